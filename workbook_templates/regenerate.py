@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from peakbook_sheets.reference import inputs_page
+from peakbook_sheets.inputs_page import inputs_page
 from peakbook_sheets.template import new_workbook
 
 HERE = Path(__file__).resolve().parent

@@ -6,9 +6,9 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from peakbook.errors import InputError, InputPath, Problem, Problems, suggest
-from peakbook.finance.terms import Finance
-from peakbook.meter.load import Load
-from peakbook.meter.year import factor_for
+from peakbook.finance.assumptions import Finance
+from peakbook.load.billing_year import factor_for
+from peakbook.load.series import Load
 from peakbook.parameters import (
     SHARE,
     Conflict,

@@ -13,7 +13,7 @@ from typing import Any, Literal, Self, Union, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from peakbook.errors import InputError, InputPath, Problem, suggest
-from peakbook.typed_numbers import parse_number
+from peakbook.text.numbers import parse_number
 
 REQUIRED: Any = ...
 SHARE = "%"

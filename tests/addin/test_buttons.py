@@ -6,16 +6,17 @@ from pathlib import Path
 
 import pytest
 
+from peakbook.load.synthetic import factory_load
 from peakbook.meter.reader import rows_of
-from peakbook.meter.synthetic import factory_load
-from peakbook_addin import buttons, self_test
+from peakbook_addin import buttons
 from peakbook_addin.cli.app import main
 from peakbook_addin.live.book import LiveBook
+from peakbook_addin.setup import self_test
 from peakbook_addin.xlam import ribbon
 from peakbook_sheets import runner
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
-from peakbook_sheets.study import Example
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.template import blank_case, new_workbook
 from support.calc_addin import AddIn
 

@@ -10,12 +10,13 @@ from pathlib import Path
 
 import pytest
 
-from peakbook import Case, Technology, load_tariff, progress, read_meter, size
+from peakbook import Case, Technology, load_tariff, read_meter, size
+from peakbook.runtime import progress
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.app import main
 from peakbook_addin.cli.outputs import free_name
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
 
 KEYS = """energy_kwh power_kw investment bill_before bill_after annual_cost npv irr payback_years
 gap method solve_seconds warnings"""

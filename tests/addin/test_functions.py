@@ -9,11 +9,11 @@ import numpy_financial as npf
 import openpyxl
 import pytest
 
-from peakbook_addin import known_case
 from peakbook_addin.functions import battery, examples, samples
 from peakbook_addin.functions.declare import LONGEST_TEXT, Sample
 from peakbook_addin.functions.registry import FUNCTIONS
-from peakbook_sheets.port import serial
+from peakbook_addin.setup import known_case
+from peakbook_sheets.book.port import serial
 from support.windows_xlwings import ERRORS, MISSING, windows_xlwings
 from support.windows_xlwings import call_from_excel as call
 

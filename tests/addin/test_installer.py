@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 from peakbook.errors import InputError
-from peakbook_addin import faults, self_test
+from peakbook_addin import faults
 from peakbook_addin.cli.app import main
 from peakbook_addin.functions import examples
-from peakbook_addin.setup import doctor, installer
+from peakbook_addin.setup import doctor, installer, self_test
 from peakbook_addin.setup.machine import Machine
 from peakbook_addin.xlam import build
 from peakbook_sheets import template

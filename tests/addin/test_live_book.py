@@ -7,16 +7,16 @@ from types import SimpleNamespace
 import pytest
 
 from peakbook.errors import InputError
-from peakbook.finance.terms import Finance
+from peakbook.finance.assumptions import Finance
 from peakbook_addin.live import area
 from peakbook_addin.live.book import LiveBook
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.input_cells import InputReader
+from peakbook_sheets.book.input_cells import InputReader
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.study import Sheet
 from peakbook_sheets.template import build
 from support.calc_engine import xlwings_book
 

@@ -5,9 +5,9 @@ import pytest
 from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook_addin.live.book import LiveBook
 from peakbook_addin.xlam import ribbon
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
-from peakbook_sheets.study import Example
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.template import new_workbook
 from support.calc_addin import AddIn
 from support.small_cases import factory_case

@@ -2,8 +2,8 @@
 
 import pytest
 
-from peakbook_addin import known_case
-from peakbook_addin.functions import case_cells
+from peakbook_addin.functions import case_arguments
+from peakbook_addin.setup import known_case
 from support.windows_xlwings import call_from_excel as call
 
 _KNOWN = known_case.case().load
@@ -41,5 +41,5 @@ def test_no_break_even_is_not_available():
 
 
 def test_a_long_table_points_to_the_button(monkeypatch):
-    monkeypatch.setattr(case_cells, "LONGEST_WAIT_SECONDS", 0.2)
+    monkeypatch.setattr(case_arguments, "LONGEST_WAIT_SECONDS", 0.2)
     assert "press Lookup" in call("PB_LOOKUP", *CASE, "Power cost", "1 to 900 by 1")

@@ -3,10 +3,10 @@
 from benchmarks.cases import steel_monthly
 from benchmarks.report import Row, timed
 from peakbook import DecisionInputs, ReplayInputs, decide_size, replay, size
-from peakbook.studies.replay.controller import Controller, Design
-from peakbook.studies.replay.resample import REPORTING, Resampler
+from peakbook.control.setup import Controller, Design
+from peakbook.studies.replay.drawn_years import REPORTING, Resampler
+from peakbook.studies.replay.earnings import earnings, policy_of
 from peakbook.studies.replay.result import Margins
-from peakbook.studies.replay.valuation import earnings, policy_of
 
 
 def _replay_years(case, count):

@@ -2,7 +2,7 @@
 
 from benchmarks.report import Row, in_a_new_process, peak_megabytes, timed
 from peakbook import size_hybrid
-from peakbook.hybrid.synthetic import process_load
+from peakbook.hybrid.process.synthetic import process_load
 from support.hybrid import case_of, coarse
 
 DAY_SECONDS = 86_400

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.report import Row, timed
+from peakbook.load.synthetic import factory_load
 from peakbook.meter.reader import read_meter
-from peakbook.meter.synthetic import factory_load
 
 # By name: the date format, the separator and the decimal mark.
 _LAYOUTS = {

@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.cases import MONTHLY, STEEL, steel_monthly
 from benchmarks.report import Row, in_a_new_process, peak_megabytes, timed
 from peakbook import size
-from peakbook.meter.load import Load
-from peakbook.studies.sizing import Sizer
+from peakbook.load.series import Load
+from peakbook.sizing.size import Sizer
 
 
 def _price_points():

@@ -4,8 +4,8 @@ from functools import partial
 
 from benchmarks.cases import DATA, steel_monthly
 from benchmarks.report import Row, timed
-from peakbook.tariff.bill import bill
-from peakbook.tariff.compile import charges_for
+from peakbook.tariff.billing.calculator import bill
+from peakbook.tariff.compile.variants import charges_for
 from peakbook.tariff.sources import load_tariff
 
 

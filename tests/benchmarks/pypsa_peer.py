@@ -5,8 +5,8 @@ import warnings
 
 import numpy as np
 
-from peakbook.studies.formulation import Formulation
-from peakbook.studies.timeline import Timeline
+from peakbook.sizing.formulation import Formulation
+from peakbook.sizing.project_years import Timeline
 
 
 def annual_cost_by_pypsa(case):

@@ -1,8 +1,8 @@
 import pytest
 
 from peakbook_sheets import registry
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
-from peakbook_sheets.study import Example
 from peakbook_sheets.template import new_book, new_workbook
 from support.small_cases import hourly_week
 

@@ -7,18 +7,18 @@ import numpy as np
 import pytest
 
 from peakbook.finance.appraisal import appraise
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.deferral import deferral_value
-from peakbook.finance.terms import Finance
-from peakbook.meter.synthetic import factory_load
+from peakbook.load.synthetic import factory_load
 from peakbook.parameters import declarations
+from peakbook.sizing.size import size
 from peakbook.storage.technology import Technology
-from peakbook.studies.sizing import size
 from peakbook_sheets import registry
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
-from peakbook_sheets.sheets.cash_flow.sheet import FIGURES
-from peakbook_sheets.study import Example
+from peakbook_sheets.sheets.size.cash_flow.sheet import FIGURES
 from peakbook_sheets.template import new_book
 from support import libreoffice
 from support.calc import running_calc

@@ -9,8 +9,8 @@ import pytest
 from xlsxwriter import Workbook
 
 from peakbook.errors import InputError
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import LAST_ROW, NOT_CALCULATED, value_of
+from peakbook_sheets.book.port import LAST_ROW, NOT_CALCULATED, value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
 from support.excel_rules import excel_faults
 from support.libreoffice import formula_results
 

@@ -1,6 +1,6 @@
 import pytest
 
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
 from peakbook_sheets.runner import import_load
 from peakbook_sheets.template import new_book
 from support.meter_files import moments, plain, powers, written

@@ -5,10 +5,10 @@ import pytest
 
 from peakbook import DecisionInputs, InputError, ReplayInputs, bill, decide
 from peakbook_sheets import registry
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
-from peakbook_sheets.study import Example
 from peakbook_sheets.template import new_book
 from support.excel_rules import excel_faults
 from support.libreoffice import saved_again, wrong_stored_results

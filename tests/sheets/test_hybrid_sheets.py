@@ -4,7 +4,7 @@ import pytest
 
 from peakbook import InputError, size_hybrid
 from peakbook_sheets import registry
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.template import new_book
 from support.hybrid import coarse, load_of

@@ -3,8 +3,8 @@
 import pytest
 
 from peakbook import InputError
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.registry import example
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.template import new_book

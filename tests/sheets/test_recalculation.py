@@ -5,14 +5,14 @@ import warnings
 import openpyxl
 import pytest
 
-from peakbook.studies.sizing import size
-from peakbook.tariff.bill import bill
+from peakbook.sizing.size import size
+from peakbook.tariff.billing.calculator import bill
 from peakbook_sheets import runner
-from peakbook_sheets.case_cells import write_case
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.closed.reshaping import insert_rows
-from peakbook_sheets.closed.worksheet import Stored
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.case_cells import write_case
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.book.xlsx.reshaping import insert_rows
+from peakbook_sheets.book.xlsx.worksheet import Stored
 from support import libreoffice
 from support.excel_rules import excel_faults
 

@@ -5,8 +5,8 @@ import random
 import pytest
 from openpyxl.formula.translate import Translator
 
-from peakbook.addresses import column_letters
-from peakbook_sheets.closed.references import Area, copied, mentions, moved, sole_area
+from peakbook.text.cells import column_letters
+from peakbook_sheets.book.xlsx.references import Area, copied, mentions, moved, sole_area
 
 
 def two_rows_before_five(area, _):

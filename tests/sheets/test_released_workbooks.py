@@ -6,8 +6,8 @@ import pytest
 
 from peakbook import size
 from peakbook_sheets import format_version
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.port import value_of
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.runner import run_study
 from support.small_cases import case_of, priced_hours, typical_day
 

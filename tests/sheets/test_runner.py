@@ -6,20 +6,20 @@ from datetime import datetime, timedelta
 import pytest
 
 from peakbook.errors import InputError, SolveError
-from peakbook.finance.terms import Finance
-from peakbook.studies import sizing as engine
+from peakbook.finance.assumptions import Finance
+from peakbook.sizing import size as engine
 from peakbook.studies.audit import Audit
 from peakbook_sheets import format_version, registry, runner
-from peakbook_sheets.case_cells import read_case
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.closed.reshaping import insert_rows
-from peakbook_sheets.closed.worksheet import Stored
-from peakbook_sheets.input_cells import InputReader
-from peakbook_sheets.kit.labels import with_labels
-from peakbook_sheets.port import TABLE_GAP, value_of
-from peakbook_sheets.sheets import load as load_sheet
-from peakbook_sheets.sheets import record
+from peakbook_sheets.book.case_cells import read_case
+from peakbook_sheets.book.input_cells import InputReader
+from peakbook_sheets.book.port import TABLE_GAP, value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.book.xlsx.reshaping import insert_rows
+from peakbook_sheets.book.xlsx.worksheet import Stored
+from peakbook_sheets.sheets.inputs import load as load_sheet
+from peakbook_sheets.sheets.status import run_record
 from peakbook_sheets.template import new_book
+from peakbook_sheets.words.studies import with_labels
 from support.small_cases import hourly_week
 
 
@@ -144,7 +144,7 @@ def test_a_formula_whose_result_is_unknown_is_never_read_as_blank(book):
 def test_another_study_does_not_make_old_results_current(book):
     runner.run_study(book, "inspect", {"discount_rate": "9%"})
     assert value_of(book, "inspect_is_current") is True
-    assert value_of(book, "size_banner") == record.OUT_OF_DATE
+    assert value_of(book, "size_banner") == run_record.OUT_OF_DATE
     # The Cash flow sheet would now come to another figure, so the old one must not be shown.
     assert value_of(book, "live_npv") is None
 

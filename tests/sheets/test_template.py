@@ -4,12 +4,12 @@ from pathlib import Path
 
 from peakbook.case import SECTIONS
 from peakbook.parameters import declarations
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.closed.document import Document
-from peakbook_sheets.closed.package import Package
-from peakbook_sheets.input_cells import InputReader
+from peakbook_sheets.book.input_cells import InputReader
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.book.xlsx.document import Document
+from peakbook_sheets.book.xlsx.package import Package
+from peakbook_sheets.inputs_page import inputs_page
 from peakbook_sheets.kit.canvas import currency_formula, quoted
-from peakbook_sheets.reference import inputs_page
 from peakbook_sheets.registry import STUDIES
 from peakbook_sheets.template import blank_case
 from support.excel_rules import excel_faults

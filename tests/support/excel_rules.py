@@ -7,10 +7,10 @@ import re
 from itertools import combinations
 from pathlib import Path
 
-from peakbook_sheets.closed.document import Document
-from peakbook_sheets.closed.package import MAIN, Package
-from peakbook_sheets.closed.references import mentions
-from peakbook_sheets.closed.worksheet import unescape_text
+from peakbook_sheets.book.xlsx.document import Document
+from peakbook_sheets.book.xlsx.package import MAIN, Package
+from peakbook_sheets.book.xlsx.references import mentions
+from peakbook_sheets.book.xlsx.worksheet import unescape_text
 
 _SHEET_ORDER = """sheetPr dimension sheetViews sheetFormatPr cols sheetData sheetCalcPr
 sheetProtection protectedRanges scenarios autoFilter sortState dataConsolidate customSheetViews

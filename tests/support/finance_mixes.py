@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.project import Project
-from peakbook.finance.terms import Finance
 
 PRICE_CHANGES = ("energy_escalation", "demand_escalation", "service_escalation", "om_escalation")
 

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 
 from peakbook import Case, HybridInputs, load_tariff
-from peakbook.finance.terms import Finance
-from peakbook.meter.load import Load
+from peakbook.finance.assumptions import Finance
+from peakbook.load.series import Load
 
 SUBSTEPS = 4
 

@@ -13,10 +13,10 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.closed.document import Document
-from peakbook_sheets.closed.package import MAIN, Package
-from peakbook_sheets.port import NOT_CALCULATED, Block
+from peakbook_sheets.book.port import NOT_CALCULATED, Block
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.book.xlsx.document import Document
+from peakbook_sheets.book.xlsx.package import MAIN, Package
 
 _ALWAYS_RECALCULATE = """<?xml version="1.0" encoding="UTF-8"?>
 <oor:items xmlns:oor="http://openoffice.org/2001/registry">

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from peakbook.errors import InputError
+from peakbook.load.synthetic import factory_load
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
-from peakbook.meter.synthetic import factory_load
 
 
 def moments(first="2024-05-13", days=2, minutes=15, zone="UTC"):

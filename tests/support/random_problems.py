@@ -7,7 +7,7 @@ import numpy as np
 from peakbook.optimise.problem import SizeCosts, SizingProblem, Year
 from peakbook.storage.rules import Rules
 from peakbook.storage.technology import Technology
-from peakbook.tariff.charges import BilledDemand, Charges, DeclaredDemand, EnergyTiers, Peak
+from peakbook.tariff.compile.charges import BilledDemand, Charges, DeclaredDemand, EnergyTiers, Peak
 
 SHAPES = ("noise", "noise", "noise", "noise", "solar", "solar", "zero", "constant", "spike")
 

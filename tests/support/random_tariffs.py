@@ -3,8 +3,8 @@
 import numpy as np
 
 from peakbook.tariff.model import Tariff
-from peakbook.tariff.series import PriceSeries
-from peakbook.tariff.typed_times import MONTHS
+from peakbook.tariff.price_series import PriceSeries
+from peakbook.text.times import MONTHS
 
 # Each adds one kind of charge to a flat energy price.
 KINDS = (

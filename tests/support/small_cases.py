@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from peakbook.case import Case
-from peakbook.meter.load import Load
-from peakbook.meter.synthetic import factory_load
+from peakbook.load.series import Load
+from peakbook.load.synthetic import factory_load
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
 

@@ -10,8 +10,9 @@ from typing import Any
 
 import xlwings as xw
 
-from peakbook import __version__, progress
+from peakbook import __version__
 from peakbook.errors import InputError, PeakbookError, Problem
+from peakbook.runtime import progress
 from peakbook_addin.faults import described
 from peakbook_addin.live.book import LiveBook
 
@@ -56,7 +57,7 @@ def _act(button: str, book: LiveBook, chosen: str) -> str:
     elif button == "customer-copy":
         return f"The customer's copy is saved as {_save_copy(book, _local(chosen))}"
     elif button == "self-test":
-        from peakbook_addin import self_test
+        from peakbook_addin.setup import self_test
 
         self_test.run(book)
     else:
@@ -66,7 +67,7 @@ def _act(button: str, book: LiveBook, chosen: str) -> str:
 
 def _save_copy(book: LiveBook, chosen: Path) -> Path:
     from peakbook_addin.cli.outputs import free_name
-    from peakbook_sheets.sheets.quote.customer_copy import save_customer_copy
+    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
 
     # Excel's dialog may add no ending, and does not always ask before a file is replaced.
     has_ending = chosen.suffix.casefold() == ".xlsx"

@@ -7,7 +7,7 @@ others take their defaults. A version is for changing what an existing name or h
 from collections.abc import Callable
 
 from peakbook.errors import InputError, Problem
-from peakbook_sheets.port import Book, value_of
+from peakbook_sheets.book.port import Book, value_of
 
 NAME = "peakbook_format"
 CURRENT = 1

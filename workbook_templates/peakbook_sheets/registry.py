@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import import_module
 
 from peakbook.errors import InputError, Problem, suggest
-from peakbook_sheets.study import Example, Study
+from peakbook_sheets.declarations import Example, Study
 
 
 @dataclass(frozen=True)
@@ -30,22 +30,40 @@ class Registration:
 
 
 STUDIES = (
-    Registration("size", "Size", "Find the battery with the highest NPV.", "sizing"),
-    Registration("inspect", "Data check", "Show what was read from the meter data.", "data_check"),
-    Registration("compare", "Compare", "Rank the technologies, each at its best size.", "compare"),
-    Registration("lookup", "Lookup", "Tabulate the best size over two inputs.", "lookup.study"),
-    Registration("sensitivity", "Sensitivity", "Show which inputs matter most.", "sensitivity"),
-    Registration("breakeven", "Break-even", "Find where a battery stops paying.", "breakeven"),
-    Registration("decision", "Decision", "Choose a size over several futures.", "decision.study"),
-    Registration("replay", "Controller", "Find the saving without foresight.", "controller"),
-    Registration("services", "Services", "Cross technologies with services.", "stacked_services"),
-    Registration("hybrid", "Hybrid", "Add supercapacitors, on one-second data.", "hybrid.study"),
-    Registration("catalogue", "Catalogue", "Choose the best product on sale.", "catalogue"),
-    Registration("quote", "Quote", "Make a proposal that prints on one page.", "quote.study"),
-    Registration("portfolio", "Portfolio", "Size every meter file of a folder.", "portfolio"),
+    Registration("size", "Size", "Find the battery with the highest NPV.", "size.study"),
+    Registration(
+        "inspect", "Data check", "Show what was read from the meter data.", "inputs.data_check"
+    ),
+    Registration(
+        "compare", "Compare", "Rank the technologies, each at its best size.", "studies.compare"
+    ),
+    Registration(
+        "lookup", "Lookup", "Tabulate the best size over two inputs.", "studies.lookup.study"
+    ),
+    Registration(
+        "sensitivity", "Sensitivity", "Show which inputs matter most.", "studies.sensitivity"
+    ),
+    Registration(
+        "breakeven", "Break-even", "Find where a battery stops paying.", "studies.breakeven"
+    ),
+    Registration(
+        "decision", "Decision", "Choose a size over several futures.", "studies.decision.study"
+    ),
+    Registration("replay", "Controller", "Find the saving without foresight.", "studies.replay"),
+    Registration("services", "Services", "Cross technologies with services.", "studies.services"),
+    Registration(
+        "hybrid", "Hybrid", "Add supercapacitors, on one-second data.", "studies.hybrid.study"
+    ),
+    Registration("catalogue", "Catalogue", "Choose the best product on sale.", "studies.catalogue"),
+    Registration(
+        "quote", "Quote", "Make a proposal that prints on one page.", "studies.quote.study"
+    ),
+    Registration(
+        "portfolio", "Portfolio", "Size every meter file of a folder.", "studies.portfolio"
+    ),
     # One line for each further study, in the order of their sheets.
     Registration(
-        "audit", "Audit", "Solve again with the full model. It can take minutes.", "audit"
+        "audit", "Audit", "Solve again with the full model. It can take minutes.", "studies.audit"
     ),
 )
 

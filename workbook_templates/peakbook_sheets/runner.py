@@ -7,25 +7,28 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from peakbook import __version__, progress
+from peakbook import __version__
 from peakbook.case import DEFAULT_CURRENCY, Case
 from peakbook.errors import InputError, InputPath, PeakbookError, Problem, Problems
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
 from peakbook.parameters import declarations
+from peakbook.runtime import progress
 from peakbook.tariff.price_reader import read_prices
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets import format_version
-from peakbook_sheets.case_cells import read_case, write_case
-from peakbook_sheets.input_cells import InputReader, write_inputs
+from peakbook_sheets.book.case_cells import read_case, write_case
+from peakbook_sheets.book.input_cells import InputReader, write_inputs
+from peakbook_sheets.book.port import Book, value_of
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit.canvas import CURRENCY
-from peakbook_sheets.port import Book, value_of
 from peakbook_sheets.registry import Registration, registration
-from peakbook_sheets.sheets import checks, data_check, prices, record, start, summary
-from peakbook_sheets.sheets import load as load_sheet
-from peakbook_sheets.sheets import tariff as tariff_sheet
-from peakbook_sheets.study import Study
+from peakbook_sheets.sheets.inputs import data_check, prices, start
+from peakbook_sheets.sheets.inputs import load as load_sheet
+from peakbook_sheets.sheets.inputs import tariff as tariff_sheet
+from peakbook_sheets.sheets.size import summary
+from peakbook_sheets.sheets.status import checks, run_record
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def run_study(
             case, inputs = _read(reader, entry)
         book.cache(CURRENCY, [[case.currency]])
         # Noted before the work, so that what is typed meanwhile in a live book is flagged.
-        record.note_inputs(book)
+        run_record.note_inputs(book)
         for earlier in _run_before(entry):
             _run(book, earlier, case, _read_inputs(reader, earlier))
         outcome = _run(book, entry, case, inputs, **options)
@@ -97,7 +100,7 @@ def import_load(book: Book, path: Path, options: MeterOptions | None = None) -> 
 def show_data_check(book: Book, load: Load) -> None:
     """Fill the Data check sheet for the load just written, whatever state other inputs are in."""
     entry = registration("inspect")
-    record.note_inputs(book)
+    run_record.note_inputs(book)
     data_check.write(book, load)
     show_sheets(book, entry)
     _note_finished(book, entry)
@@ -133,8 +136,8 @@ def _currency(book: Book) -> str:
 def refresh(book: Book, *, are_inputs_noted: bool = False) -> None:
     """Bring the flags and checks into step with the inputs."""
     if not are_inputs_noted:
-        record.note_inputs(book)
-    record.refresh(book)
+        run_record.note_inputs(book)
+    run_record.refresh(book)
     checks.refresh(book)
     summary.refresh(book)
 
@@ -188,14 +191,14 @@ def _apply(
 def _run(book: Book, entry: Registration, case: Case, inputs: Any, **options: Any) -> Outcome:
     study = entry.study
     show_sheets(book, entry)
-    record.note_status(
+    run_record.note_status(
         book, entry.prefix, "UNFINISHED: the last run was cut short.", is_finished=False
     )
     if study.propose:
         typed, inputs = inputs, study.propose(case, inputs)
         if inputs != typed:
             write_inputs(book, inputs, entry.prefix, were=typed)
-            record.note_inputs(book)
+            run_record.note_inputs(book)
     result = study.run(case, inputs, **options)
     progress.report("Writing the workbook")
     study.write(book, case, inputs, result)
@@ -205,7 +208,7 @@ def _run(book: Book, entry: Registration, case: Case, inputs: Any, **options: An
 
 def _note_finished(book: Book, entry: Registration) -> None:
     status = f"Worked out on {datetime.now():%Y-%m-%d at %H:%M} by Peakbook {__version__}."
-    record.note_status(book, entry.prefix, status, is_finished=True)
+    run_record.note_status(book, entry.prefix, status, is_finished=True)
 
 
 @contextmanager
@@ -233,7 +236,7 @@ def _note_failure(book: Book, entry: Registration | None, problems: list[str]) -
     with suppress(PeakbookError):
         if entry:
             status = "FAILED: the last run gave no result, so any figures here are old. See Start."
-            record.note_status(book, entry.prefix, status, is_finished=False)
+            run_record.note_status(book, entry.prefix, status, is_finished=False)
             if entry.study.inputs:
                 show_sheets(book, entry)
         start.write_status(book, f"{entry.label if entry else 'The import'} failed.", problems)

@@ -10,19 +10,20 @@ from xlsxwriter import Workbook
 
 from peakbook.case import Case
 from peakbook.errors import InputError
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.meter.options import MeterOptions
 from peakbook.storage.technology import Technology
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets import runner
-from peakbook_sheets.case_cells import write_case
-from peakbook_sheets.closed.book import ClosedBook
-from peakbook_sheets.input_cells import write_inputs
+from peakbook_sheets.book.case_cells import write_case
+from peakbook_sheets.book.input_cells import write_inputs
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.declarations import Example, Sheet
 from peakbook_sheets.kit.canvas import Canvas
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.registry import STUDIES, registration
-from peakbook_sheets.sheets import assumptions, load, prices, record, start, tariff, technologies
-from peakbook_sheets.study import Example, Sheet
+from peakbook_sheets.sheets.inputs import assumptions, load, prices, start, tariff, technologies
+from peakbook_sheets.sheets.status import run_record
 
 _INPUT_SHEETS = (
     start.SHEET,
@@ -57,7 +58,7 @@ def build(shown: tuple[Sheet, ...], hidden: tuple[tuple[Sheet, str], ...] = ()) 
 @cache
 def empty_template(first_sheets: tuple[Sheet, ...] = ()) -> bytes:
     results = [(sheet, entry.prefix) for entry in STUDIES for sheet in entry.study.sheets]
-    return build((*first_sheets, *_INPUT_SHEETS), (*results, (record.SHEET, "")))
+    return build((*first_sheets, *_INPUT_SHEETS), (*results, (run_record.SHEET, "")))
 
 
 def blank_case() -> Case:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from peakbook.finance import measures
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.cash_flows import CashFlows, Financing, cash_flows, financing
 from peakbook.finance.project import Project
-from peakbook.finance.terms import Finance
 
 
 @dataclass(frozen=True, eq=False)

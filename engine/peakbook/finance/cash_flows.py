@@ -6,8 +6,8 @@ import numpy as np
 import numpy_financial as npf
 
 from peakbook.arrays import Floats, Ints
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.project import Project
-from peakbook.finance.terms import Finance
 
 
 @dataclass(frozen=True, eq=False)

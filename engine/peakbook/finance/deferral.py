@@ -2,7 +2,7 @@
 
 import math
 
-from peakbook.finance.terms import Finance
+from peakbook.finance.assumptions import Finance
 
 
 def years_deferred(shaved_kw: float, peak_kw: float, load_growth: float) -> float:

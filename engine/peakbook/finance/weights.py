@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 from peakbook.arrays import Floats
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.cash_flows import cash_flows
 from peakbook.finance.project import Project
-from peakbook.finance.terms import Finance
 
 
 @dataclass(frozen=True, eq=False)

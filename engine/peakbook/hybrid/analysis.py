@@ -6,8 +6,8 @@ import numpy as np
 from scipy.signal import correlate, find_peaks
 
 from peakbook.arrays import Floats
+from peakbook.hybrid.design.evaluate import Task, Trials
 from peakbook.hybrid.result import CyclingCost, PowerBand, StorageNeed
-from peakbook.hybrid.trials import Task, Trials
 
 _BANDS = 20
 _PROBES = 60

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from peakbook.errors import InputPath
-from peakbook.hybrid.modules import (
+from peakbook.hybrid.equipment.modules import (
     BatteryModule,
     ConverterPoint,
     SupercapacitorModule,

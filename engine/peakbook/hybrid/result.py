@@ -7,8 +7,8 @@ from typing import Any
 from peakbook.arrays import Floats
 from peakbook.finance.appraisal import Appraisal
 from peakbook.finance.project import Project
-from peakbook.meter.load import Load
-from peakbook.tariff.statement import Bill
+from peakbook.load.series import Load
+from peakbook.tariff.billing.statement import Bill
 
 
 @dataclass(frozen=True)

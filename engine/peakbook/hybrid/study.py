@@ -5,16 +5,16 @@ from operator import attrgetter
 
 import numpy as np
 
-from peakbook import progress
 from peakbook.arrays import Floats
 from peakbook.case import Case
-from peakbook.hybrid import analysis, remarks
-from peakbook.hybrid.design import design_of
-from peakbook.hybrid.filters import BATTERY_ONLY, SUPERCAPACITORS_ONLY
+from peakbook.hybrid import analysis, messages
+from peakbook.hybrid.design.evaluate import Trials
+from peakbook.hybrid.design.filters import BATTERY_ONLY, SUPERCAPACITORS_ONLY
+from peakbook.hybrid.design.report import design_of
+from peakbook.hybrid.design.search import Score, Search
 from peakbook.hybrid.inputs import HybridInputs
 from peakbook.hybrid.result import HybridDesign, HybridSizing, Surface
-from peakbook.hybrid.search import Score, Search
-from peakbook.hybrid.trials import Trials
+from peakbook.runtime import progress
 
 
 def size_hybrid(case: Case, inputs: HybridInputs | None = None) -> HybridSizing:
@@ -25,7 +25,7 @@ def size_hybrid(case: Case, inputs: HybridInputs | None = None) -> HybridSizing:
     """
     began = time.perf_counter()
     inputs = inputs or HybridInputs()
-    remarks.refuse_unusable(case, inputs)
+    messages.refuse_unusable(case, inputs)
     progress.report("Analysing the process")
     trials = Trials(case, inputs)
     process = trials.process
@@ -37,8 +37,8 @@ def size_hybrid(case: Case, inputs: HybridInputs | None = None) -> HybridSizing:
     searched_npv = winners["optimum"].npv if winners else 0.0
     return HybridSizing(
         currency=case.currency,
-        verdict=remarks.verdict(optimum, trials),
-        findings=tuple(remarks.findings(optimum, costs, trials)),
+        verdict=messages.verdict(optimum, trials),
+        findings=tuple(messages.findings(optimum, costs, trials)),
         designs=designs,
         before=process.bill_today,
         peak_kw=float(process.load_kw.max()),
@@ -52,7 +52,7 @@ def size_hybrid(case: Case, inputs: HybridInputs | None = None) -> HybridSizing:
         designs_screened=len(search.candidates),
         designs_simulated=search.simulated,
         solve_seconds=time.perf_counter() - began,
-        warnings=tuple(remarks.warnings(optimum, searched_npv, trials)),
+        warnings=tuple(messages.warnings(optimum, searched_npv, trials)),
     )
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from peakbook.meter.gaps import runs_of
-from peakbook.meter.load import SECONDS_A_DAY, Load
-from peakbook.meter.wording import duration, moment
+from peakbook.load.series import SECONDS_A_DAY, Load
+from peakbook.meter.timing.gaps import runs_of
+from peakbook.text.words import duration, moment
 
 # A spike stands this far above its neighbours, and this far above every other reading.
 _ABOVE_NEIGHBOURS, _ABOVE_THE_REST = 1.5, 1.25

@@ -8,8 +8,8 @@ import numpy as np
 
 from peakbook.arrays import Floats, Stamps
 from peakbook.errors import InputError
-from peakbook.meter.load import SECONDS_A_DAY, Load
-from peakbook.meter.wording import counted, duration, moment
+from peakbook.load.series import SECONDS_A_DAY, Load
+from peakbook.text.words import counted, duration, moment
 
 PEAKS_LISTED = 10
 _TOO_SHORT = "The load covers less than a day, too little to make a year of."

@@ -13,19 +13,19 @@ import numpy as np
 
 from peakbook.arrays import Floats, Stamps
 from peakbook.errors import InputError, Problem
+from peakbook.load.billing_year import calendar_year
+from peakbook.load.series import Load
 from peakbook.meter.channel import Channel, Remarks, Role
-from peakbook.meter.choice import Choice, choose, named, only_series
-from peakbook.meter.clock_changes import zone_named
-from peakbook.meter.formats.opening import channels_of_file, channels_of_grid
-from peakbook.meter.gaps import Gaps, without_long_ends
-from peakbook.meter.intervals import Placer, Timeline
-from peakbook.meter.load import Load
+from peakbook.meter.channel_roles import Choice, choose, named, only_series
+from peakbook.meter.formats.detect import channels_of_file, channels_of_grid
 from peakbook.meter.options import MeterOptions, question
 from peakbook.meter.plausibility import doubts_about
 from peakbook.meter.table.grid import grid_of_cells
+from peakbook.meter.timing.clock_changes import zone_named
+from peakbook.meter.timing.gaps import Gaps, without_long_ends
+from peakbook.meter.timing.intervals import Placer, Timeline
 from peakbook.meter.vocabulary import is_energy
-from peakbook.meter.wording import counted
-from peakbook.meter.year import calendar_year
+from peakbook.text.words import counted
 
 Rows = Sequence[Sequence[object]]
 HEADINGS = ("Interval start", "Import (kW)", "Export (kW)")

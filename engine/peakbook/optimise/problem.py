@@ -14,7 +14,7 @@ import numpy as np
 from peakbook.arrays import Floats, Ints
 from peakbook.storage.rules import Rules
 from peakbook.storage.technology import Technology
-from peakbook.tariff.charges import BilledDemand, Charges
+from peakbook.tariff.compile.charges import BilledDemand, Charges
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,10 +17,10 @@ import numpy as np
 from pyomo.core import Constraint, Objective, Var
 from pyomo.repn import generate_standard_repn
 
-from peakbook import progress
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem, SolveError
 from peakbook.optimise.problem import Infeasible, SizingProblem
+from peakbook.runtime import progress
 
 EXACT_GAP = 1e-8
 _STATUS = highspy.HighsModelStatus

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.storage.services import Service
 from peakbook.tariff.calendar import Holidays, window_mask
 

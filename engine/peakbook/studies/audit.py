@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from peakbook.case import Case
-from peakbook.studies.result import Sizing
+from peakbook.sizing.result import Sizing
 
 AUDIT_TOLERANCE = 1e-6
 
@@ -36,7 +36,7 @@ class Audit:
 def audit(case: Case) -> Audit:
     """Solve by the fast method, then by the full model: with CBC where it is installed."""
     from peakbook.optimise.solvers import find_cbc
-    from peakbook.studies.sizing import size
+    from peakbook.sizing.size import size
 
     fast = size(case.with_settings({"method": "fast"}))
     again = {"method": "full", "solver": "cbc" if find_cbc() else "highs"}

@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from peakbook import progress
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem, SlowCaseError, SolveError
 from peakbook.finance.measures import npv
 from peakbook.parameters import SHARE, Parameters, parameter
-from peakbook.studies.batch import QuietSizer
-from peakbook.studies.crossing import Crossing, nearest_crossing
-from peakbook.studies.point import Point, point_of
-from peakbook.studies.result import Sizing
-from peakbook.studies.variation import (
+from peakbook.runtime import progress
+from peakbook.sizing.point import Point, point_of
+from peakbook.sizing.result import Sizing
+from peakbook.studies.sweep.batch import QuietSizer
+from peakbook.studies.sweep.root_search import Crossing, nearest_crossing
+from peakbook.studies.sweep.variables import (
     SIZES,
     SYSTEM_COST,
     Variable,

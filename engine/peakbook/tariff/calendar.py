@@ -11,10 +11,10 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from peakbook.arrays import Bools, Ints, Stamps
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.parameters import Conflict, Parameters, parameter
-from peakbook.tariff import typed_times
-from peakbook.tariff.typed_times import LEAP_YEAR, MINUTES_A_DAY
+from peakbook.text import times
+from peakbook.text.times import LEAP_YEAR, MINUTES_A_DAY
 
 # A public holiday is a kind of day of its own, whichever weekday it falls on.
 HOLIDAY = 7
@@ -65,13 +65,13 @@ class RecurringWindow(Parameters):
     @classmethod
     def _tidy_day(cls, text: str, info: ValidationInfo) -> str:
         is_end = info.field_name == "to_date"
-        return text and typed_times.show_day(typed_times.read_day(text, is_end=is_end))
+        return text and times.show_day(times.read_day(text, is_end=is_end))
 
     @field_validator("from_time", "to_time")
     @classmethod
     def _tidy_time(cls, text: str, info: ValidationInfo) -> str:
         is_end = info.field_name == "to_time"
-        return text and typed_times.show_minute(typed_times.read_minute(text, is_end=is_end))
+        return text and times.show_minute(times.read_minute(text, is_end=is_end))
 
     @model_validator(mode="after")
     def _check_length(self) -> Self:
@@ -82,12 +82,12 @@ class RecurringWindow(Parameters):
 
     def pattern(self) -> Bools:
         """Whether each time of `PATTERN_SHAPE` lies in the window."""
-        first = _day_number(typed_times.read_day(self.from_date or "Jan"))
-        last = _day_number(typed_times.read_day(self.to_date or "Dec", is_end=True))
+        first = _day_number(times.read_day(self.from_date or "Jan"))
+        last = _day_number(times.read_day(self.to_date or "Dec", is_end=True))
         # Whoever ends a season on 28 February means the month's end.
         last += self.to_date == "28 Feb" and self.from_date != self.to_date
-        start = typed_times.read_minute(self.from_time or "00:00") // 15
-        end = typed_times.read_minute(self.to_time or "24:00", is_end=True) // 15
+        start = times.read_minute(self.from_time or "00:00") // 15
+        end = times.read_minute(self.to_time or "24:00", is_end=True) // 15
         inside = np.zeros(PATTERN_SHAPE, dtype=np.bool_)
         days = (first + np.arange((last - first) % 366 + 1)) % 366
         one_day = np.zeros(PATTERN_SHAPE[1:], dtype=np.bool_)
@@ -107,7 +107,7 @@ class TimeWindow(RecurringWindow):
     @field_validator("on_date")
     @classmethod
     def _tidy_date(cls, text: str) -> str:
-        return text and typed_times.read_date(text).isoformat()
+        return text and times.read_date(text).isoformat()
 
     @model_validator(mode="after")
     def _check_event(self) -> Self:
@@ -133,10 +133,10 @@ class Holidays:
             for year in np.unique(days.astype("datetime64[Y]").astype(np.int64) + 1970):
                 found |= np.isin(days, public_holidays(self.country, int(year)))
         for text in self.more_days:
-            if typed_times.names_a_year(text):
+            if times.names_a_year(text):
                 found |= days == np.datetime64(text)
             else:
-                found |= _day_numbers(days) == _day_number(typed_times.read_day(text))
+                found |= _day_numbers(days) == _day_number(times.read_day(text))
         return found
 
 
@@ -211,7 +211,7 @@ def window_mask(window: RecurringWindow, load: Load, holidays: Holidays | None =
         on_day = (calendar.days == np.datetime64(window.on_date))[calendar.day]
         if window.to_time and window.to_time < window.from_time:
             # An event that passes midnight ends on the next day.
-            late = calendar.quarter >= typed_times.read_minute(window.from_time) // 15
+            late = calendar.quarter >= times.read_minute(window.from_time) // 15
             next_day = (calendar.days == np.datetime64(window.on_date) + 1)[calendar.day]
             on_day = np.where(late, on_day, next_day)
         inside &= on_day

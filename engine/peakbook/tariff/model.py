@@ -7,9 +7,9 @@ from pydantic import field_validator, model_validator
 from peakbook.parameters import SHARE, Conflict, Parameters, parameter, table
 from peakbook.tariff import rows
 from peakbook.tariff.calendar import Holidays, public_holidays
-from peakbook.tariff.checks import faults_of
-from peakbook.tariff.series import PriceSeries
-from peakbook.tariff.typed_times import LEAP_YEAR
+from peakbook.tariff.price_series import PriceSeries
+from peakbook.tariff.validation import faults_of
+from peakbook.text.times import LEAP_YEAR
 
 DEFAULT_SCHEME = "standard"
 

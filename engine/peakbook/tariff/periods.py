@@ -9,7 +9,7 @@ from peakbook.arrays import Bools
 from peakbook.errors import InputPath
 from peakbook.tariff.calendar import DAY_KINDS, HOLIDAY, PATTERN_SHAPE, WEEKDAYS
 from peakbook.tariff.rows import Period
-from peakbook.tariff.typed_times import LEAP_YEAR, show_day, show_minute
+from peakbook.text.times import LEAP_YEAR, show_day, show_minute
 
 Fault = tuple[InputPath, str]
 _MOST_SPANS_NAMED = 4

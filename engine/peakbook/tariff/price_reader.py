@@ -11,7 +11,7 @@ from peakbook.meter.options import MeterOptions, flag
 from peakbook.parameters import Parameters, declarations, parameter
 
 if TYPE_CHECKING:
-    from peakbook.tariff.series import PriceSeries
+    from peakbook.tariff.price_series import PriceSeries
 
 # The lead of every option's path, by which a workbook finds its cell.
 SECTION = "prices"
@@ -62,7 +62,7 @@ def read_prices(
 ) -> "PriceSeries":
     """The prices in a file, or in rows with their headings. `place` is as for `read_series`."""
     from peakbook.meter.reader import read_series
-    from peakbook.tariff.series import PriceSeries
+    from peakbook.tariff.price_series import PriceSeries
 
     options = options or PriceOptions()
     passed = {name.removeprefix("price_"): value for name, value in options}

@@ -5,8 +5,8 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from peakbook.parameters import REQUIRED, SHARE, Parameters, parameter
-from peakbook.tariff import typed_times
 from peakbook.tariff.calendar import RecurringWindow
+from peakbook.text import times
 
 TierUnit = Literal["kWh a month", "kWh a day", "kWh per kW", "kWh per kW a day"]
 
@@ -62,11 +62,11 @@ class Holiday(Parameters):
     @field_validator("date")
     @classmethod
     def _tidy_date(cls, text: str) -> str:
-        if typed_times.names_a_year(text):
-            return typed_times.read_date(text).isoformat()
-        if typed_times.read_day(text) != typed_times.read_day(text, is_end=True):
+        if times.names_a_year(text):
+            return times.read_date(text).isoformat()
+        if times.read_day(text) != times.read_day(text, is_end=True):
             raise ValueError(f'"{text}" is a whole month. Type one day, such as 24 Dec.')
-        return typed_times.show_day(typed_times.read_day(text))
+        return times.show_day(times.read_day(text))
 
 
 class EnergyPrice(Parameters):
@@ -141,7 +141,7 @@ class DemandCharge(Parameters):
     @field_validator("months", "ratchet_months")
     @classmethod
     def _tidy_months(cls, text: str) -> str:
-        return typed_times.show_months(typed_times.read_months(text))
+        return times.show_months(times.read_months(text))
 
     @property
     def is_yearly(self) -> bool:
@@ -268,7 +268,7 @@ class EarlierPeak(Parameters):
     @field_validator("month")
     @classmethod
     def _tidy_month(cls, text: str) -> str:
-        return typed_times.MONTHS[typed_times.read_month(text)]
+        return times.MONTHS[times.read_month(text)]
 
 
 class TariffWarning(Parameters):

@@ -7,7 +7,7 @@ from peakbook.errors import Problems
 from peakbook.presets import preset_names, read_preset
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_reader import PriceOptions, read_prices
-from peakbook.tariff.series import PriceSeries
+from peakbook.tariff.price_series import PriceSeries
 
 PRESET_FOLDER = "tariffs"
 
@@ -44,7 +44,7 @@ def _preset_or_urdb(source: str | os.PathLike[str]) -> Tariff:
     name, path = os.fspath(source), Path(source)
     is_preset = isinstance(source, str) and name.casefold() in tariff_presets()
     if not is_preset and (path.suffix or len(path.parts) > 1 or path.is_file()):
-        from peakbook.tariff.urdb import read_urdb
+        from peakbook.tariff.urdb.convert import read_urdb
 
         return read_urdb(path)
     return Tariff.parse(read_preset(PRESET_FOLDER, name), ("tariff",))

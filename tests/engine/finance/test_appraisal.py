@@ -5,8 +5,8 @@ import pytest
 
 from peakbook.errors import InputError
 from peakbook.finance.appraisal import appraise
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.cash_flows import depreciation_shares
-from peakbook.finance.terms import Finance
 from peakbook.finance.weights import npv_weights
 from support.finance_mixes import level_project, random_finance, random_project
 

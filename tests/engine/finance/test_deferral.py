@@ -1,7 +1,7 @@
 import pytest
 
+from peakbook.finance.assumptions import Finance
 from peakbook.finance.deferral import deferral_value, years_deferred
-from peakbook.finance.terms import Finance
 
 
 def test_shaving_two_years_of_growth_puts_the_upgrade_off_by_two_years():

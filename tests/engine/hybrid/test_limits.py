@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from peakbook import size_hybrid
-from peakbook.hybrid.synthetic import process_load
+from peakbook.hybrid.process.synthetic import process_load
 from support.hybrid import case_of, coarse, replay
 
 INPUTS = coarse(shaved_periods="all", lowest_cut_off_hz=0.003, spend_leftover=False)

@@ -5,9 +5,9 @@ import pytest
 
 from peakbook import HybridInputs, InputError, size_hybrid
 from peakbook.hybrid.analysis import shaving_levels_kw
-from peakbook.hybrid.search import ROLES, Search
-from peakbook.hybrid.synthetic import process_load
-from peakbook.hybrid.trials import Trials
+from peakbook.hybrid.design.evaluate import Trials
+from peakbook.hybrid.design.search import ROLES, Search
+from peakbook.hybrid.process.synthetic import process_load
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
 from support.hybrid import case_of, coarse, load_of

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from peakbook import size_hybrid
-from peakbook.hybrid.demand import Ceilings, window_means
-from peakbook.hybrid.timeline import Rota, Timeline
-from peakbook.tariff.bill import bill
+from peakbook.hybrid.process.demand import Ceilings, window_means
+from peakbook.hybrid.process.schedule import Rota, Timeline
+from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.calendar import RecurringWindow, window_mask
-from peakbook.tariff.layout import layout_of
+from peakbook.tariff.period_masks import layout_of
 from support.hybrid import case_of, coarse, load_of
 
 STEP = 60

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from peakbook.meter.gaps import Gaps
+from peakbook.meter.timing.gaps import Gaps
 from support.meter_files import moments, plain, powers, read
 
 STARTS = moments("2024-05-20", 28, minutes=60)

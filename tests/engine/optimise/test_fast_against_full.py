@@ -5,10 +5,10 @@ from functools import partial
 import pytest
 
 from peakbook.case import Solving
-from peakbook.optimise.choice import Optimiser
-from peakbook.optimise.cut_pool import CutPool
+from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.optimiser import Optimiser
 from peakbook.optimise.problem import Infeasible, SizeCosts
-from peakbook.studies.sizing import Sizer, size
+from peakbook.sizing.size import Sizer, size
 from support.random_problems import (
     assert_feasible,
     cost_by_hand,

@@ -5,8 +5,8 @@ import pytest
 
 from peakbook import InputError, break_even, sensitivity, size
 from peakbook.parameters import Declaration
-from peakbook.studies.crossing import nearest_crossing
 from peakbook.studies.sensitivity import Varied
+from peakbook.studies.sweep.root_search import nearest_crossing
 from support.small_cases import ANNUITY, case_of, factory_case, fixed_at, one_spike
 
 KWH_PER_KW = 1 / (0.93 * 0.8)

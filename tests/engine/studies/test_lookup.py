@@ -3,14 +3,15 @@
 import numpy as np
 import pytest
 
-from peakbook import InputError, Technology, compare, lookup, progress, size
-from peakbook.meter.synthetic import factory_load
-from peakbook.studies import batch, parallel
-from peakbook.studies.axes import axis_of
-from peakbook.studies.batch import Unmet, size_each
-from peakbook.studies.point import point_of
-from peakbook.studies.variation import named_inputs, variable_named
-from peakbook.studies.worker import Worker
+from peakbook import InputError, Technology, compare, lookup, size
+from peakbook.load.synthetic import factory_load
+from peakbook.runtime import parallel, progress
+from peakbook.runtime.worker import Worker
+from peakbook.sizing.point import point_of
+from peakbook.studies.sweep import batch
+from peakbook.studies.sweep.axes import axis_of
+from peakbook.studies.sweep.batch import Unmet, size_each
+from peakbook.studies.sweep.variables import named_inputs, variable_named
 from support.small_cases import ANNUITY, case_of, factory_case, one_spike
 
 

@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from peakbook import InputError, PortfolioInputs, progress, read_meter, size, size_portfolio
-from peakbook.studies import parallel
+from peakbook import InputError, PortfolioInputs, read_meter, size, size_portfolio
+from peakbook.runtime import parallel, progress
 from peakbook.studies.portfolio import journal, site
 from support.meter_files import write_sites
 from support.small_cases import factory_case

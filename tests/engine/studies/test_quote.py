@@ -3,8 +3,8 @@ import pytest
 import peakbook
 from peakbook.errors import InputError
 from peakbook.storage.catalogue import Catalogue
-from peakbook.studies.products import case_for, choose_product
-from peakbook.studies.quote_inputs import QuoteInputs
+from peakbook.studies.catalogue import case_for, choose_product
+from peakbook.studies.quote.inputs import QuoteInputs
 from peakbook.studies.replay.inputs import ReplayInputs
 from support.small_cases import ANNUITY, case_of, factory_case, one_spike
 

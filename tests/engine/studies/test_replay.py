@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from peakbook import Load, ReplayInputs, Tariff, read_meter, replay, size
+from peakbook.control.setup import Controller, Design
 from peakbook.errors import ImpossibleError
-from peakbook.meter.load import weekday_of
-from peakbook.meter.synthetic import factory_load
-from peakbook.studies.replay.controller import Controller, Design
-from peakbook.studies.replay.resample import REPORTING, TUNING, Resampler
+from peakbook.load.series import weekday_of
+from peakbook.load.synthetic import factory_load
+from peakbook.studies.replay.drawn_years import REPORTING, TUNING, Resampler
+from peakbook.studies.replay.earnings import earnings, npvs_of
 from peakbook.studies.replay.result import Margins
-from peakbook.studies.replay.valuation import earnings, npvs_of
-from peakbook.tariff.bill import bill
+from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.calendar import Holidays
 from support.random_tariffs import KINDS, random_tariff
 from support.small_cases import (

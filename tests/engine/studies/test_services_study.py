@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from peakbook import InputError, ServicesInputs, compare_services, size
-from peakbook.studies.service_inputs import Scenario, with_scenarios
+from peakbook.studies.services.inputs import Scenario, with_scenarios
 from peakbook_sheets.examples.chen import example
 
 VALLEY, FLAT, PEAK = 0.318, 0.6451, 1.0902

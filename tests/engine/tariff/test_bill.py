@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from peakbook.errors import InputError
-from peakbook.meter.load import Load
-from peakbook.tariff.bill import bill, bill_as_metered
+from peakbook.load.series import Load
+from peakbook.tariff.billing.calculator import bill, bill_as_metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.sources import load_tariff, tariff_presets
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from peakbook.meter.load import Load
-from peakbook.tariff.bill import bill
-from peakbook.tariff.compile import charges_for
-from peakbook.tariff.layout import in_demand_windows
+from peakbook.load.series import Load
+from peakbook.tariff.billing.calculator import bill
+from peakbook.tariff.compile.variants import charges_for
 from peakbook.tariff.model import Tariff
+from peakbook.tariff.period_masks import in_demand_windows
 from peakbook.tariff.sources import load_tariff
 from support.random_tariffs import KINDS, peaks_of, price_by_charges, random_tariff
 

@@ -7,7 +7,7 @@ import pytest
 
 from peakbook.case import SECTIONS
 from peakbook.errors import InputError
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.parameters import declarations
 from peakbook.tariff.calendar import TimeWindow, window_mask
 from peakbook.tariff.model import Tariff

@@ -7,14 +7,14 @@ import pytest
 
 from peakbook.case import Case
 from peakbook.errors import InputError
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.meter.reader import read_meter
+from peakbook.sizing.size import size
 from peakbook.storage.technology import Technology
-from peakbook.studies.sizing import size
-from peakbook.tariff.bill import bill
+from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_reader import PriceOptions, read_prices
-from peakbook.tariff.series import PriceSeries, aligned_prices
+from peakbook.tariff.price_series import PriceSeries, aligned_prices
 from peakbook.tariff.sources import load_tariff, with_series
 
 approx = pytest.approx

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from peakbook.errors import InputError
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.meter.reader import read_meter
-from peakbook.tariff.bill import bill
+from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.sources import load_tariff
 
 approx = pytest.approx

@@ -16,7 +16,7 @@ COMMANDS = {
     "demo": "demo",
     "size": "size",
     "quote": "quote",
-    "new": "new",
+    "new": "workbook",
     "run": "run",
     "bill": "bill",
     "inspect": "inspect",

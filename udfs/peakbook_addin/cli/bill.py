@@ -9,8 +9,8 @@ from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import CaseFlags, Json, Meter, MeterFlags
 
 if TYPE_CHECKING:
-    from peakbook.tariff.invoices import InvoiceComparison
-    from peakbook.tariff.statement import Bill
+    from peakbook.tariff.billing.invoices import InvoiceComparison
+    from peakbook.tariff.billing.statement import Bill
 
 _PARTS = {
     "energy": "Energy",
@@ -40,8 +40,8 @@ def bill(
     as_json: Json = False,
 ) -> None:
     """The year's bill without a battery."""
-    from peakbook.studies import billing
-    from peakbook.tariff.invoices import compare_invoices
+    from peakbook.studies import bill as billing
+    from peakbook.tariff.billing.invoices import compare_invoices
 
     case = flags.case(reading.read(meter), reading.settings)
     found = billing.bill(case, scheme)

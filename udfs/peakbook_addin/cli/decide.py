@@ -39,7 +39,7 @@ def decide(
     from peakbook.studies.decision import criteria
     from peakbook.studies.decision.matrix_file import read_cost_matrix
     from peakbook.studies.decision.stability import DEFAULT_SAMPLES
-    from peakbook_sheets.decision_words import summary
+    from peakbook_sheets.words.decision import summary
 
     typed = None if probabilities is None else _listed(probabilities)
     decision = criteria.decide(

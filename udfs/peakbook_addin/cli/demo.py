@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from peakbook.files import written_whole
+from peakbook.runtime.files import written_whole
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import Json, SolveFlags
 from peakbook_addin.cli.outputs import free_name
@@ -11,7 +11,7 @@ from peakbook_addin.cli.size import report, write_solved
 from peakbook_sheets import registry
 
 if TYPE_CHECKING:
-    from peakbook.meter.load import Load
+    from peakbook.load.series import Load
 
 
 def demo(solving: SolveFlags, as_json: Json = False) -> None:

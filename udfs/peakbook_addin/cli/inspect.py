@@ -15,8 +15,8 @@ _MOST_ROWS = 14
 def inspect(meter: Meter, reading: MeterFlags, as_json: Json = False) -> None:
     """What is read from a meter file, and what is assumed."""
     from peakbook.case import Site
+    from peakbook.load.billing_year import scaled_to
     from peakbook.meter.profile import Profile
-    from peakbook.meter.year import scaled_to
 
     annual_kwh = Site.parse(reading.settings).annual_kwh
     with terminal.showing_progress():
@@ -46,7 +46,7 @@ def _heat_map(profile: "Profile") -> list[tuple[str, str]]:
     """Mean power by hour: a row for each day, or in a longer load for each day of the week."""
     import numpy as np
 
-    from peakbook.meter.load import weekday_of
+    from peakbook.load.series import weekday_of
 
     labels = [f"{day:%a %Y-%m-%d}" for day in profile.days.tolist()]
     means_kw = np.ma.masked_invalid(profile.hourly_means_kw)

@@ -19,7 +19,7 @@ from peakbook.tariff.price_reader import PriceOptions, read_prices
 
 if TYPE_CHECKING:
     from peakbook.case import Case
-    from peakbook.meter.load import Load
+    from peakbook.load.series import Load
     from peakbook.tariff.model import Tariff
 
 Meter = Annotated[Path, Argument(metavar="METER", help="A meter file.", show_default=False)]

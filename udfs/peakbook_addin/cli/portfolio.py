@@ -31,9 +31,9 @@ def portfolio(
     as_json: Json = False,
 ) -> None:
     """Size every meter file in a folder, and rank the sites in one workbook."""
-    from peakbook.meter.load import Load
+    from peakbook.load.series import Load
     from peakbook.studies.portfolio.inputs import PortfolioInputs
-    from peakbook_sheets.study import Example
+    from peakbook_sheets.declarations import Example
     from peakbook_sheets.template import write_solved
 
     output = output or free_name(Path("portfolio.xlsx"))

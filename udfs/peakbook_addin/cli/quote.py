@@ -14,8 +14,8 @@ from peakbook_addin.cli.outputs import check_output
 
 if TYPE_CHECKING:
     from peakbook.case import Case
-    from peakbook.studies.quote_inputs import QuoteInputs
-    from peakbook.studies.quoting import Quote
+    from peakbook.studies.quote.inputs import QuoteInputs
+    from peakbook.studies.quote.study import Quote
 
 CustomerCopy = Annotated[
     Path | None,
@@ -56,9 +56,9 @@ def quote(
     as_json: Json = False,
 ) -> None:
     """From a meter file to a one-page proposal, with a realistic saving."""
-    from peakbook.studies import quoting
-    from peakbook_sheets.sheets.catalogue import read_catalogue
-    from peakbook_sheets.sheets.quote.wording import summary
+    from peakbook.studies.quote import study
+    from peakbook_sheets.sheets.studies.catalogue import read_catalogue
+    from peakbook_sheets.words.quote import summary
 
     if output:
         check_output(output, may_replace=force)
@@ -74,7 +74,7 @@ def quote(
         if output or customer_copy:
             result = _write(case, inputs, output, customer_copy)
         else:
-            result = quoting.quote(case, inputs)
+            result = study.quote(case, inputs)
     report(result.to_dict(), summary(result), as_json, output, customer_copy)
 
 
@@ -97,7 +97,7 @@ def report(
 
 
 def _parsed(typed: dict[str, str | None]) -> "QuoteInputs":
-    from peakbook.studies.quote_inputs import QuoteInputs
+    from peakbook.studies.quote.inputs import QuoteInputs
 
     try:
         return QuoteInputs.parse({key: text for key, text in typed.items() if text is not None})
@@ -106,9 +106,9 @@ def _parsed(typed: dict[str, str | None]) -> "QuoteInputs":
 
 
 def _write(case: "Case", inputs: "QuoteInputs", output: Path | None, copy: Path | None) -> "Quote":
-    from peakbook_sheets.closed.book import ClosedBook
-    from peakbook_sheets.sheets.quote.customer_copy import save_customer_copy
-    from peakbook_sheets.study import Example
+    from peakbook_sheets.book.xlsx.book import ClosedBook
+    from peakbook_sheets.declarations import Example
+    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
     from peakbook_sheets.template import write_solved
 
     listed = {"catalogue": inputs.catalogue} if inputs.catalogue.products else {}

@@ -35,9 +35,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a study on a workbook, and write the results to a copy of it."""
-    from peakbook_sheets.closed.book import ClosedBook
+    from peakbook_sheets.book.xlsx.book import ClosedBook
     from peakbook_sheets.runner import run_study
-    from peakbook_sheets.sheets.quote.customer_copy import save_customer_copy
+    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
 
     if in_place and output:
         raise InputError(Problem("--in-place", "It contradicts --output.", "Give one of them."))

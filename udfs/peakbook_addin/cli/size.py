@@ -11,7 +11,7 @@ from peakbook_addin.cli.outputs import check_output
 
 if TYPE_CHECKING:
     from peakbook.case import Case
-    from peakbook.studies.result import Sizing
+    from peakbook.sizing.result import Sizing
 
 
 def size(
@@ -27,7 +27,7 @@ def size(
     as_json: Json = False,
 ) -> None:
     """From a meter file to a sized battery and its business case."""
-    from peakbook.studies import sizing as engine
+    from peakbook.sizing import size as engine
 
     if output:
         check_output(output, may_replace=force)
@@ -39,13 +39,13 @@ def size(
 
 def write_solved(case: "Case", path: Path) -> "Sizing":
     from peakbook_sheets import template
-    from peakbook_sheets.study import Example
+    from peakbook_sheets.declarations import Example
 
     sizing, _ = template.write_solved(Example(case), path).result
     return sizing
 
 
 def report(sizing: "Sizing", as_json: bool, workbook: Path | None) -> None:
-    from peakbook_sheets.sizing_words import summary
+    from peakbook_sheets.words.sizing import summary
 
     terminal.report(sizing.to_dict(), summary(sizing), as_json, workbook)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from peakbook import progress
+from peakbook.runtime import progress
 
 # Work that is over sooner than this shows no progress in a log.
 _QUIET_SECONDS = 3.0

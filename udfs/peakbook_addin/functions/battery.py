@@ -2,10 +2,11 @@
 
 from functools import lru_cache
 
-from peakbook.studies.result import Sizing
-from peakbook.studies.sizing import size
+from peakbook.sizing.result import Sizing
+from peakbook.sizing.size import size
 from peakbook_addin.functions import samples
-from peakbook_addin.functions.case_cells import (
+from peakbook_addin.functions.arguments import OMITTED, Cells
+from peakbook_addin.functions.case_arguments import (
     LOAD_HELP,
     SETTINGS_HELP,
     TARIFF_HELP,
@@ -13,7 +14,6 @@ from peakbook_addin.functions.case_cells import (
     case_of,
     unless_slow,
 )
-from peakbook_addin.functions.cells import OMITTED, Cells
 from peakbook_addin.functions.declare import Answer, cell_function, table_or_figure
 
 # The rows of the table. Any other single figure that `--json` prints can be asked for by name.

@@ -3,8 +3,8 @@
 from peakbook.errors import Problems
 from peakbook.studies.decision.criteria import Decision, decide
 from peakbook.studies.decision.matrix import CostMatrix
-from peakbook.typed_numbers import parse_number
-from peakbook_addin.functions.cells import OMITTED, Cells, as_text
+from peakbook.text.numbers import parse_number
+from peakbook_addin.functions.arguments import OMITTED, Cells, as_text
 from peakbook_addin.functions.declare import Answer, Sample, cell_function, table_or_figure
 
 # More would keep Excel waiting for the stability areas.

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from peakbook.errors import PeakbookError, suggest
-from peakbook_addin.functions.cells import Cells
+from peakbook_addin.functions.arguments import Cells
 
 Table = Sequence[Sequence[object]]
 Answer = float | str | Table | None

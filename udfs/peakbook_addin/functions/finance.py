@@ -1,9 +1,9 @@
 """Cell functions that judge a row of cash flows, by the same rules as the Cash flow sheet."""
 
 from peakbook.finance import measures
-from peakbook.finance.terms import Finance
+from peakbook.finance.assumptions import Finance
 from peakbook.parameters import declarations
-from peakbook_addin.functions.cells import OMITTED, Cells
+from peakbook_addin.functions.arguments import OMITTED, Cells
 from peakbook_addin.functions.declare import Sample, Undefined, cell_function
 
 _LONGEST_LIFE_YEARS = 100

@@ -14,7 +14,7 @@ from peakbook.parameters import Parameters, declarations
 from peakbook.presets import read_preset
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
-from peakbook_addin.functions.cells import Cell, Cells, as_text
+from peakbook_addin.functions.arguments import Cell, Cells, as_text
 
 PRESET = "preset"
 _Row = Sequence[Cell]

@@ -1,7 +1,7 @@
 """The synthetic site of the example workbook."""
 
+from peakbook.load.synthetic import factory_load
 from peakbook.meter.reader import rows_of
-from peakbook.meter.synthetic import factory_load
 from peakbook_addin.functions.declare import Sample
 
 LOAD = Sample(

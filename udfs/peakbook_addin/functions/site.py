@@ -2,10 +2,11 @@
 
 from peakbook.errors import ImpossibleError
 from peakbook.meter.profile import Profile
-from peakbook.studies.threshold import required_kwh
-from peakbook.tariff.bill import bill
+from peakbook.sizing.threshold import required_kwh
+from peakbook.tariff.billing.calculator import bill
 from peakbook_addin.functions import samples
-from peakbook_addin.functions.case_cells import (
+from peakbook_addin.functions.arguments import OMITTED, Cells
+from peakbook_addin.functions.case_arguments import (
     LOAD_HELP,
     SETTINGS_HELP,
     TARIFF_HELP,
@@ -13,7 +14,6 @@ from peakbook_addin.functions.case_cells import (
     case_of,
     unless_slow,
 )
-from peakbook_addin.functions.cells import OMITTED, Cells
 from peakbook_addin.functions.declare import Answer, Undefined, cell_function, table_or_figure
 
 _BILL_FIGURES = "energy demand fixed taxes minimum_top_up total import_kwh export_kwh peak_kw"

@@ -6,17 +6,17 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
-from peakbook import progress
 from peakbook.errors import suggest
 from peakbook.optimise.solvers import TimeLimitError
 from peakbook.parameters import declarations
-from peakbook.studies.axes import Axis, Values
+from peakbook.runtime import progress
 from peakbook.studies.breakeven import BreakEven, break_even
 from peakbook.studies.lookup import CANNOT_BE_MET, FIGURES, Lookup, lookup
 from peakbook.studies.sensitivity import SensitivityInputs
-from peakbook_addin.functions import case_cells, samples
-from peakbook_addin.functions.case_cells import case_of, unless_slow
-from peakbook_addin.functions.cells import OMITTED, Cells
+from peakbook.studies.sweep.axes import Axis, Values
+from peakbook_addin.functions import case_arguments, samples
+from peakbook_addin.functions.arguments import OMITTED, Cells
+from peakbook_addin.functions.case_arguments import case_of, unless_slow
 from peakbook_addin.functions.declare import (
     WARNINGS,
     Answer,
@@ -30,10 +30,10 @@ _COLUMNS = ("energy_kwh", "power_kw", "investment", "annual_cost", "npv", "irr",
 _CASE = (samples.LOAD, samples.TARIFF, samples.TECHNOLOGY)
 _PRICES = Sample("energy_costs", "Energy costs to look up", lambda: [[150.0], [250.0], [350.0]])
 _HELP = {
-    "load": case_cells.LOAD_HELP,
-    "tariff": case_cells.TARIFF_HELP,
-    "technology": case_cells.TECHNOLOGY_HELP,
-    "settings": case_cells.SETTINGS_HELP,
+    "load": case_arguments.LOAD_HELP,
+    "tariff": case_arguments.TARIFF_HELP,
+    "technology": case_arguments.TECHNOLOGY_HELP,
+    "settings": case_arguments.SETTINGS_HELP,
 }
 _INPUT_HELP = 'The name or label of any numeric input, such as "Energy cost" or "System cost".'
 _VALUES_HELP = 'A row or column of values, or text such as "100 to 400 by 50".'
@@ -157,7 +157,7 @@ def _in_time(button: str) -> Iterator[None]:
         seconds = time.monotonic() - started
         if share_done and seconds > _SECONDS_BEFORE_FORECASTING:
             seconds /= share_done
-        if seconds > case_cells.LONGEST_WAIT_SECONDS:
+        if seconds > case_arguments.LONGEST_WAIT_SECONDS:
             raise TimeLimitError
 
     with unless_slow(button), progress.reporting_to(check):

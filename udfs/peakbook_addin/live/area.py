@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from peakbook.errors import InputError, PeakbookError, Problem
-from peakbook_addin.excel_values import plain
-from peakbook_sheets.port import Block, Cell, Rows
+from peakbook_addin.live.values import plain
+from peakbook_sheets.book.port import Block, Cell, Rows
 
 # On a Mac, a call that takes Excel more than a minute fails.
 ROWS_AT_A_TIME = 5000

@@ -11,7 +11,7 @@ from typing import Any
 from peakbook.errors import InputError, Problem
 from peakbook_addin.live.area import Area
 from peakbook_addin.live.table import LiveTable
-from peakbook_sheets.port import Block, Columns, Rows, leading_address, missing
+from peakbook_sheets.book.port import Block, Columns, Rows, leading_address, missing
 
 # On a Mac, the user may insert rows while a study is being solved.
 _PAUSE_SECONDS = 1.0

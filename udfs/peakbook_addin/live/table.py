@@ -7,7 +7,7 @@ from typing import Any
 
 from peakbook.errors import InputError, Problem
 from peakbook_addin.live.area import ROWS_AT_A_TIME, Area
-from peakbook_sheets.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns
+from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns
 
 
 class LiveTable:

@@ -10,8 +10,9 @@ from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
 from typing import Literal
 
-from peakbook import __version__, progress
+from peakbook import __version__
 from peakbook.errors import InputError
+from peakbook.runtime import progress
 from peakbook_addin.setup.installer import WORKBOOKS
 from peakbook_addin.setup.machine import Machine
 from peakbook_addin.setup.settings import settings_files
@@ -85,8 +86,8 @@ def _libraries() -> Iterator[Finding]:
 
 
 def _solver() -> Iterator[Finding]:
-    from peakbook.studies.sizing import size
-    from peakbook_addin import known_case
+    from peakbook.sizing.size import size
+    from peakbook_addin.setup import known_case
 
     npv = size(known_case.case()).npv
     if known_case.agrees(npv, known_case.NPV):

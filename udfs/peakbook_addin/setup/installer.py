@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from peakbook import progress
 from peakbook.errors import InputError, Problem, Problems
-from peakbook.files import written_whole
+from peakbook.runtime import progress
+from peakbook.runtime.files import written_whole
 from peakbook_addin import faults
 from peakbook_addin.setup.machine import ADD_IN, Machine
 from peakbook_addin.setup.settings import settings_files
@@ -40,7 +40,7 @@ def export(folder: Path) -> list[Path]:
 
 def compile_kernel() -> None:
     """Or else the first button or cell would keep Excel waiting for it."""
-    from peakbook.optimise.kernel import warm_up
+    from peakbook.optimise.benders.kernel import warm_up
 
     warm_up()
 
@@ -72,8 +72,8 @@ def uninstall(machine: Machine) -> list[Path]:
 
 def _build(add_in: Path, workbooks_folder: Path) -> list[Path]:
     """Built here and now, so that they always match the installed studies and functions."""
-    from peakbook_addin import self_test
     from peakbook_addin.functions import examples
+    from peakbook_addin.setup import self_test
     from peakbook_addin.xlam.build import write_xlam
     from peakbook_sheets.template import new_workbook
 

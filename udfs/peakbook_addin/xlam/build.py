@@ -11,7 +11,7 @@ from pathlib import Path
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from peakbook import __version__
-from peakbook.files import written_whole
+from peakbook.runtime.files import written_whole
 from peakbook_addin.faults import ASK_THE_DOCTOR
 from peakbook_addin.xlam import bridge, ribbon, wrappers
 

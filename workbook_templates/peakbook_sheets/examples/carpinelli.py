@@ -8,13 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from peakbook.case import Case, Site
-from peakbook.finance.terms import Finance
-from peakbook.meter.load import Load
+from peakbook.finance.assumptions import Finance
+from peakbook.load.series import Load
 from peakbook.storage.rules import Rules
 from peakbook.storage.technology import Technology
 from peakbook.studies.decision.inputs import Alternative, DecisionInputs, Future
 from peakbook.tariff.model import Tariff
-from peakbook_sheets.study import Example
+from peakbook_sheets.declarations import Example
 
 _PAPER = "Carpinelli, di Fazio, Khormali and Mottola, Energies 7"
 _SIZES_KWH = (0, 100, 200, 300, 400, 500, 600, 625, 650, 675, 700, 725, 750, 775, 800, 900)

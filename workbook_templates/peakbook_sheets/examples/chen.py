@@ -3,11 +3,11 @@
 import numpy as np
 
 from peakbook.case import Case
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.storage.technology import Technology
-from peakbook.studies.service_inputs import ServicesInputs, with_scenarios
+from peakbook.studies.services.inputs import ServicesInputs, with_scenarios
 from peakbook.tariff.sources import load_tariff
-from peakbook_sheets.study import Example
+from peakbook_sheets.declarations import Example
 
 # As (hour, kW): three shifts, with a morning and an afternoon peak.
 _DAY = (

@@ -1,10 +1,10 @@
 """The demonstration: a synthetic factory that pays for each month's peak."""
 
 from peakbook.case import Case, Site
-from peakbook.meter.synthetic import factory_load
+from peakbook.load.synthetic import factory_load
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
-from peakbook_sheets.study import Example
+from peakbook_sheets.declarations import Example
 
 
 def example() -> Example:

@@ -3,15 +3,15 @@
 import numpy as np
 
 from peakbook.case import Case, Site
-from peakbook.finance.terms import Finance
-from peakbook.meter.synthetic import factory_load
+from peakbook.finance.assumptions import Finance
+from peakbook.load.synthetic import factory_load
 from peakbook.storage.technology import Technology
 from peakbook.studies.breakeven import BreakEvenInputs
 from peakbook.studies.lookup import LookupInputs
 from peakbook.studies.sensitivity import SensitivityInputs, Varied
 from peakbook.tariff.sources import load_tariff
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.examples.shaping import stretched_to
-from peakbook_sheets.study import Example
 
 _PRESETS = ("li-lithium-ion", "li-vanadium", "li-lead-acid", "li-flywheel")
 _MONDAY = np.datetime64("2025-05-26")

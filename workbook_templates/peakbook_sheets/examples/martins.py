@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from peakbook.case import Case, Outlook, Site
-from peakbook.finance.terms import Finance
-from peakbook.meter.load import Load
-from peakbook.meter.synthetic import factory_load
+from peakbook.finance.assumptions import Finance
+from peakbook.load.series import Load
+from peakbook.load.synthetic import factory_load
 from peakbook.storage.rules import Rules
 from peakbook.storage.technology import Technology
 from peakbook.studies.lookup import LookupInputs
 from peakbook.tariff.sources import load_tariff
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.examples.shaping import stretched_to
-from peakbook_sheets.study import Example
 
 
 def example() -> Example:

@@ -1,12 +1,12 @@
 """A synthetic pickling line under the tariff, modules and finance of Peláez et al."""
 
 from peakbook.case import Case, Site
-from peakbook.finance.terms import Finance
+from peakbook.finance.assumptions import Finance
 from peakbook.hybrid.inputs import HybridInputs
-from peakbook.hybrid.synthetic import process_load
+from peakbook.hybrid.process.synthetic import process_load
 from peakbook.storage.technology import Technology
 from peakbook.tariff.sources import load_tariff
-from peakbook_sheets.study import Example
+from peakbook_sheets.declarations import Example
 
 
 def example(process: str = "pickling", seconds: int = 14_400) -> Example:

@@ -1,7 +1,7 @@
 """The third process of Peláez et al., which brakes, as a synthetic load."""
 
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.examples import pelaez
-from peakbook_sheets.study import Example
 
 
 def example() -> Example:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.storage.technology import HOURS_PER_YEAR
 
 

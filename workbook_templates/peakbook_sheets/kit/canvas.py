@@ -7,8 +7,8 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
+from peakbook_sheets.book.port import quoted_sheet
 from peakbook_sheets.kit.style import FONT, STYLES
-from peakbook_sheets.port import quoted_sheet
 
 # The name of the cell that works out the currency, which every unit repeats.
 CURRENCY = "currency_in_use"

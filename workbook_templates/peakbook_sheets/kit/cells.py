@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from peakbook_sheets.port import Cell
+from peakbook_sheets.book.port import Cell
 
 
 def as_cell(value: Any) -> Cell:

@@ -4,9 +4,9 @@ from typing import Any, Protocol
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Canvas, Place, currency_formula
-from peakbook_sheets.study import Sheet
 
 DEFAULT_WIDTH = 14.0
 _A4 = 9

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from peakbook_sheets.book.port import TABLE_GAP, Book
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import WHOLE_TABLE, Place, Watched, column_reference
 from peakbook_sheets.kit.cells import as_cells
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.port import TABLE_GAP, Book
 
 Heat = Literal["high is good", "low is good", "amount", "sign"]
 _HEAT_SCALES: dict[str, dict[str, Any]] = {

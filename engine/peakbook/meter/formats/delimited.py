@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
 from peakbook.meter.table.grid import Grid, grid_of_text, is_filled
-from peakbook.meter.table.layout import Kind, kind_of, sample
+from peakbook.meter.table.structure import Kind, kind_of, sample
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

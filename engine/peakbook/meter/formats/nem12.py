@@ -8,9 +8,9 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.errors import InputError, Problem, Problems
+from peakbook.load.series import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
-from peakbook.meter.load import SECONDS_A_DAY
 from peakbook.meter.table.grid import Grid
 from peakbook.meter.table.values import MOST_CELLS_NAMED
 from peakbook.meter.vocabulary import unit_in

@@ -11,7 +11,7 @@ from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
 from peakbook.meter.options import question
 from peakbook.meter.table.grid import Grid, grid_of_cells
-from peakbook.meter.wording import listed
+from peakbook.text.words import listed
 
 _BYTES_AT_ONCE = 1 << 22
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')

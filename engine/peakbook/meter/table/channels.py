@@ -8,15 +8,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from peakbook.addresses import column_letters
 from peakbook.arrays import Floats
 from peakbook.errors import Problem
 from peakbook.meter import vocabulary
 from peakbook.meter.channel import Channel, Readings, Remarks, Role
 from peakbook.meter.options import MeterOptions
+from peakbook.meter.table.cell_shapes import shape_of
 from peakbook.meter.table.day_rows import DayColumns, find_day_columns
 from peakbook.meter.table.grid import Grid
-from peakbook.meter.table.layout import (
+from peakbook.meter.table.numbers import unit_after
+from peakbook.meter.table.quality import screened, substitute_column
+from peakbook.meter.table.row_groups import Part, check_other_rows, find_parts, own_units
+from peakbook.meter.table.row_times import Timing, find_timing
+from peakbook.meter.table.structure import (
     FEWEST_DAY_COLUMNS,
     Heading,
     Kind,
@@ -26,13 +30,9 @@ from peakbook.meter.table.layout import (
     kind_of,
     sample,
 )
-from peakbook.meter.table.numbers import unit_after
-from peakbook.meter.table.parts import Part, check_other_rows, find_parts, own_units
-from peakbook.meter.table.quality import screened, substitute_column
-from peakbook.meter.table.shapes import shape_of
-from peakbook.meter.table.timing import Timing, find_timing
 from peakbook.meter.table.values import read_values
 from peakbook.meter.vocabulary import role_of, says, unit_in
+from peakbook.text.cells import column_letters
 
 _Values = Callable[[tuple[int, ...]], tuple[Floats, Remarks]]
 

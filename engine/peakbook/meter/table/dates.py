@@ -7,11 +7,11 @@ from enum import IntEnum
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
-from peakbook.meter.load import SECONDS_A_DAY
+from peakbook.load.series import SECONDS_A_DAY
 from peakbook.meter.options import question
+from peakbook.meter.table.cell_shapes import Group, groups
 from peakbook.meter.table.date_forms import Form, forms_of
 from peakbook.meter.table.grid import Texts
-from peakbook.meter.table.shapes import Group, groups
 from peakbook.meter.vocabulary import MONTH_OF_STEM
 
 ABSENT = np.iinfo(np.int32).min

@@ -8,15 +8,15 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import Problem
+from peakbook.load.series import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Readings, Role
-from peakbook.meter.clock_changes import HOUR, stamps_of_counted
-from peakbook.meter.load import SECONDS_A_DAY
-from peakbook.meter.stamps import commonest
 from peakbook.meter.table.dates import read_moments
 from peakbook.meter.table.grid import TEXT, is_filled
-from peakbook.meter.table.layout import FEWEST_DAY_COLUMNS, Kind, NoReadings, Table
-from peakbook.meter.table.timing import Timing, step_of_day_count
+from peakbook.meter.table.row_times import Timing, step_of_day_count
+from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings, Table
+from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
+from peakbook.meter.timing.stamps import commonest
 from peakbook.meter.vocabulary import TOTAL, role_of, says, unit_in
 
 _DAY = SECONDS_A_DAY

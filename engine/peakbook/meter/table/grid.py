@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from peakbook.addresses import column_letters
 from peakbook.arrays import Bools, Ints
 from peakbook.meter import limits
+from peakbook.text.cells import column_letters
 
 Texts = NDArray[Any]
 Rows = Iterable[Sequence[object]]

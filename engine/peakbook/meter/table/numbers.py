@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 
 from peakbook.arrays import Bools, Floats
+from peakbook.meter.table.cell_shapes import Group, groups
 from peakbook.meter.table.grid import Texts
-from peakbook.meter.table.shapes import Group, groups
 from peakbook.meter.vocabulary import MISSING_MARKS, unit_in
 
 _DRESSED = re.compile(r"[(+\-−–]? ?(?P<body>[.,]?0[0.,'’ ]*?(e[+-]?0+)?)[)-]? ?(?P<unit>[km]?wh?)?")

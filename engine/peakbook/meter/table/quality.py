@@ -8,9 +8,9 @@ from peakbook.arrays import Bools, Floats
 from peakbook.meter import vocabulary
 from peakbook.meter.channel import Remarks, Role
 from peakbook.meter.table.grid import Texts
-from peakbook.meter.table.layout import Kind, Table
+from peakbook.meter.table.structure import Kind, Table
 from peakbook.meter.vocabulary import role_of, says
-from peakbook.meter.wording import counted, listed
+from peakbook.text.words import counted, listed
 
 _MOST_FLAGS = 30
 _LEAST_CHANCE = 0.01

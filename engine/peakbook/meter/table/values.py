@@ -8,9 +8,9 @@ import numpy as np
 from peakbook.arrays import Bools, Floats
 from peakbook.errors import InputError, Problem
 from peakbook.meter.options import question
-from peakbook.meter.table.layout import Kind, Table, sample
+from peakbook.meter.table.cell_shapes import shape_of
 from peakbook.meter.table.numbers import decimal_marks, read_numbers
-from peakbook.meter.table.shapes import shape_of
+from peakbook.meter.table.structure import Kind, Table, sample
 
 MOST_CELLS_NAMED = 10
 _MARKS = {"point": ".", "comma": ",", None: ""}

@@ -6,7 +6,7 @@ from pyomo.core import Block, NonNegativeReals, Var
 
 from peakbook.optimise.blocks.tiers import allow_tiers, tiered_cost
 from peakbook.optimise.problem import SizingProblem, Year
-from peakbook.tariff.charges import BilledDemand, DeclaredDemand
+from peakbook.tariff.compile.charges import BilledDemand, DeclaredDemand
 
 
 def demand_block(problem: SizingProblem, year: Year) -> Any:

@@ -5,8 +5,8 @@ from typing import Any
 from pyomo.core import Block, quicksum
 
 from peakbook.optimise.blocks.energy_tiers import energy_tier_costs
+from peakbook.optimise.blocks.steps import Steps
 from peakbook.optimise.blocks.tiers import allow_tiers
-from peakbook.optimise.days import Steps
 from peakbook.optimise.problem import SizingProblem, Year
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import Block, quicksum
 
-from peakbook.optimise.days import Steps
+from peakbook.optimise.blocks.steps import Steps
 from peakbook.optimise.problem import Year
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from pyomo.core import Binary, Block, ConstraintList, NonNegativeReals, UnitInterval, Var, quicksum
 
+from peakbook.optimise.blocks.steps import Steps
 from peakbook.optimise.convexity import gain_from_wasting
-from peakbook.optimise.days import Steps
 from peakbook.optimise.problem import SizingProblem, Year
 
 

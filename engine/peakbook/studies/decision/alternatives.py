@@ -8,12 +8,12 @@ import numpy as np
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, Problems, suggest
+from peakbook.limits import is_within_limits
+from peakbook.sizing.result import Sizing
 from peakbook.storage.technology import Technology
-from peakbook.studies.batch import QuietSizer, Unmet, size_each
 from peakbook.studies.decision.inputs import NO_BATTERY, Alternative
-from peakbook.studies.limits import is_within_limits
-from peakbook.studies.result import Sizing
-from peakbook.studies.variation import with_size_held, with_technology
+from peakbook.studies.sweep.batch import QuietSizer, Unmet, size_each
+from peakbook.studies.sweep.variables import with_size_held, with_technology
 
 _MOST_PROPOSED = 12
 _BEYOND_THE_LARGEST = 1.2

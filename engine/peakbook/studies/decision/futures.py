@@ -8,12 +8,12 @@ from itertools import product
 
 from peakbook.case import Case
 from peakbook.errors import InputError, InputPath, Problem, Problems, suggest
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.parameters import describe
 from peakbook.studies.decision.inputs import DecisionInputs, Future, Level
 from peakbook.studies.decision.matrix import checked_probabilities
-from peakbook.studies.variation import SIZES, Variable, variable_named
-from peakbook.typed_numbers import parse_number
+from peakbook.studies.sweep.variables import SIZES, Variable, variable_named
+from peakbook.text.numbers import parse_number
 
 # The inputs that have a column of their own, with what a future's name calls them.
 _FACTORS = {

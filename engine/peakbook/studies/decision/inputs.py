@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from peakbook.errors import InputPath
-from peakbook.meter.load import Load
+from peakbook.load.series import Load
 from peakbook.parameters import REQUIRED, SHARE, Conflict, Parameters, parameter, table
 from peakbook.studies.decision.stability import DEFAULT_SAMPLES
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from peakbook.arrays import Floats
 from peakbook.errors import InputError, InputPath, Problem, Problems
-from peakbook.typed_numbers import parse_number
+from peakbook.text.numbers import parse_number
 
 # Three times 33.3% is meant as a whole.
 ROUNDING_ALLOWED = 0.002

@@ -8,7 +8,8 @@ import numpy as np
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, Problem, Problems
-from peakbook.studies.batch import Unmet, size_each
+from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.result import Sizing
 from peakbook.studies.decision.alternatives import (
     alternatives_for,
     best_kwh_today,
@@ -22,9 +23,8 @@ from peakbook.studies.decision.futures import cases_of, cautions, futures_for
 from peakbook.studies.decision.inputs import Alternative, DecisionInputs
 from peakbook.studies.decision.matrix import CostMatrix
 from peakbook.studies.decision.result import SizeDecision
-from peakbook.studies.result import Sizing
-from peakbook.studies.timeline import Timeline
-from peakbook.tariff.layout import in_demand_windows
+from peakbook.studies.sweep.batch import Unmet, size_each
+from peakbook.tariff.period_masks import in_demand_windows
 
 
 class _Cell(NamedTuple):

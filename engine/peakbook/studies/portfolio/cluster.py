@@ -5,9 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from peakbook import __version__, progress
+from peakbook import __version__
 from peakbook.errors import InputError, PeakbookError, Problem
 from peakbook.meter.limits import MOST_FILE_BYTES
+from peakbook.runtime import progress
 from peakbook.studies.portfolio.site import Site, SiteJob
 
 _SECONDS_TO_CONNECT = 10

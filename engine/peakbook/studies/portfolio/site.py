@@ -9,8 +9,8 @@ from peakbook.case import Case
 from peakbook.errors import InputError, PeakbookError
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
-from peakbook.studies.batch import QuietSizer
-from peakbook.studies.point import Point, point_of
+from peakbook.sizing.point import Point, point_of
+from peakbook.studies.sweep.batch import QuietSizer
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ import numpy as np
 
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
-from peakbook.meter.load import Load
-from peakbook.studies.parallel import run_each
-from peakbook.studies.point import Point, warnings_of
+from peakbook.load.series import Load
+from peakbook.runtime.parallel import run_each
+from peakbook.sizing.point import Point, warnings_of
 from peakbook.studies.portfolio.cluster import size_on_cluster
 from peakbook.studies.portfolio.inputs import PortfolioInputs
 from peakbook.studies.portfolio.journal import Journal
 from peakbook.studies.portfolio.site import Site, SiteJob
-from peakbook.studies.variation import SYSTEM_COST, variable_named, with_values
+from peakbook.studies.sweep.variables import SYSTEM_COST, variable_named, with_values
 
 # What systems and Excel leave in folders, and portfolios written there earlier.
 _NO_SITE = re.compile(r"[.~].*|thumbs\.db|desktop\.ini|(.*-)?portfolio(-\d+)?\.xlsx", re.IGNORECASE)

@@ -7,7 +7,7 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.finance.appraisal import Appraisal
-from peakbook.studies.result import Sizing
+from peakbook.sizing.result import Sizing
 
 
 @dataclass(frozen=True)

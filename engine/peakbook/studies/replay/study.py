@@ -4,21 +4,21 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from peakbook import progress
 from peakbook.case import Case
+from peakbook.control.setup import Controller, Design, Setting
 from peakbook.errors import InputError
-from peakbook.meter.load import Load
-from peakbook.meter.wording import moment
-from peakbook.meter.year import full_years
-from peakbook.studies.replay.controller import Controller, Design, Setting
+from peakbook.load.billing_year import full_years
+from peakbook.load.series import Load
+from peakbook.runtime import progress
+from peakbook.sizing.result import Sizing
+from peakbook.sizing.size import size
+from peakbook.studies.replay.drawn_years import REPORTING, Resampler
+from peakbook.studies.replay.earnings import Earned, earnings, policy_of
 from peakbook.studies.replay.inputs import ReplayInputs
-from peakbook.studies.replay.resample import REPORTING, Resampler
 from peakbook.studies.replay.result import Margins, MeteredYear, Policy, Replay
 from peakbook.studies.replay.tuning import Tuner
-from peakbook.studies.replay.valuation import Earned, earnings, policy_of
-from peakbook.studies.result import Sizing
-from peakbook.studies.sizing import size
-from peakbook.tariff.layout import in_demand_windows
+from peakbook.tariff.period_masks import in_demand_windows
+from peakbook.text.words import moment
 
 _MORE_LOAD = 0.03
 

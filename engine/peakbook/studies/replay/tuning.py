@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 
-from peakbook import progress
-from peakbook.studies.limits import is_within_limits
-from peakbook.studies.replay.controller import Controller, Design
-from peakbook.studies.replay.resample import TUNING, Resampler
+from peakbook.control.setup import Controller, Design
+from peakbook.limits import is_within_limits
+from peakbook.runtime import progress
+from peakbook.studies.replay.drawn_years import TUNING, Resampler
+from peakbook.studies.replay.earnings import earnings, npvs_of
 from peakbook.studies.replay.result import Margins
-from peakbook.studies.replay.valuation import earnings, npvs_of
 
 THRESHOLD_MARGINS = tuple(
     percent / 100

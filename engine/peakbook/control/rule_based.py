@@ -1,0 +1,171 @@
+"""The controller's loops. Stored energy counts from the lowest charge allowed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from peakbook.arrays import Bools, Floats, Ints
+from peakbook.runtime.compiled import compiled
+
+# Prices, or powers, that differ by less than this are the same.
+_TIE = 1e-9
+
+
+class Store(NamedTuple):
+    """A battery, in terms of one interval."""
+
+    floor_kwh: float
+    usable_kwh: float
+    charge_kw: float
+    discharge_kw: float
+    kwh_in_per_kw: float
+    kwh_out_per_kw: float
+    share_kept: float
+    wear_per_kwh_moved: float
+    wear_per_kwh_held: float
+
+
+class Orders(NamedTuple):
+    """What the clock says for each interval. None of it depends on the load to come."""
+
+    # Discharge to the site down to here; charge from the grid, and from surplus, up to there.
+    keep_kwh: Floats
+    fill_kwh: Floats
+    surplus_fill_kwh: Floats
+    # Shifting stops while the wear so far is above this.
+    allowed_wear_kwh: Floats
+    # Where another spell of shifting may begin: at each midnight, or at any time.
+    frees_a_cycle: Bools
+
+
+class Guard(NamedTuple):
+    """The thresholds. Each charge is billed on a level, which a peak raises by its share."""
+
+    level_kw: Floats
+    # By group of intervals and charge.
+    shares: Floats
+    group: Ints
+    # The connection's limit, which no missed peak raises.
+    limit_kw: float
+
+
+@compiled
+def _threshold_kw(level_kw: Floats, shares: Floats, limit_kw: float) -> float:
+    """The highest import that raises no charge."""
+    lowest_kw = limit_kw
+    for charge in range(len(level_kw)):
+        if shares[charge] > 0:
+            lowest_kw = min(lowest_kw, level_kw[charge] / shares[charge])
+    return lowest_kw
+
+
+@compiled
+def control(
+    load_kw: Floats, start_kwh: float, store: Store, orders: Orders, guard: Guard
+) -> tuple[Floats, Floats, float, float]:
+    """Run the battery through a load, reading no interval before its turn.
+
+    Returns the battery's kW, the charges' final levels, the energy left and the kWh worn out.
+    """
+    battery_kw, level_kw = np.empty(len(load_kw)), guard.level_kw.copy()
+    stored_kwh, worn_kwh, group, threshold_kw = start_kwh, 0.0, -1, 0.0
+    has_shifted = has_cycled = False
+    for now in range(len(load_kw)):
+        if orders.frees_a_cycle[now]:
+            has_shifted = has_cycled = False
+        if guard.group[now] != group:
+            group = guard.group[now]
+            threshold_kw = _threshold_kw(level_kw, guard.shares[group], guard.limit_kw)
+        stored_kwh = (stored_kwh + store.floor_kwh) * store.share_kept - store.floor_kwh
+        may_shift = worn_kwh <= orders.allowed_wear_kwh[now] and not has_cycled
+        keep_kwh = orders.keep_kwh[now] if may_shift else store.usable_kwh
+        fill_kwh, surplus_fill_kwh = orders.fill_kwh[now], orders.surplus_fill_kwh[now]
+        kw = _action_kw(
+            load_kw[now], threshold_kw, stored_kwh, keep_kwh, fill_kwh, surplus_fill_kwh, store
+        )
+        moved_kwh = kw * (store.kwh_out_per_kw if kw > 0 else store.kwh_in_per_kw)
+        stored_kwh -= moved_kwh
+        worn_kwh += store.wear_per_kwh_moved * abs(moved_kwh)
+        worn_kwh += store.wear_per_kwh_held * (stored_kwh + store.floor_kwh)
+        battery_kw[now] = kw
+        has_shifted |= kw > max(load_kw[now] - threshold_kw, _TIE)
+        has_cycled |= has_shifted and kw < -_TIE
+        if load_kw[now] - kw > threshold_kw:
+            # This peak is paid for now, so nothing is gained by holding less from here on.
+            for charge in range(len(level_kw)):
+                billed_kw = guard.shares[group, charge] * (load_kw[now] - kw)
+                level_kw[charge] = max(level_kw[charge], billed_kw)
+            group = -1
+    return battery_kw, level_kw, stored_kwh, worn_kwh
+
+
+@compiled
+def _action_kw(
+    load_kw: float,
+    threshold_kw: float,
+    stored_kwh: float,
+    keep_kwh: float,
+    fill_kwh: float,
+    surplus_fill_kwh: float,
+    store: Store,
+) -> float:
+    """Positive is discharging."""
+    if load_kw > 0 and stored_kwh > keep_kwh:
+        wanted_kw = min((stored_kwh - keep_kwh) / store.kwh_out_per_kw, load_kw)
+    else:
+        from_surplus_kw = min((surplus_fill_kwh - stored_kwh) / store.kwh_in_per_kw, -load_kw)
+        wanted_kw = -max((fill_kwh - stored_kwh) / store.kwh_in_per_kw, from_surplus_kw, 0.0)
+    wanted_kw = max(wanted_kw, load_kw - threshold_kw)
+    # A store that has leaked below its floor must charge, whatever the threshold.
+    most_kw = stored_kwh / (store.kwh_out_per_kw if stored_kwh > 0 else store.kwh_in_per_kw)
+    return max(min(wanted_kw, most_kw, store.discharge_kw), -store.charge_kw)
+
+
+@compiled
+def needed_kwh(excess_kw: Floats, store: Store) -> Floats:
+    """What must be stored at each interval's end to cover all later load above the threshold."""
+    needed, level_kwh = np.empty(len(excess_kw)), 0.0
+    # Twice round, as the year's end prepares for its start.
+    for _ in range(2):
+        for now in range(len(excess_kw) - 1, -1, -1):
+            needed[now] = level_kwh
+            kw = max(excess_kw[now], -store.charge_kw)
+            level_kwh += kw * (store.kwh_out_per_kw if kw > 0 else store.kwh_in_per_kw)
+            level_kwh = (level_kwh + store.floor_kwh) / store.share_kept - store.floor_kwh
+            level_kwh = min(max(level_kwh, 0.0), store.usable_kwh)
+    return needed
+
+
+class Outlook(NamedTuple):
+    """Uses and sources of stored energy: a row for each, and a column for each step."""
+
+    prices: Floats
+    kwh: Floats
+    is_use: Bools
+    # For each step, the last that it looks ahead to; and the level wanted after that.
+    last: Ints
+    end_kwh: float
+    usable_kwh: float
+
+
+@compiled
+def worth_holding_kwh(price: Floats, outlook: Outlook) -> Floats:
+    """For each step, the stored energy that is worth more than `price`.
+
+    Energy is held for the uses that pay more, unless a cheaper source comes first.
+    """
+    count = len(price)
+    held = np.empty(count)
+    for now in range(count):
+        level_kwh = outlook.end_kwh
+        for later in range(outlook.last[now], now, -1):
+            at = later if later < count else later % count
+            for row in range(len(outlook.is_use)):
+                gain = outlook.prices[row, at] - price[now]
+                if outlook.is_use[row] and gain > _TIE:
+                    level_kwh += outlook.kwh[row, at]
+                elif not outlook.is_use[row] and gain < -_TIE:
+                    level_kwh -= outlook.kwh[row, at]
+            level_kwh = min(max(level_kwh, 0.0), outlook.usable_kwh)
+        held[now] = level_kwh
+    return held

@@ -1,0 +1,204 @@
+"""The rows of a table, parted by meter, register or direction, and the rows that are no reading."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from peakbook.arrays import Ints
+from peakbook.errors import Problem
+from peakbook.meter.channel import Role
+from peakbook.meter.table.row_times import Timing
+from peakbook.meter.table.structure import WHEN, Heading, Kind, Table, kind_of, sample
+from peakbook.meter.table.values import MOST_CELLS_NAMED, refuse_cells
+from peakbook.meter.vocabulary import DIRECTION, TOTAL, UNIT_LABEL, role_of, says, unit_in
+from peakbook.text.words import counted
+
+_MOST_LABELS = 1000
+# A clock change repeats far fewer stamps than this share; a second meter repeats more.
+_SHARE_REPEATED = 0.1
+_LONGEST_FOOTER = 8
+_DIRECTIONS = (Role.IMPORT, Role.CONSUMPTION, Role.EXPORT, Role.GENERATION, Role.NET)
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    rows: Ints
+    heading: Heading
+    # What sets these rows apart, or tells their direction or unit.
+    labels: tuple[str, ...] = ()
+
+
+def _repeats(stamps: Ints, keys: Ints | int = 0) -> int:
+    return int((np.diff(np.sort(stamps + (keys << 34), kind="stable")) == 0).sum())
+
+
+def is_repeated(timing: Timing) -> bool:
+    return _repeats(timing.stamps[timing.known]) > _SHARE_REPEATED * timing.known.sum()
+
+
+def check_other_rows(table: Table, timing: Timing, values: list[int]) -> tuple[str, ...]:
+    """Refuse readings whose stamp cannot be read, and note the totals that are left out."""
+    others = np.flatnonzero(~timing.known)
+    has_value = np.zeros(len(others), dtype=bool)
+    for column in values[:4] if len(others) else []:
+        has_value |= np.array(
+            [kind_of(cell) is Kind.NUMBER for cell in table.cells(column)[others].tolist()]
+        )
+    last = np.flatnonzero(timing.known).max(initial=-1)
+    footer_is_long = (others[has_value] > last).sum() > _LONGEST_FOOTER
+    has_blocks = len(others) > 0 and is_repeated(timing)
+    faulty, left_out = [], 0
+    for row in others[has_value].tolist():
+        cells = table.grid.row(table.first + row)
+        stamp = [cells[column] for column in timing.columns]
+        is_dated = any(kind_of(cell) in WHEN or cell.startswith("#") for cell in stamp)
+        is_among_readings = (
+            row < last and not has_blocks and timing.known[row - 1] and timing.known[row + 1]
+        )
+        is_unstamped = row < last and not any(stamp)
+        if any(says(TOTAL, cell) for cell in cells) or cells == list(table.heading.names):
+            left_out += 1
+        elif is_dated or is_among_readings or is_unstamped or (row > last and footer_is_long):
+            faulty.append(row)
+        else:
+            left_out += 1
+    if faulty:
+        raise refuse_cells(
+            [_unstamped(table, timing, row) for row in faulty[:MOST_CELLS_NAMED]],
+            len(faulty),
+            table.grid.name,
+        )
+    return (f"Left out: {counted(left_out, 'row')} with a total or the like.",) if left_out else ()
+
+
+def _unstamped(table: Table, timing: Timing, row: int) -> Problem:
+    columns = sorted(set(timing.columns))
+    shown = " ".join(str(table.cells(column)[row]) for column in columns).strip()
+    message = (
+        f'"{shown[:60]}" is not a date and time.' if shown else "The reading has no time stamp."
+    )
+    return Problem(table.place(row, columns[0]), message, "Mend it, or delete the row.")
+
+
+def find_parts(table: Table, timing: Timing, values: list[int]) -> list[Part]:
+    rows = np.flatnonzero(timing.known)
+    blocks, keys = _blocks(table, timing, rows)
+    stamps = timing.stamps[rows]
+    block_of = keys
+    candidates = [
+        at for at in table.columns(Kind.TEXT, Kind.NUMBER) if at not in (*timing.columns, *values)
+    ]
+    candidates = [at for at in candidates if at - 1 not in own_units(table)]
+    labelling = [column for column in candidates if _tells_what_is_measured(table, column)]
+    for column in labelling:
+        keys = _refined(keys, _codes(table, column, rows))
+    while (repeats := _repeats(stamps, keys)) > _SHARE_REPEATED * len(rows):
+        tried = {
+            at: _refined(keys, _codes(table, at, rows)) for at in candidates if at not in labelling
+        }
+        left = {
+            at: _repeats(stamps, each) for at, each in tried.items() if each.max() < _MOST_LABELS
+        }
+        best = min(left, key=lambda at: (left[at], tried[at].max()), default=None)
+        if best is None or left[best] > 0.9 * repeats:
+            break
+        labelling.append(best)
+        keys = tried[best]
+    order = np.argsort(keys, kind="stable")
+    parts = []
+    for members in sorted(
+        np.split(order, np.flatnonzero(np.diff(keys[order])) + 1), key=lambda each: each[0]
+    ):
+        heading, label = blocks[block_of[members[0]]]
+        cells = [str(table.cells(column)[rows[members[0]]]) for column in sorted(labelling)]
+        parts.append(Part(rows[members], heading, tuple(filter(None, (label, *cells)))))
+    return parts
+
+
+def own_units(table: Table) -> dict[int, str]:
+    """The unit of each column of numbers, where several are followed by a column for theirs."""
+    names, numeric = table.heading.names, table.columns(Kind.NUMBER)
+    found = {
+        at - 1: {cell for cell in sample(table.cells(at)) if kind_of(cell) is Kind.TEXT}
+        for at in table.columns(Kind.TEXT)
+        if at - 1 in numeric and (says(UNIT_LABEL, names[at]) or not names[at])
+    }
+    is_plain = len(found) > 1 and all(len(units) == 1 for units in found.values())
+    own = {at: units.pop() for at, units in found.items()} if is_plain else {}
+    return own if any(map(unit_in, own.values())) else {}
+
+
+def _codes(table: Table, column: int, rows: Ints) -> Ints:
+    codes: dict[str, int] = {}
+    return np.array(
+        [codes.setdefault(cell, len(codes)) for cell in table.cells(column)[rows].tolist()]
+    )
+
+
+def _refined(keys: Ints, codes: Ints) -> Ints:
+    return np.unique(keys * (codes.max() + 1) + codes, return_inverse=True)[1]
+
+
+def _tells_what_is_measured(table: Table, column: int) -> bool:
+    """Whether a column holds units or directions, and not just remarks such as "No consumption"."""
+    if table.kinds[column] is not Kind.TEXT:
+        return False
+    seen, name = set(sample(table.cells(column))), table.heading.names[column]
+    if (
+        says(UNIT_LABEL, name)
+        or says(DIRECTION, name)
+        or any(unit_in(cell) and len(cell) > 1 for cell in seen)
+    ):
+        return len(seen) < 20
+    roles = {role_of(cell) for cell in seen}
+    return len(seen) < 20 and bool(roles & {Role.IMPORT, Role.EXPORT, Role.GENERATION})
+
+
+def _blocks(table: Table, timing: Timing, rows: Ints) -> tuple[list[tuple[Heading, str]], Ints]:
+    """Each block's heading and label, and the block of each of `rows`."""
+    breaks = np.flatnonzero(np.diff(rows) > 1) + 1
+    headings = [table.heading]
+    for at in breaks.tolist():
+        found = table.heading_in(range(table.first + rows[at - 1] + 1, table.first + rows[at]))
+        # A line such as "Meter, 2" is a title. Headings name the time column as the first did.
+        is_heading = any(found.names) and (
+            all(found.names[column] == table.heading.names[column] for column in timing.columns)
+            or any(map(unit_in, found.names))
+        )
+        between = tuple(
+            tuple(table.grid.row(table.first + row)) for row in range(rows[at - 1] + 1, rows[at])
+        )
+        headings.append(found if is_heading else Heading(headings[-1].names, between))
+    overlap = len(breaks) > 0 and is_repeated(timing)
+    labels = [_label(table, timing, heading) if overlap else "" for heading in headings]
+    openings = set(timing.stamps[rows[np.r_[0, breaks]]].tolist())
+    if (
+        len(set(labels))
+        == len({each.names for each in headings})
+        == len(openings)
+        == 1
+        < len(labels)
+    ):
+        # Nothing but their order tells these blocks apart.
+        labels = [f"block {number}" for number in range(1, len(labels) + 1)]
+    numbers: dict[tuple[tuple[str, ...], str], int] = {}
+    blocks: list[tuple[Heading, str]] = []
+    keys = np.zeros(len(rows), dtype=np.int64)
+    for heading, label, (first, last) in zip(
+        headings, labels, pairwise([0, *breaks, len(rows)]), strict=True
+    ):
+        if (heading.names, label) not in numbers:
+            numbers[heading.names, label] = len(blocks)
+            blocks.append((heading, label))
+        keys[first:last] = numbers[heading.names, label]
+    return blocks, keys
+
+
+def _label(table: Table, timing: Timing, heading: Heading) -> str:
+    """The nearest line above a block that tells its direction, or else the nearest line."""
+    lines = [" ".join(filter(None, cells)) for cells in reversed(heading.title)]
+    lines = [line for line in lines if any(map(str.isalnum, line)) and not says(TOTAL, line)]
+    over_stamps = [heading.names[column] for column in timing.columns[:1]]
+    telling = [line for line in (*over_stamps, *lines[:4]) if role_of(line) in _DIRECTIONS]
+    return next(iter([*telling, *lines]), "")

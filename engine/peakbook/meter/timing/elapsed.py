@@ -1,0 +1,141 @@
+"""From the times that a file shows to elapsed time, across clock changes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from peakbook.arrays import Bools, Ints
+from peakbook.errors import InputError, Problem
+from peakbook.load.series import SECONDS_A_DAY
+from peakbook.meter.channel import Readings, Remarks
+from peakbook.meter.options import setting
+from peakbook.meter.timing.clock_changes import HOUR, Clock, clock_of_zone, may_change
+from peakbook.meter.timing.gaps import runs_of
+from peakbook.text.words import counted, moment
+
+_DAY = SECONDS_A_DAY
+_SHARE_IN_CONFLICT = 0.02
+
+
+@dataclass(frozen=True)
+class Change:
+    """The hour from `first` on is missing (a shift of +1 hour) or stands twice (-1 hour)."""
+
+    first: int
+    shift: int
+
+
+def find_changes(
+    readings: Readings, step: int, time_zone: str, zeros_may_pad: bool
+) -> list[Change]:
+    """The clock changes that stamps without offsets show, on nights when clocks do change."""
+    if readings.utc_offsets is not None:
+        return []
+    order = np.argsort(readings.stamps, kind="stable")
+    stamps, values = readings.stamps[order], readings.values[order]
+    distances = np.diff(stamps)
+    usual = np.r_[step, distances[:-1]]
+    is_hole = (distances == step + HOUR) | ((distances == usual + HOUR) & (usual > 0))
+    holes = (stamps[1:][is_hole] - HOUR).tolist()
+    if zeros_may_pad:
+        holes += _hours_of_zeros(stamps, values == 0, step)
+    found = [*(Change(first, HOUR) for first in holes), *_repeated_hours(stamps)]
+    by_night: dict[int, Change] = {}
+    for change in found:
+        day, since_evening = divmod(change.first + 2 * HOUR, _DAY)
+        if since_evening <= 6 * HOUR + step and may_change(day, change.shift, time_zone):
+            by_night.setdefault(day, change)
+    return [by_night[day] for day in sorted(by_night)]
+
+
+def _hours_of_zeros(stamps: Ints, is_zero: Bools, step: int) -> list[int]:
+    firsts, lengths = runs_of(is_zero)
+    firsts = firsts[(lengths * step == HOUR) & (firsts > 0) & (firsts + lengths < len(stamps))]
+    return list(stamps[firsts][stamps[firsts + HOUR // step] - stamps[firsts] == HOUR].tolist())
+
+
+def _repeated_hours(stamps: Ints) -> list[Change]:
+    """Hours whose stamps come more often than those of the hours around them."""
+    if (np.diff(stamps) != 0).all():
+        return []
+    distinct, counts = np.unique(stamps, return_counts=True)
+    changes = []
+    for night in np.unique((distinct[counts > 1] + 2 * HOUR) // _DAY).tolist():
+        span = slice(*np.searchsorted(distinct, np.array([night, night + 0.5]) * _DAY - 2 * HOUR))
+        twice = distinct[span][counts[span] >= 2 * counts[span].min(initial=len(stamps))]
+        if len(twice) and twice[-1] - twice[0] < HOUR:
+            changes.append(Change(int(twice[0]), -HOUR))
+    return changes
+
+
+def in_elapsed_time(readings: Readings, changes: list[Change]) -> Readings:
+    """Sorted readings, whose stamps count elapsed seconds. Offsets, if any, are kept beside."""
+    stamps = readings.stamps
+    elapsed, exists = stamps.copy(), np.ones(len(stamps), dtype=bool)
+    if readings.utc_offsets is not None:
+        elapsed -= readings.utc_offsets
+    for change in changes if readings.utc_offsets is None else []:
+        elapsed[stamps >= change.first + HOUR] -= change.shift
+        within = np.flatnonzero((stamps >= change.first) & (stamps < change.first + HOUR))
+        if change.shift > 0:
+            exists[within] = False
+        else:
+            # However the rows are arranged, a stamp's second showing is the later one.
+            within = within[np.argsort(stamps[within], kind="stable")]
+            showing = np.arange(len(within)) - np.searchsorted(stamps[within], stamps[within])
+            elapsed[within[showing % 2 == 1]] += HOUR
+    kept = np.flatnonzero(exists)
+    return replace(readings, stamps=elapsed).take(kept[np.argsort(elapsed[kept], kind="stable")])
+
+
+def site_clock(
+    readings: Readings, changes: list[Change], lag: int, time_zone: str, remarks: Remarks
+) -> Clock:
+    """`lag` is how long after its interval's start a stamp stands."""
+    stamps, offsets = readings.stamps, readings.utc_offsets
+    if offsets is not None and time_zone:
+        remarks.notes.append(f"The time stamps are moved to the clock of {time_zone}.")
+        return clock_of_zone(time_zone, int(stamps[0]), int(stamps[-1]))
+    if offsets is None:
+        shown = np.cumsum([0, *(change.shift for change in changes)])
+        moments = (
+            np.array([each.first + HOUR * (each.shift < 0) for each in changes], dtype=np.int64)
+            - shown[:-1]
+        )
+    else:
+        changed = np.flatnonzero(np.diff(offsets)) + 1
+        moments, shown = stamps[changed], offsets[np.r_[0, changed]]
+        if not offsets.any():
+            remarks.warnings.append(
+                "The time stamps are in UTC. Unless the site's clock is too, prices by time of day "
+                f"fall on the wrong hours: give {setting('time_zone')}."
+            )
+    if lag:
+        # Whichever way an end stamp shows the change, it happens on the hour.
+        moments = moments - lag + -(moments - lag + shown[:-1]) % HOUR
+    if len(moments):
+        days = ", ".join(moment(each)[:10] for each in (moments + shown[:-1])[:8].tolist())
+        later = " and later" if len(moments) > 8 else ""
+        remarks.notes.append(f"Clock changes are allowed for on {days}{later}.")
+    return Clock(moments, shown)
+
+
+def without_repeats(readings: Readings, clock: Clock, source: str, remarks: Remarks) -> Readings:
+    opens = np.flatnonzero(np.diff(readings.stamps, prepend=readings.stamps[0] - 1))
+    if len(opens) == len(readings):
+        return readings
+    highest = np.maximum.reduceat(readings.values, opens)
+    differ = np.flatnonzero(highest != np.minimum.reduceat(readings.values, opens))
+    if not len(differ):
+        remarks.notes.append(
+            f"Left out: {counted(len(readings) - len(opens), 'reading')} given twice."
+        )
+    else:
+        first = moment(clock.shows(readings.stamps[opens[differ[:1]]])[0])
+        times = counted(len(differ), "time")
+        message = f"Different readings share a time stamp, {times} from {first} on."
+        if len(differ) > max(1, _SHARE_IN_CONFLICT * len(opens)):
+            remedy = "Keep one meter's rows, and check that stamps show minutes, and AM or PM."
+            raise InputError(Problem(source, message, remedy))
+        remarks.warnings.append(f"{message} The higher is kept.")
+    return replace(readings.take(opens), values=highest)

@@ -1,0 +1,251 @@
+"""A channel's readings, placed on consecutive intervals of equal length."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from peakbook.arrays import Floats, Ints, Stamps
+from peakbook.errors import InputError, Problem
+from peakbook.load.series import SECONDS_A_DAY
+from peakbook.meter import limits
+from peakbook.meter.channel import Channel, Marks, Readings, Remarks
+from peakbook.meter.options import MeterOptions
+from peakbook.meter.timing import stamps
+from peakbook.meter.timing.clock_changes import HOUR, Clock
+from peakbook.meter.timing.elapsed import (
+    Change,
+    find_changes,
+    in_elapsed_time,
+    site_clock,
+    without_repeats,
+)
+from peakbook.meter.timing.gaps import LONGEST_SHORT_GAP_SECONDS
+from peakbook.meter.vocabulary import REGISTER, UNIT_SIZES, is_energy, says
+from peakbook.text.words import counted, duration
+
+# So many equal distances in a row are another step, and not gaps.
+_SHORTEST_RUN = 6
+_SHARE_WORTH_A_WARNING = 0.01
+
+
+class _Periods(NamedTuple):
+    """Each reading's start in elapsed seconds, its length and its mean value."""
+
+    starts: Ints
+    lengths: Ints
+    values: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Convention:
+    """How a file's stamps and values are meant."""
+
+    marks: Marks
+    changes: list[Change]
+    clock: Clock
+    is_register: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The intervals that a file's first channel sets, and on which the others are placed."""
+
+    first: int
+    count: int
+    step: int
+    convention: Convention
+
+    def starts(self) -> Stamps:
+        """Each interval's start on the site's clock."""
+        elapsed = self.first + np.arange(self.count) * self.step
+        return self.convention.clock.shows(elapsed).astype("datetime64[s]")
+
+
+@dataclass(frozen=True)
+class Placer:
+    """Turns readings into mean kW, or without a unit into mean values. NaN is a gap."""
+
+    options: MeterOptions
+    source: str
+    remarks: Remarks
+
+    def first(self, channel: Channel, unit: str | None) -> tuple[Timeline, Floats]:
+        every_row = stamps.oldest_first(channel.readings, self.remarks)
+        if np.isnan(every_row.values).all():
+            message = f'"{channel.name}" holds no readings.'
+            raise InputError(Problem(self.source, message, "Choose another column or file."))
+        step = stamps.find_step(every_row, self.source)
+        every_row = stamps.without_jitter(every_row, step)
+        shown = every_row.take(~np.isnan(every_row.values))
+        stamps.check_for_strays(shown, self.source)
+        changes = find_changes(shown, step, self.options.time_zone, zeros_may_pad=bool(unit))
+        readings = in_elapsed_time(shown, changes)
+        is_register = self._is_register(channel, readings, unit, step)
+        marks = every_row.marks or "end"
+        if not is_register:
+            changed = [change.first for change in changes]
+            marks = stamps.settle_marks(every_row, step, changed, self.options, self.remarks)
+        lag = step if marks == "end" else 0
+        clock = site_clock(readings, changes, lag, self.options.time_zone, self.remarks)
+        convention = Convention(marks, changes, clock, is_register)
+        periods = self._periods(readings, unit, step, convention)
+        blank = (
+            shown.stamps.min() - every_row.stamps.min(),
+            every_row.stamps.max() - shown.stamps.max(),
+        )
+        timeline = _timeline_over(periods, step, blank, convention)
+        limits.check_readings(timeline.count, self.source)
+        return timeline, self._on(timeline, periods)
+
+    def beside(self, timeline: Timeline, channel: Channel, unit: str) -> Floats:
+        readings = stamps.oldest_first(channel.readings, self.remarks)
+        if np.isnan(readings.values).all():
+            return np.full(timeline.count, np.nan)
+        # Export that is listed only where there is some shows no step of its own.
+        is_sparse = readings.lengths is None and len(readings) < timeline.count / 20
+        step = timeline.step if is_sparse else stamps.find_step(readings, self.source)
+        readings = stamps.without_jitter(readings, step)
+        readings = readings.take(~np.isnan(readings.values))
+        readings = in_elapsed_time(readings, timeline.convention.changes)
+        if not len(readings):
+            return np.full(timeline.count, np.nan)
+        is_register = self._is_register(channel, readings, unit, step) or (
+            timeline.convention.is_register and is_energy(unit) and _never_falls(readings.values)
+        )
+        convention = replace(timeline.convention, is_register=is_register)
+        return self._on(timeline, self._periods(readings, unit, step, convention))
+
+    def _is_register(
+        self, channel: Channel, readings: Readings, unit: str | None, step: int
+    ) -> bool:
+        """Whether the values are a meter's running total."""
+        values, rises = readings.values, np.diff(readings.values)
+        if unit is None or len(values) < 4 or not _never_falls(values) or (rises > 0).mean() < 0.2:
+            return False
+        is_long = len(values) * step >= 2 * SECONDS_A_DAY
+        is_large = values[0] > 1000 * np.median(rises[rises > 0])
+        if not (says(REGISTER, channel.name) or is_long or is_large):
+            return False
+        if is_energy(unit):
+            self.remarks.notes.append(
+                f'"{channel.name}" is a running total. Its differences are used.'
+            )
+        else:
+            self.remarks.warnings.append(
+                f'"{channel.name}" only ever rises, as a running total does. '
+                "If it is one, give its unit as kWh."
+            )
+        return is_energy(unit)
+
+    def _periods(
+        self, readings: Readings, unit: str | None, step: int, convention: Convention
+    ) -> _Periods:
+        readings = without_repeats(readings, convention.clock, self.source, self.remarks)
+        starts, values = readings.stamps, readings.values
+        if convention.is_register and len(readings) > 1:
+            lengths = _lengths(starts, step, None)[:-1]
+            values = np.where(np.diff(starts) > lengths, np.nan, _differences(values))
+            # Beside a period, a total is that of the period's end.
+            starts = starts[:-1] + lengths * (readings.lengths is not None)
+        elif convention.marks == "end":
+            lengths = _lengths(-starts[::-1], step, None)[::-1]
+            starts = starts - lengths
+        else:
+            lengths = _lengths(starts, step, readings.lengths)
+        if unit:
+            values = values * UNIT_SIZES[unit] * (HOUR / lengths if is_energy(unit) else 1)
+        return _Periods(starts, lengths, values)
+
+    def _on(self, timeline: Timeline, periods: _Periods) -> Floats:
+        slots, astray = np.divmod(periods.starts - timeline.first, timeline.step)
+        odd = (periods.lengths != timeline.step) | (astray != 0)
+        if not odd.any():
+            inside = (slots >= 0) & (slots < timeline.count)
+            placed = np.full(timeline.count, np.nan)
+            placed[slots[inside]] = periods.values[inside]
+            return placed
+        remark = (
+            f"The step is not even: {counted(int(odd.sum()), 'reading')} had to be averaged or "
+            f"spread to intervals of {duration(timeline.step)}."
+        )
+        share = periods.lengths[odd].sum() / periods.lengths.sum()
+        if share > _SHARE_WORTH_A_WARNING and periods.lengths.max() > 60:
+            self.remarks.warnings.append(f"{remark} The true peak may be hidden.")
+        else:
+            self.remarks.notes.append(remark)
+        return _resampled(timeline, periods)
+
+
+def _timeline_over(
+    periods: _Periods, own_step: int, blank_seconds: tuple[int, int], convention: Convention
+) -> Timeline:
+    """`blank_seconds` are the rows without a value at either end: a short gap, or else nothing."""
+    step = int(stamps.STEPS[own_step <= stamps.STEPS][0])
+    phases = periods.starts % step
+    phase = stamps.commonest(phases)
+    phase = phase if (phases == phase).mean() > 0.5 else 0
+    before, after = (int(each) * (each <= LONGEST_SHORT_GAP_SECONDS) for each in blank_seconds)
+    opening, closing = periods.starts[0] - before, periods.starts[-1] + periods.lengths[-1] + after
+    first = int(opening - (opening - phase) % step)
+    return Timeline(first, -int((first - closing) // step), step, convention)
+
+
+def _never_falls(values: Floats) -> bool:
+    """Apart from a new meter, or the odd reading that drops to zero."""
+    return bool(
+        (np.diff(values) < 0).sum() <= min(0.005 * len(values), (np.diff(values) > 0).sum() / 50)
+    )
+
+
+def _differences(totals: Floats) -> Floats:
+    differences = np.diff(totals)
+    fell = np.flatnonzero(differences < 0)
+    # A wrong total spoils the difference on either side of it.
+    differences[np.clip(np.r_[fell - 1, fell, fell + 1], 0, len(differences) - 1)] = np.nan
+    for at in fell.tolist():
+        if totals[at + 1] == 0:
+            differences[min(at + int(np.argmax(totals[at + 1 :] > 0)), len(differences) - 1)] = (
+                np.nan
+            )
+    return differences
+
+
+def _lengths(starts: Ints, step: int, stated: Ints | None) -> Ints:
+    """How long each reading lasts: until the next one, unless a gap lies between."""
+    if len(starts) < 2 or ((distances := np.diff(starts)) == step).all():
+        return np.full(len(starts), step)
+    if stated is not None:
+        # An interval to 00:59 or 00:59:59 lasts an hour.
+        whole = np.where(
+            np.isin(step - stated, (1, 60)) | (stated <= 0) | (stated > HOUR), step, stated
+        )
+        return np.minimum(whole, np.r_[distances, HOUR])
+    opens = np.flatnonzero(np.diff(distances, prepend=0))
+    runs = np.diff(np.r_[opens, len(distances)])
+    is_step = (np.repeat(runs, runs) >= _SHORTEST_RUN) & (distances <= HOUR) | (
+        distances < 1.5 * step
+    )
+    # Before a gap, a reading lasts as long as the last one whose length is known.
+    known = np.maximum.accumulate(
+        np.where(is_step & (np.repeat(runs, runs) > 1), np.arange(len(distances)), -1)
+    )
+    usual = np.where(known >= 0, distances[known], step)
+    return np.r_[np.where(is_step, distances, np.minimum(usual, distances)), usual[-1]]
+
+
+def _resampled(timeline: Timeline, periods: _Periods) -> Floats:
+    """Means over the timeline's intervals, wherever readings cover at least half of one."""
+    starts, lengths, values = periods
+    knots = np.c_[starts, starts + lengths].ravel() - timeline.first
+    edges = np.arange(timeline.count + 1) * timeline.step
+
+    def in_each_interval(amounts: Floats) -> Floats:
+        running = np.cumsum(np.c_[np.zeros(len(amounts)), amounts].ravel())
+        return np.diff(np.interp(edges, knots, running))
+
+    covered = in_each_interval(np.where(np.isnan(values), 0.0, lengths))
+    total = in_each_interval(np.where(np.isnan(values), 0.0, values * lengths))
+    return np.divide(
+        total, covered, out=np.full(timeline.count, np.nan), where=covered >= timeline.step / 2
+    )

@@ -1,0 +1,325 @@
+"""The dispatch kernel: the exact optimum of a stretch of intervals, and its cut, with no LP solver.
+
+docs/solver.md derives both passes. "Flow" is kWh put into the store in an interval, and a
+"slope" or "value" is money for each such kWh. Prices here are for one kW over one interval.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from peakbook.arrays import Floats, Ints
+from peakbook.optimise.benders.seeds import highest_means
+from peakbook.runtime.compiled import compiled
+
+# The columns of a cut. A column for each threshold follows them.
+CONSTANT, CHARGE_LIMIT, DISCHARGE_LIMIT, FLOOR, CEILING, START, END, THRESHOLDS = range(8)
+
+
+class Series(NamedTuple):
+    load_kw: Floats
+    buy: Floats
+    sell: Floats
+    charge_pay: Floats
+    discharge_pay: Floats
+    # Intervals that lie under the same peaks share a group, which is a row of `Kinks`.
+    group: Ints
+
+
+class Kinks(NamedTuple):
+    """Each group's thresholds in rising order, ended by an infinite one."""
+
+    at_kw: Floats
+    penalty: Floats
+    peak: Ints
+
+
+class Store(NamedTuple):
+    kwh_in_per_kw: float
+    kwh_out_per_kw: float
+    share_kept: float
+    charge_limit_kw: float
+    discharge_limit_kw: float
+    floor_kwh: float
+    ceiling_kwh: float
+    price_per_kwh_moved: float
+    price_per_kwh_held: float
+    # For each kWh by which a stretch misses its end level.
+    miss_penalty: float
+    negligible_kwh: float
+
+
+class Stretches(NamedTuple):
+    edges: Ints
+    start_kwh: Floats
+    end_kwh: Floats
+    # Added to the price of import.
+    surcharge: Floats
+
+
+@compiled
+def sweep(
+    series: Series,
+    kinks: Kinks,
+    store: Store,
+    stretches: Stretches,
+    cuts: Floats,
+    flow_kwh: Floats,
+    stored_kwh: Floats,
+) -> float:
+    """Fill a row of `cuts` for each stretch, and return the kWh by which end levels were missed.
+
+    The dispatch is recovered only if `flow_kwh` and `stored_kwh` are not empty.
+    """
+    edges = stretches.edges
+    longest = np.max(edges[1:] - edges[:-1])
+    most_pieces = kinks.at_kw.shape[1] + 2
+    segments = np.empty((2, longest * most_pieces + 1))
+    clamps = np.empty((longest, 2))
+    pieces = np.empty((longest if len(flow_kwh) else 0, most_pieces + 1, 2))
+    missed_kwh = 0.0
+    for index in range(len(edges) - 1):
+        first, end, surcharge = edges[index], edges[index + 1], stretches.surcharge[index]
+        start_kwh, end_kwh = stretches.start_kwh[index], stretches.end_kwh[index]
+        reached_kwh, value = _forward(
+            series,
+            kinks,
+            store,
+            first,
+            end,
+            surcharge,
+            start_kwh,
+            end_kwh,
+            segments,
+            clamps,
+            pieces,
+        )
+        missed_kwh += abs(reached_kwh - end_kwh)
+        _backward(series, kinks, store, first, end, surcharge, value, clamps, cuts[index])
+        if len(flow_kwh):
+            _recover(series, store, first, end, reached_kwh, pieces, flow_kwh, stored_kwh)
+    return missed_kwh
+
+
+@compiled
+def _forward(
+    series: Series,
+    kinks: Kinks,
+    store: Store,
+    first: int,
+    end: int,
+    surcharge: float,
+    start_kwh: float,
+    end_kwh: float,
+    segments: Floats,
+    clamps: Floats,
+    pieces: Floats,
+) -> tuple[float, float]:
+    """Keep the least cost of reaching each level, as segments sorted by slope.
+
+    Returns the best end level and the value of a kWh there. This is the hot loop, kept in one
+    function because numba counts references to each array at each call.
+    """
+    slopes, lengths = segments[0], segments[1]
+    head = tail = 0
+    low_kwh = high_kwh = start_kwh
+    # Leaking and holding change every segment alike, so they are applied on reading:
+    # true slope = slopes[i] * growth + shift, and true length = lengths[i] * shrink.
+    shrink, growth, shift = 1.0, 1.0, 0.0
+    leak_growth = 1 / store.share_kept
+    kw_per_kwh_in, kw_per_kwh_out = 1 / store.kwh_in_per_kw, 1 / store.kwh_out_per_kw
+    for interval in range(first, end):
+        if shrink < 0.01:
+            for each in range(head, tail):
+                slopes[each] = slopes[each] * growth + shift
+                lengths[each] *= shrink
+            shrink, growth, shift = 1.0, 1.0, 0.0
+        shrink *= store.share_kept
+        growth *= leak_growth
+        shift *= leak_growth
+        load_kw, group, row = series.load_kw[interval], series.group[interval], interval - first
+        discharge_kw = min(store.discharge_limit_kw, max(load_kw, 0.0))
+        low_kwh = low_kwh * store.share_kept - discharge_kw * store.kwh_out_per_kw
+        high_kwh = high_kwh * store.share_kept + store.charge_limit_kw * store.kwh_in_per_kw
+
+        # Walk the import from full discharge up to full charge, merging a piece for each price.
+        grid_kw, top_kw = load_kw - discharge_kw, load_kw + store.charge_limit_kw
+        import_price, kink, piece, place, passed = series.buy[interval] + surcharge, 0, 0, head, 0.0
+        slope = -np.inf
+        while grid_kw < top_kw:
+            if grid_kw < 0:
+                price, next_kw = series.sell[interval], min(top_kw, 0.0)
+            else:
+                while kinks.at_kw[group, kink] <= grid_kw:
+                    import_price += kinks.penalty[group, kink]
+                    kink += 1
+                price, next_kw = import_price, min(top_kw, kinks.at_kw[group, kink])
+            is_discharge = grid_kw < load_kw
+            if is_discharge:
+                next_kw = min(next_kw, load_kw)
+                cost = (price + series.discharge_pay[interval]) * kw_per_kwh_out
+                cost -= store.price_per_kwh_moved
+                length = (next_kw - grid_kw) * store.kwh_out_per_kw
+            else:
+                cost = (price - series.charge_pay[interval]) * kw_per_kwh_in
+                cost += store.price_per_kwh_moved
+                length = (next_kw - grid_kw) * store.kwh_in_per_kw
+            slope, grid_kw = max(slope, (cost - shift) * shrink), next_kw
+            while place < tail and slopes[place] < slope:
+                passed += lengths[place]
+                place += 1
+            is_tie = place < tail and slopes[place] == slope
+            if len(pieces):
+                # Ties go to standing idle, and to charging early.
+                behind = lengths[place] if is_tie and not is_discharge else 0.0
+                pieces[row, piece, 0] = low_kwh + (passed + behind) * shrink
+                pieces[row, piece, 1] = length
+                piece += 1
+            if is_tie:
+                lengths[place] += length * growth
+            else:
+                for each in range(tail, place, -1):
+                    slopes[each], lengths[each] = slopes[each - 1], lengths[each - 1]
+                slopes[place], lengths[place] = slope, length * growth
+                tail += 1
+        if len(pieces):
+            pieces[row, piece, 1] = -1.0
+
+        # The floor cuts off the cheapest segments and the ceiling the dearest.
+        least, most, negligible = -np.inf, np.inf, store.negligible_kwh * growth
+        excess = (store.floor_kwh - low_kwh) * growth
+        while excess > negligible and head < tail:
+            least = slopes[head] * growth + shift
+            lengths[head] -= excess
+            excess = -lengths[head]
+            head += excess >= -negligible
+        excess = (high_kwh - store.ceiling_kwh) * growth
+        while excess > negligible and head < tail:
+            most = slopes[tail - 1] * growth + shift
+            lengths[tail - 1] -= excess
+            excess = -lengths[tail - 1]
+            tail -= excess >= -negligible
+        clamps[row, 0], clamps[row, 1] = least, most
+        low_kwh = min(max(low_kwh, store.floor_kwh), store.ceiling_kwh)
+        high_kwh = max(min(high_kwh, store.ceiling_kwh), store.floor_kwh)
+        shift += store.price_per_kwh_held
+
+    # With no segment left any value is right, and the last price gives the most useful cut.
+    usual_value = (series.buy[end - 1] + surcharge) * kw_per_kwh_out
+    true_slopes, true_lengths = slopes[head:tail] * growth + shift, lengths[head:tail] * shrink
+    return _end_level(true_slopes, true_lengths, low_kwh, end_kwh, usual_value, store)
+
+
+@compiled
+def _end_level(
+    slopes: Floats, lengths: Floats, level_kwh: float, end_kwh: float, value: float, store: Store
+) -> tuple[float, float]:
+    """Go as near to `end_kwh` as is cheaper than the penalty for missing it."""
+    for each in range(len(slopes)):
+        value = slopes[each]
+        if value >= store.miss_penalty:
+            break
+        is_forced = value <= -store.miss_penalty
+        if not is_forced and level_kwh + lengths[each] >= end_kwh - store.negligible_kwh:
+            level_kwh = max(level_kwh, end_kwh)
+            break
+        level_kwh += lengths[each]
+    if abs(level_kwh - end_kwh) > 1e3 * store.negligible_kwh:
+        return level_kwh, np.copysign(store.miss_penalty, end_kwh - level_kwh)
+    return level_kwh, min(max(value, -store.miss_penalty), store.miss_penalty)
+
+
+@compiled
+def _backward(
+    series: Series,
+    kinks: Kinks,
+    store: Store,
+    first: int,
+    end: int,
+    surcharge: float,
+    later_value: float,
+    clamps: Floats,
+    cut: Floats,
+) -> None:
+    """Add up the Lagrangian. Any values give a valid cut; these make it tight."""
+    cut[END] = later_value
+    constant = on_charge_limit = on_discharge_limit = on_floor = on_ceiling = 0.0
+    for interval in range(end - 1, first - 1, -1):
+        carried = later_value - store.price_per_kwh_held
+        value = min(max(carried, clamps[interval - first, 0]), clamps[interval - first, 1])
+        on_floor += max(value - carried, 0.0)
+        on_ceiling += min(value - carried, 0.0)
+        later_value = value * store.share_kept
+
+        # Charging pays below one price of import, and discharging above another.
+        charge_below = (value - store.price_per_kwh_moved) * store.kwh_in_per_kw
+        charge_below += series.charge_pay[interval]
+        discharge_above = (value + store.price_per_kwh_moved) * store.kwh_out_per_kw
+        discharge_above -= series.discharge_pay[interval]
+        load_kw, group = series.load_kw[interval], series.group[interval]
+        discharge_kw = min(store.discharge_limit_kw, max(load_kw, 0.0))
+        bottom_kw, top_kw = load_kw - discharge_kw, load_kw + store.charge_limit_kw
+
+        # Climb the kinks to the marginal price of import at the best power.
+        price, kink, kink_kw = series.sell[interval], -1, 0.0
+        full_rise = series.buy[interval] + surcharge - price
+        while kink_kw <= top_kw:
+            wanted = discharge_above if kink_kw < load_kw else charge_below
+            is_unavoidable = kink_kw < bottom_kw or (kink < 0 and load_kw >= 0)
+            rise = full_rise if is_unavoidable else min(full_rise, max(wanted - price, 0.0))
+            price += rise
+            if kink >= 0 and rise > 0:
+                cut[THRESHOLDS + kinks.peak[group, kink]] -= rise
+            if rise < full_rise:
+                break
+            kink += 1
+            kink_kw, full_rise = kinks.at_kw[group, kink], kinks.penalty[group, kink]
+
+        constant += price * load_kw
+        on_charge_limit += min(price - charge_below, 0.0)
+        if store.discharge_limit_kw < load_kw:
+            on_discharge_limit += min(discharge_above - price, 0.0)
+        else:
+            constant += min(discharge_above - price, 0.0) * discharge_kw
+    cut[CONSTANT], cut[START] = constant, -later_value
+    cut[CHARGE_LIMIT], cut[DISCHARGE_LIMIT] = on_charge_limit, on_discharge_limit
+    cut[FLOOR], cut[CEILING] = on_floor, on_ceiling
+
+
+@compiled
+def _recover(
+    series: Series,
+    store: Store,
+    first: int,
+    end: int,
+    level_kwh: float,
+    pieces: Floats,
+    flow_kwh: Floats,
+    stored_kwh: Floats,
+) -> None:
+    """Going back, an interval uses the part of each of its pieces that lies below the level."""
+    for interval in range(end - 1, first - 1, -1):
+        discharge_kw = min(store.discharge_limit_kw, max(series.load_kw[interval], 0.0))
+        flow, row, piece = -discharge_kw * store.kwh_out_per_kw, interval - first, 0
+        while pieces[row, piece, 1] >= 0:
+            flow += min(max(level_kwh - pieces[row, piece, 0], 0.0), pieces[row, piece, 1])
+            piece += 1
+        stored_kwh[interval] = level_kwh
+        flow_kwh[interval] = flow if abs(flow) > store.negligible_kwh else 0.0
+        level_kwh = (level_kwh - flow) / store.share_kept
+        level_kwh = min(max(level_kwh, store.floor_kwh), store.ceiling_kwh)
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from the cache."""
+    one, index = np.ones(1), np.zeros(1, dtype=np.int64)
+    highest_means(one, index, index + 1)
+    sweep(
+        Series(one, one, one, one, one, index),
+        Kinks(np.full((1, 1), np.inf), np.zeros((1, 1)), index.reshape(1, 1)),
+        Store(*[1.0] * len(Store._fields)),
+        Stretches(np.arange(2, dtype=np.int64), one, one, one),
+        np.zeros((1, THRESHOLDS)),
+        np.empty(0),
+        np.empty(0),
+    )

@@ -1,0 +1,209 @@
+"""The master: sizes, thresholds and the levels between months, with cuts for the dispatch."""
+
+from typing import Any
+
+import numpy as np
+from pyomo.core import Block, NonNegativeReals, Objective, Var
+
+from peakbook.arrays import Floats, Ints
+from peakbook.optimise.benders.seeds import heaviest_spells
+from peakbook.optimise.benders.subproblem import (
+    CONSTANT,
+    END,
+    HEALTHY,
+    IMPORTED,
+    POWER,
+    START,
+    THRESHOLDS,
+    USED,
+    Proposal,
+    Subproblem,
+)
+from peakbook.optimise.blocks.energy_tiers import energy_tier_costs
+from peakbook.optimise.blocks.minimum import minimum_block
+from peakbook.optimise.blocks.shared import attach, sizes_and_peaks
+from peakbook.optimise.blocks.tiers import allow_tiers
+from peakbook.optimise.convexity import why_not_convex
+from peakbook.optimise.problem import SizingProblem, Year
+from peakbook.optimise.solvers import Program, Solver, price_unit
+from peakbook.storage.technology import PRICES
+
+# HiGHS drops smaller factors, with a warning.
+_SMALLEST_FACTOR = 2e-9
+# A cut that carries heavy penalties is scaled down to this, or the solver loses its way.
+_LARGEST_FACTOR = 1e3
+
+
+class Master:
+    def __init__(
+        self, problem: SizingProblem, subproblems: list[Subproblem], per_kw: float, solver: Solver
+    ) -> None:
+        self._technology, self._unit = problem.technology, price_unit(problem)
+        self._costs, self.cuts_added = problem.costs, 0
+        model = sizes_and_peaks(problem)
+        estimates = [
+            attach(model, f"estimates_{index}", _estimates_block(problem, model, index, subproblem))
+            for index, subproblem in enumerate(subproblems)
+        ]
+        self.holds_minimum = [_can_hold_minimum(problem, year) for year in problem.years]
+        for index, year in enumerate(problem.years):
+            if self.holds_minimum[index]:
+                minimum = minimum_block(problem, year, estimates[index], model.demand[index])
+                attach(model, f"minimum_{index}", minimum)
+        model.annual_cost = Objective(expr=sum(model.costs) + per_kw * model.sizes.power_kw)
+        self.program = Program(model, problem, solver)
+        self.program.skip_heuristics()
+        self.size_columns = self.program.columns([model.sizes.energy_kwh, model.sizes.power_kw])
+        self._columns = [
+            self._cut_columns(model, index, block) for index, block in enumerate(estimates)
+        ]
+        for index, year in enumerate(problem.years):
+            self._add_seeds(year, self._columns[index][0])
+
+    def reuse_for(self, problem: SizingProblem, solver: Solver) -> None:
+        """Make ready for a problem of the same `model_terms`, keeping the cuts and the basis."""
+        costs, rules = problem.costs, problem.rules
+        old, self._costs, self.program.solver = self._costs, costs, solver
+        if rules.energy_kwh is not None and rules.power_kw is not None:
+            self.program.fix(self.size_columns, np.array([rules.energy_kwh, rules.power_kw]))
+        changes = np.array([costs.per_kwh - old.per_kwh, costs.per_kw - old.per_kw])
+        self.program.add_to_costs(self.size_columns, changes, costs.fixed - old.fixed)
+        self.program.hold_integers(None)
+
+    def proposal(self, year: int, values: Floats) -> Proposal:
+        """The solver's values, put back inside the bounds that its tolerance lets them cross."""
+        taken = np.maximum(values[self._columns[year]], 0)
+        power_kw, healthy_kwh = float(taken[0, POWER]), float(taken[0, HEALTHY])
+        floor_kwh = self._technology.soc_min * healthy_kwh
+        levels_kwh = np.clip(taken[:, START], floor_kwh, self._technology.soc_max * healthy_kwh)
+        wear_kwh = float(taken[:, USED].sum()) if self._technology.ages else 0.0
+        return Proposal(power_kw, healthy_kwh, levels_kwh, taken[0, THRESHOLDS:], wear_kwh)
+
+    def estimated_cost(self, year: int, values: Floats) -> float:
+        return float(values[self._columns[year][:, CONSTANT]].sum()) * self._unit
+
+    def imported_kwh(self, year: int, values: Floats) -> Floats:
+        return values[self._columns[year][:, IMPORTED]]
+
+    def shortfalls(self, year: int, parts: Ints, cuts: Floats, values: Floats) -> Floats:
+        """By how much the estimate of each cut's part lies below that cut."""
+        taken = values[self._columns[year][parts]]
+        cuts = cuts.reshape(taken.shape)
+        wanted = cuts[:, CONSTANT] + (cuts[:, POWER:] * taken[:, POWER:]).sum(axis=1)
+        return wanted - taken[:, CONSTANT] * self._unit
+
+    def add_cuts(self, year: int, parts: Ints, cuts: Floats) -> None:
+        self.cuts_added += len(parts)
+        columns = self._columns[year][parts]
+        factors = cuts.reshape(columns.shape) / -self._unit
+        lower, factors[:, CONSTANT] = -factors[:, CONSTANT], 1
+        shrink = np.clip(_LARGEST_FACTOR / np.abs(factors).max(axis=1), 10 * _SMALLEST_FACTOR, 1)
+        factors *= shrink[:, None]
+        kept = np.abs(factors) > _SMALLEST_FACTOR
+        self.program.add_rows(kept.sum(axis=1), columns[kept], factors[kept], lower * shrink)
+
+    def _add_seeds(self, year: Year, columns: Ints) -> None:
+        """threshold + power >= the peak; threshold + usable kWh / hours >= a spell's mean load."""
+        technology = self._technology
+        usable = (technology.soc_max - technology.soc_min) * technology.discharge_efficiency
+        spell_peaks, hours, means_kw = heaviest_spells(year)
+        for peaks, size, factors, loads_kw in (
+            (
+                np.arange(len(year.charges.peaks)),
+                POWER,
+                technology.discharge_kw_per_rated_kw,
+                year.load_peaks_kw,
+            ),
+            (spell_peaks, HEALTHY, usable / hours, means_kw),
+        ):
+            pairs = np.column_stack(np.broadcast_arrays(columns[THRESHOLDS + peaks], columns[size]))
+            terms = np.column_stack(np.broadcast_arrays(np.ones(len(peaks)), factors))
+            self.program.add_rows(np.full(len(peaks), 2), pairs.ravel(), terms.ravel(), loads_kw)
+
+    def _cut_columns(self, model: Any, year: int, block: Any) -> Ints:
+        """The variable behind each column of each part's cut, with its estimate in CONSTANT."""
+        of = self.program.columns
+        thresholds = of(model.demand[year].threshold_kw.values())
+        columns = np.zeros((len(block.estimate), THRESHOLDS + len(thresholds)), dtype=np.int64)
+        columns[:, CONSTANT] = of(block.estimate.values())
+        columns[:, [POWER, HEALTHY]] = of([model.sizes.power_kw, model.health.healthy_kwh[year]])
+        columns[:, START] = of(block.level_kwh.values())
+        columns[:, END] = np.roll(columns[:, START], -1)
+        columns[:, USED] = of(block.used_kwh.values())
+        columns[:, IMPORTED] = of(block.imported_kwh.values())
+        columns[:, THRESHOLDS:] = thresholds
+        return columns
+
+
+def model_terms(problem: SizingProblem) -> list[object]:
+    """All that a master is built from, but for its subproblems and what `reuse_for` sets."""
+    technology, rules = problem.technology, dict(problem.rules)
+    # Tiers are modelled between bounds that depend on the sizes.
+    if None not in (rules["energy_kwh"], rules["power_kw"]) and not any(
+        year.has_tiers for year in problem.years
+    ):
+        rules |= {"energy_kwh": "fixed", "power_kw": "fixed"}
+    if problem.rules.budget is None:
+        technology = technology.model_copy(update=dict.fromkeys(PRICES, 0))
+    terms: list[object] = [
+        *(dict(technology), rules, problem.costs.per_worn_kwh),
+        *(problem.must_last_years, problem.reach, problem.power_between_kw),
+    ]
+    for year in problem.years:
+        charges = year.charges
+        terms += [charges.billed_demands, charges.declared_demands, charges.fixed_per_month]
+        terms += [[peak.limit_kw for peak in charges.peaks], year.tier_surcharges]
+        terms += [charges.minimum_per_month, charges.minimum_per_year, year.energy_weight]
+        terms += [year.demand_weight, year.side_demands, year.side_cost, year.follows]
+    return terms
+
+
+def _can_hold_minimum(problem: SizingProblem, year: Year) -> bool:
+    """Only if an estimate is the energy bill alone, and no broken limit can hide in a top-up."""
+    return year.has_minimum_charge and not (
+        problem.technology.ages
+        # Or else the master would raise an estimate in place of the dearer top-up.
+        or year.demand_weight > year.energy_weight * (1 + 1e-9)
+        or problem.rules.midnight_soc is not None
+        or any(peak.limit_kw is not None for peak in year.charges.peaks)
+        or year.charge_pay_per_kwh.any()
+        or year.discharge_pay_per_kwh.any()
+        or year.charges.energy_tiers
+        or why_not_convex((year,), problem.technology)
+    )
+
+
+def _estimates_block(problem: SizingProblem, model: Any, index: int, subproblem: Subproblem) -> Any:
+    """For each part of a year: its cost `estimate`, first level, share of the wear, and import."""
+    technology, year, parts = problem.technology, subproblem.year, range(subproblem.part_count)
+    power, healthy = model.sizes.power_kw, model.health.healthy_kwh[index]
+    block = Block(concrete=True)
+    allow_tiers(block)
+    block.estimate = Var(parts)
+    block.level_kwh = Var(parts, within=NonNegativeReals)
+    block.used_kwh = Var(parts, within=NonNegativeReals)
+    block.imported_kwh = Var(parts, within=NonNegativeReals)
+    for level in block.level_kwh.values():
+        block.limits.add(level >= technology.soc_min * healthy)
+        block.limits.add(level <= technology.soc_max * healthy)
+    block.limits.add(sum(block.used_kwh.values()) == model.health.used_kwh[index])
+    # The kernel relies on this: charging can always make up for what leaks at the floor.
+    leak_kwh = (1 - technology.share_kept(year.step_hours)) * technology.soc_min * healthy
+    most_in_kwh = (
+        technology.kwh_per_kw(year.step_hours)[0] * technology.charge_kw_per_rated_kw * power
+    )
+    block.limits.add(most_in_kwh >= leak_kwh)
+    if technology.ages:
+        per_kwh_held = technology.wear_by_use(year.step_hours)[1]
+        idle_wear = per_kwh_held * len(year.load_kw) * technology.soc_min * healthy
+        block.limits.add(model.health.used_kwh[index] >= idle_wear)
+    months = year.month[subproblem.edges[:-1]].tolist()
+    block.by_month = [(months[part], price_unit(problem) * block.estimate[part]) for part in parts]
+    block.by_month += energy_tier_costs(
+        block,
+        problem,
+        year,
+        lambda among: sum(block.imported_kwh[p] for p in subproblem.parts_of(among)),
+    )
+    block.cost = sum(cost for _, cost in block.by_month)
+    return block

@@ -1,0 +1,244 @@
+"""One year's dispatch for sizes and thresholds that the master proposes."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from peakbook.arrays import Floats, Ints
+from peakbook.optimise.benders import kernel
+from peakbook.optimise.problem import Operation, Rates, SizingProblem, Year
+
+# A cut reads: a part's cost >= these columns times 1 and the master's variables of those names.
+CONSTANT, POWER, HEALTHY, START, END, USED, IMPORTED, THRESHOLDS = range(8)
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    power_kw: float
+    healthy_kwh: float
+    # The stored energy at the start of each part of the year.
+    levels_kwh: Floats
+    thresholds_kw: Floats
+    wear_allowed_kwh: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The best dispatch at one price of wear. `cost` holds the penalties, but not that price."""
+
+    cost: float
+    cuts: Floats
+    missed_kwh: float
+    wear_price: float
+    worn_kwh: float
+    flow_kwh: Floats
+    stored_kwh: Floats
+
+
+class Subproblem:
+    """The year is cut into parts, a month each, that the master joins by their stored energy."""
+
+    def __init__(self, problem: SizingProblem, year: Year, rates: Rates) -> None:
+        self.year, self.technology = year, problem.technology
+        self._midnight_soc, self._scale_kw = problem.rules.midnight_soc, problem.scale_kw
+        self.edges = _part_edges(year, is_pinned=self._midnight_soc is not None)
+        self.part_count = len(self.edges) - 1
+        group, self._members = _groups(year)
+        prices = (price * year.step_hours for price in vars(rates).values())
+        self.series = kernel.Series(year.load_kw, *prices, group)  # type: ignore[call-arg]
+        # Above any price at which breaking a limit could pay; raised if that proves too low.
+        self.hardness = 1.0
+        self._usual_price = (
+            2 * (problem.costs.per_kw + problem.costs.per_kwh)
+            + 4 * float(max(np.abs(price).max() for price in vars(rates).values()))
+            + 1e-3 * problem.scale_cost / problem.scale_kw
+        )
+        self._limits_kw = np.array(
+            [np.inf if peak.limit_kw is None else peak.limit_kw for peak in year.charges.peaks]
+        )
+
+    @property
+    def penalties(self) -> Floats:
+        """Import above a threshold costs just more than raising it would, so it is never chosen."""
+        is_limited = np.isfinite(self._limits_kw)
+        limit_penalty = is_limited * self._usual_price * self.hardness
+        return 1.01 * self.year.steepest_peak_prices + limit_penalty
+
+    @property
+    def miss_penalty(self) -> float:
+        dearest_peaks = np.append(self.penalties, 0)[self._members].sum(axis=1).max()
+        dearest = self._usual_price * self.hardness + dearest_peaks
+        return float(2 * dearest / self.technology.kwh_per_kw(self.year.step_hours)[0])
+
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """All that this year's cuts depend on. Prices of equipment and of peaks are not in it."""
+        technology, hours = self.technology, self.year.step_hours
+        return (
+            # These tell most years apart before whole arrays are compared.
+            float(self.series.load_kw.sum()),
+            float(self.series.buy.sum()),
+            *technology.kwh_per_kw(hours),
+            *self.series,
+            self._members,
+            self.edges,
+            *technology.wear_by_use(hours),
+            technology.share_kept(hours),
+            technology.power_rated_at,
+            technology.soc_min,
+            technology.soc_max,
+            self._midnight_soc,
+            [tiered.intervals[0] for tiered in self.year.charges.energy_tiers],
+        )
+
+    def run(
+        self, proposal: Proposal, surcharges: Floats, wear_price: float = 0, recover: bool = False
+    ) -> Trial:
+        """Dispatch with a surcharge on each part's import and a price on each kWh worn."""
+        technology, hours = self.technology, self.year.step_hours
+        stretches = self._stretches(proposal, surcharges * hours)
+        stretch_count = len(stretches.start_kwh)
+        raw = np.zeros((stretch_count, kernel.THRESHOLDS + len(proposal.thresholds_kw)))
+        flow_kwh, stored_kwh = np.empty((2, len(self.year.load_kw) if recover else 0))
+        store = self._store(proposal, wear_price)
+        kinks = self._kinks(proposal.thresholds_kw)
+        missed_kwh = kernel.sweep(self.series, kinks, store, stretches, raw, flow_kwh, stored_kwh)
+        cuts = self._cuts(raw, stretches)
+        cost = float(self.values_at(cuts, proposal).sum())
+        cuts[:, USED], cuts[:, IMPORTED] = -wear_price, -surcharges
+        worn_kwh = technology.worn_by_use_kwh(flow_kwh, stored_kwh, hours) if recover else 0.0
+        cost -= wear_price * worn_kwh
+        return Trial(cost, cuts, missed_kwh, wear_price, worn_kwh, flow_kwh, stored_kwh)
+
+    def recovered(self, proposal: Proposal, most_cost: float) -> Trial:
+        """A dispatch at most that dear, in one piece and starting full where that costs no more.
+
+        The master's levels between months are often just one of many that cost the same, and
+        would leave the battery standing empty for no reason that a reader could see.
+        """
+        by_parts = partial(self.run, proposal, np.zeros(self.part_count), recover=True)
+        # Under a minimum charge it matters in which month a kWh is bought.
+        if self.year.has_minimum_charge and not self.breaks_a_limit(trial := by_parts(), proposal):
+            return trial
+        if self._midnight_soc is None:
+            for level_kwh in (
+                self.technology.soc_max * proposal.healthy_kwh,
+                proposal.levels_kwh[0],
+            ):
+                whole = replace(proposal, levels_kwh=np.array([level_kwh]))
+                trial = self.run(whole, np.zeros(1), recover=True)
+                if trial.cost <= most_cost and not self.breaks_a_limit(trial, whole):
+                    return trial
+        return by_parts()
+
+    def values_at(self, cuts: Floats, proposal: Proposal) -> Floats:
+        """Each part's cost by its cut, leaving out the terms for wear and import."""
+        levels = proposal.levels_kwh
+        return (
+            cuts[:, :START] @ (1, proposal.power_kw, proposal.healthy_kwh)
+            + cuts[:, START] * levels
+            + cuts[:, END] * np.append(levels[1:], levels[0])
+            + cuts[:, THRESHOLDS:] @ proposal.thresholds_kw
+        )
+
+    def parts_of(self, intervals: Ints) -> list[int]:
+        return np.flatnonzero(np.isin(self.edges[:-1], intervals)).tolist()
+
+    def operation(self, trial: Trial) -> Operation:
+        hours = self.year.step_hours
+        return Operation.from_flow(trial.flow_kwh, trial.stored_kwh, self.technology, hours)
+
+    def imported_kwh(self, trial: Trial) -> Floats:
+        import_kw = np.maximum(self.year.load_kw - self.operation(trial).battery_kw, 0)
+        return np.add.reduceat(import_kw, self.edges[:-1]) * self.year.step_hours
+
+    def breaks_a_limit(self, trial: Trial, proposal: Proposal) -> bool:
+        breaches = [trial.missed_kwh]
+        if self.technology.ages:
+            breaches.append(trial.worn_kwh - proposal.wear_allowed_kwh)
+        for peak in self.year.charges.peaks:
+            if peak.limit_kw is not None:
+                grid_kw = self.year.load_kw - self.operation(trial).battery_kw
+                breaches.append(grid_kw[peak.intervals].max(initial=0) - peak.limit_kw)
+        return max(breaches) > 1e-7 * self._scale_kw
+
+    def _store(self, proposal: Proposal, wear_price: float) -> kernel.Store:
+        technology, hours = self.technology, self.year.step_hours
+        per_kwh_moved, per_kwh_held = technology.wear_by_use(hours)
+        return kernel.Store(
+            *technology.kwh_per_kw(hours),
+            share_kept=technology.share_kept(hours),
+            charge_limit_kw=proposal.power_kw * technology.charge_kw_per_rated_kw,
+            discharge_limit_kw=proposal.power_kw * technology.discharge_kw_per_rated_kw,
+            floor_kwh=proposal.healthy_kwh * technology.soc_min,
+            ceiling_kwh=proposal.healthy_kwh * technology.soc_max,
+            price_per_kwh_moved=wear_price * per_kwh_moved,
+            price_per_kwh_held=wear_price * per_kwh_held,
+            miss_penalty=self.miss_penalty,
+            negligible_kwh=1e-13 * max(self._scale_kw, proposal.healthy_kwh, proposal.power_kw),
+        )
+
+    def _kinks(self, thresholds_kw: Floats) -> kernel.Kinks:
+        # The index -1 that pads each group picks the infinite threshold added here.
+        at_kw = np.append(thresholds_kw, np.inf)[self._members]
+        order = np.argsort(at_kw, axis=1)
+        peaks = np.take_along_axis(self._members, order, axis=1)
+        return kernel.Kinks(np.sort(at_kw, axis=1), np.append(self.penalties, 0)[peaks], peaks)
+
+    def _stretches(self, proposal: Proposal, surcharges: Floats) -> kernel.Stretches:
+        if self._midnight_soc is None:
+            levels = proposal.levels_kwh
+            edges = self.edges if len(levels) > 1 else self.edges[[0, -1]]
+            return kernel.Stretches(edges, levels, np.append(levels[1:], levels[0]), surcharges)
+        days = self.year.day_starts
+        levels = np.full(len(days), self._midnight_soc * proposal.healthy_kwh)
+        part_of_day = np.searchsorted(self.edges, days, side="right") - 1
+        edges = np.append(days, self.edges[-1])
+        return kernel.Stretches(edges, levels, levels, surcharges[part_of_day])
+
+    def _cuts(self, raw: Floats, stretches: kernel.Stretches) -> Floats:
+        technology = self.technology
+        if self._midnight_soc is not None:
+            raw = np.add.reduceat(raw, np.searchsorted(stretches.edges, self.edges[:-1]))
+        cuts = np.zeros((len(raw), THRESHOLDS + raw.shape[1] - kernel.THRESHOLDS))
+        cuts[:, CONSTANT] = raw[:, kernel.CONSTANT]
+        cuts[:, POWER] = (
+            raw[:, kernel.CHARGE_LIMIT] * technology.charge_kw_per_rated_kw
+            + raw[:, kernel.DISCHARGE_LIMIT] * technology.discharge_kw_per_rated_kw
+        )
+        cuts[:, HEALTHY] = (
+            raw[:, kernel.FLOOR] * technology.soc_min + raw[:, kernel.CEILING] * technology.soc_max
+        )
+        if self._midnight_soc is None:
+            cuts[:, START], cuts[:, END] = raw[:, kernel.START], raw[:, kernel.END]
+        else:
+            cuts[:, HEALTHY] += (raw[:, kernel.START] + raw[:, kernel.END]) * self._midnight_soc
+        cuts[:, THRESHOLDS:] = raw[:, kernel.THRESHOLDS :]
+        return cuts
+
+
+def _part_edges(year: Year, is_pinned: bool) -> Ints:
+    count = len(year.load_kw)
+    firsts = np.flatnonzero(np.diff(year.month)) + 1
+    # A part must not start and end on the same variable.
+    if not len(firsts) and not is_pinned:
+        firsts = np.array([count // 2])
+    return np.concatenate([[0], firsts, [count]]).astype(np.int64)
+
+
+def _groups(year: Year) -> tuple[Ints, Ints]:
+    """Each interval's group, and the peaks over each group, padded with at least one -1."""
+    group = np.zeros(len(year.load_kw), dtype=np.int64)
+    members: list[tuple[int, ...]] = [()]
+    for index, peak in enumerate(year.charges.peaks):
+        before = group[peak.intervals]
+        split = np.flatnonzero(np.bincount(before, minlength=1))
+        renumbered = np.zeros(len(members), dtype=np.int64)
+        renumbered[split] = len(members) + np.arange(len(split))
+        members += [(*members[old], index) for old in split]
+        group[peak.intervals] = renumbered[before]
+    padded = np.full((len(members), max(map(len, members)) + 1), -1, dtype=np.int64)
+    for row, peaks in enumerate(members):
+        padded[row, : len(peaks)] = peaks
+    return group, padded

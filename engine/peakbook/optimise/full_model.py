@@ -1,0 +1,71 @@
+"""The full model, with a variable for each interval: the definition of the problem."""
+
+from typing import Any
+
+from pyomo.common.gc_manager import PauseGC
+from pyomo.core import Objective
+
+from peakbook.optimise.blocks.grid import grid_block
+from peakbook.optimise.blocks.minimum import minimum_block
+from peakbook.optimise.blocks.payments import payments_block
+from peakbook.optimise.blocks.shared import attach, sizes_and_peaks
+from peakbook.optimise.blocks.steps import Steps, steps_of
+from peakbook.optimise.blocks.storage import storage_block
+from peakbook.optimise.problem import Operation, SizingProblem, Solution
+from peakbook.optimise.solvers import EXACT_GAP, Program, Solver
+from peakbook.runtime import progress
+
+# Past this many binaries, closing the last of the gap can take hours. Those of one cycle a day
+# have few equally good choices, so far more of them can be solved exactly.
+_MOST_BINARIES_SOLVED_EXACTLY = 100
+_MOST_FOR_ONE_CYCLE_A_DAY = 1500
+
+
+def build_full_model(problem: SizingProblem, steps: list[Steps]) -> Any:
+    model = sizes_and_peaks(problem)
+    model.storage = []
+    for index, year in enumerate(problem.years):
+        demand = model.demand[index]
+        storage = storage_block(problem, model, index, steps[index])
+        model.storage.append(attach(model, f"storage_{index}", storage))
+        grid = grid_block(problem, year, steps[index], storage, demand)
+        attach(model, f"grid_{index}", grid)
+        attach(model, f"payments_{index}", payments_block(year, steps[index], storage))
+        if year.has_minimum_charge:
+            attach(model, f"minimum_{index}", minimum_block(problem, year, grid, demand))
+    model.annual_cost = Objective(expr=sum(model.costs))
+    return model
+
+
+def solve_full(
+    problem: SizingProblem, solver: Solver, accepted_gap: float, reason: str
+) -> Solution:
+    progress.report(f"Building the full model. {reason}")
+    steps = [steps_of(problem, year) for year in problem.years]
+    with PauseGC():
+        model = build_full_model(problem, steps)
+        program = Program(model, problem, solver)
+    most = (
+        _MOST_FOR_ONE_CYCLE_A_DAY
+        if problem.rules.one_cycle_a_day
+        else _MOST_BINARIES_SOLVED_EXACTLY
+    )
+    is_small = len(program.integers) <= most
+    optimum = program.solve(EXACT_GAP if is_small else accepted_gap, "Solving the full model")
+
+    operations = []
+    for year, year_steps, storage in zip(problem.years, steps, model.storage, strict=True):
+        charge_kw, discharge_kw, stored_kwh = (
+            optimum.values[program.columns(variable.values())][year_steps.step_of_interval]
+            for variable in (storage.charge_kw, storage.discharge_kw, storage.stored_kwh)
+        )
+        kwh_in, kwh_out = problem.technology.kwh_per_kw(year.step_hours)
+        flow_kwh = kwh_in * charge_kw - kwh_out * discharge_kw
+        operations.append(
+            Operation.from_flow(flow_kwh, stored_kwh, problem.technology, year.step_hours)
+        )
+    sizes = optimum.values[program.columns([model.sizes.energy_kwh, model.sizes.power_kw])]
+    energy_kwh, power_kw = sizes.clip(min=0).tolist()
+    return Solution(
+        energy_kwh, power_kw, tuple(operations), optimum.cost, optimum.bound, "full", reason
+    )

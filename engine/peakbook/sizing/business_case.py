@@ -1,0 +1,143 @@
+"""From the best outcomes to the result that is reported."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from peakbook.finance.appraisal import appraise
+from peakbook.finance.project import Project
+from peakbook.sizing.billed_solution import Outcome
+from peakbook.sizing.formulation import import_limit_kw
+from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.result import SchemeOutcome, Sizing
+from peakbook.sizing.usage import dispatch_of, usage_of
+from peakbook.sizing.variant_search import Best
+
+# A gap below this is rounding.
+_GAP_WORTH_TELLING = 1e-6
+
+
+def business_case(timeline: Timeline, bests: list[Best]) -> Sizing:
+    """`bests` holds each scheme's best. Of schemes that cost the same, the earlier is kept."""
+    first_stage = timeline.stages[0]
+    best = min(bests, key=lambda each: each.outcome.cost)
+    outcome, solution = best.outcome, best.outcome.solution
+    bare_scheme = min(timeline.schemes, key=timeline.bare_cost)
+    baseline = timeline.bare_bill(first_stage, bare_scheme)
+    appraised = {}
+    for each in bests:
+        project = _project(timeline, each.outcome, bare_scheme)
+        appraisal = appraise(project, timeline.case.finance)
+        appraised[each] = project, appraisal, baseline.total - appraisal.npv * timeline.recovery
+    project, appraisal, annual_cost = appraised[best]
+    dispatch = dispatch_of(timeline, best)
+    bound = min(each.bound for each in bests)
+    gap = best.problem.gap(outcome.cost, bound)
+    before = timeline.bare_bill(first_stage, timeline.schemes[0])
+    warnings = [
+        *timeline.year.warnings,
+        *before.warnings,
+        *outcome.bills[0].warnings,
+        *timeline.payments.warnings,
+        *_cautions(timeline, best, gap, outcome.cost - bound),
+    ]
+    return Sizing(
+        technology=timeline.technology,
+        currency=timeline.case.currency,
+        energy_kwh=solution.energy_kwh,
+        power_kw=solution.power_kw,
+        before=before,
+        baseline=baseline,
+        after=outcome.bills[0],
+        schemes=tuple(
+            SchemeOutcome(
+                scheme=each.outcome.scheme,
+                bill_without_battery=timeline.bare_bill(first_stage, each.outcome.scheme).total,
+                bill_with_battery=each.outcome.bills[0].total,
+                energy_kwh=each.outcome.solution.energy_kwh,
+                power_kw=each.outcome.solution.power_kw,
+                annual_cost=appraised[each][2],
+            )
+            for each in bests
+        ),
+        service_income=outcome.service_income[0],
+        project=project,
+        appraisal=appraisal,
+        annual_cost=annual_cost,
+        dispatch=dispatch,
+        usage=usage_of(timeline, best, dispatch),
+        gap=gap,
+        method=best.solved.method,
+        method_reason=best.solved.method_reason,
+        solver=timeline.case.solving.solver,
+        solve_seconds=0.0,
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _project(timeline: Timeline, outcome: Outcome, bare_scheme: str) -> Project:
+    technology, solution = timeline.technology, outcome.solution
+    savings = np.zeros((3, timeline.horizon_years))
+    for stage, after, income in zip(
+        timeline.stages, outcome.bills, outcome.service_income, strict=True
+    ):
+        bare = timeline.bare_bill(stage, bare_scheme)
+        energy = bare.energy_with_tax - after.energy_with_tax
+        savings[:, stage.years] = [
+            [energy],
+            [bare.total - after.total - energy],
+            [sum(income.values())],
+        ]
+    investment = technology.investment(solution.energy_kwh, solution.power_kw) * outcome.has_battery
+    energy_saving, demand_saving, service_income = map(tuple, savings.tolist())
+    return Project(
+        battery_investment=technology.energy_cost_per_kwh * solution.energy_kwh,
+        inverter_investment=technology.power_cost_per_kw * solution.power_kw,
+        fixed_investment=technology.fixed_cost * outcome.has_battery,
+        om_per_year=technology.om_cost_per_kw_year * solution.power_kw
+        + technology.om_share_of_investment * investment,
+        battery_life_years=technology.life_years,
+        inverter_life_years=timeline.inverter_life_years,
+        energy_saving=energy_saving,
+        demand_saving=demand_saving,
+        service_income=service_income,
+        deferral_value=outcome.deferral_value,
+    )
+
+
+def _cautions(timeline: Timeline, best: Best, gap: float, shortfall: float) -> Iterator[str]:
+    case, technology, outcome = timeline.case, timeline.technology, best.outcome
+    if gap > _GAP_WORTH_TELLING:
+        yield (
+            f"These figures are exact for this battery, but a better size or dispatch may save up "
+            f"to {shortfall:,.2f} {case.currency} a year more ({gap:.3%} of the cost). "
+            f"{best.solved.method_reason}"
+        ).strip()
+    if best.aim_count > 1 and len(timeline.stages) > 1:
+        yield (
+            "Every year aims for the same band of full-load hours and the same reduction. "
+            "Changing that from year to year might earn a little more."
+        )
+    if timeline.year.step_seconds > case.load.year.step_seconds:
+        yield (
+            f"The load is averaged to the {timeline.year.step_seconds / 60:g}-minute demand "
+            "window, for both bills and the dispatch. Import and export within a window are netted."
+        )
+    if not case.services.time_of_use_arbitrage:
+        yield "Time-of-use arbitrage is off: both bills price every hour at the site's mean price."
+    if not outcome.has_battery:
+        return
+    yield from case.finance.unused
+    is_limited = any(import_limit_kw(timeline, stage) is not None for stage in timeline.stages)
+    if is_limited and outcome.cost > timeline.bare_cost(outcome.scheme):
+        yield "This battery does not pay for itself. It is bought to hold the limit on import."
+    if technology.fade_at_end_of_life and not case.outlook.fade_year_by_year:
+        yield "The first year's saving is counted in every year, although capacity fades."
+    is_priced = technology.energy_cost_per_kwh and technology.power_cost_per_kw
+    is_chosen = case.rules.energy_kwh is None or case.rules.power_kw is None
+    if is_chosen and timeline.is_for_wear:
+        yield "This size has the least bill plus wear cost. Another may have a higher NPV."
+    if is_chosen and not is_priced and not technology.duration_hours:
+        yield "Capacity or power has no price, so as much of it is taken as is of any use."
+    if outcome.solution.power_kw > 0 and not outcome.solution.operations[0].battery_kw.any():
+        yield "This battery is never used: nothing in the tariff rewards it."

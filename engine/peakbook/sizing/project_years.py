@@ -1,0 +1,138 @@
+"""The years of a case that need a dispatch of their own, and what each weighs in the NPV."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from peakbook.arrays import Ints
+from peakbook.case import Case
+from peakbook.errors import InputError, Problem, suggest
+from peakbook.finance.measures import capital_recovery_factor
+from peakbook.finance.weights import NpvWeights, npv_weights
+from peakbook.load.series import Load
+from peakbook.optimise.problem import SizeCosts
+from peakbook.storage.payments import Payments, payments_for
+from peakbook.storage.technology import Technology
+from peakbook.tariff.billing.calculator import Bill, bill
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Years that share a load, a tariff and a state of health. `years` count from 0."""
+
+    years: tuple[int, ...]
+    load: Load
+    # The scheme that has taken over by then; empty while today's choice of scheme holds.
+    later_scheme: str
+    follows: int | None
+    energy_weight: float
+    demand_weight: float
+    service_weight: float
+
+    def weighted(self, statement: Bill) -> float:
+        energy = statement.energy_with_tax
+        return self.energy_weight * energy + self.demand_weight * (statement.total - energy)
+
+
+class Timeline:
+    """Under the wear objective there is the first year alone, at face value."""
+
+    def __init__(self, case: Case, technology: Technology, year: Load) -> None:
+        self.case, self.technology, self.year = case, technology, year
+        self.is_for_wear = case.rules.objective == "wear"
+        self.tariff = case.tariff
+        if not case.services.time_of_use_arbitrage:
+            self.tariff = self.tariff.changed(price_spread_scale=0)
+        self.later_scheme = _later_scheme(case)
+        self.schemes = tuple(name for name in self.tariff.schemes if name != self.later_scheme)
+        self.horizon_years = case.finance.horizon_for(technology.life_years)
+        self.inverter_life_years = technology.inverter_life_years or technology.life_years
+        self.recovery = capital_recovery_factor(case.finance.discount_rate, self.horizon_years)
+        self._bare_bills: dict[tuple[int, str], Bill] = {}
+
+    @cached_property
+    def weights(self) -> NpvWeights:
+        lives = self.technology.life_years, self.inverter_life_years
+        return npv_weights(self.case.finance, *lives, self.horizon_years)
+
+    @cached_property
+    def payments(self) -> Payments:
+        return payments_for(self.case.services.payments, self.year, self.tariff.holidays)
+
+    @cached_property
+    def day_starts(self) -> Ints:
+        days = self.year.starts.astype("datetime64[s]").view(np.int64) // 86_400
+        return np.append(0, np.flatnonzero(np.diff(days)) + 1)
+
+    @cached_property
+    def size_costs(self) -> SizeCosts:
+        technology = self.technology
+        if self.is_for_wear:
+            return SizeCosts(
+                per_kwh=0.0,
+                per_kw=technology.power_cost_per_kw / self.inverter_life_years,
+                fixed=technology.fixed_cost / technology.life_years,
+                per_worn_kwh=technology.energy_cost_per_kwh,
+            )
+        weights = self.weights
+        upkeep = weights.om_per_year * technology.om_share_of_investment
+        npv_per_kw = (weights.inverter_investment + upkeep) * technology.power_cost_per_kw
+        npv_per_kw += weights.om_per_year * technology.om_cost_per_kw_year
+        npv_per_kwh = (weights.battery_investment + upkeep) * technology.energy_cost_per_kwh
+        npv_fixed = (weights.fixed_investment + upkeep) * technology.fixed_cost
+        return SizeCosts(*(-self.recovery * npv for npv in (npv_per_kwh, npv_per_kw, npv_fixed)))
+
+    @cached_property
+    def stages(self) -> tuple[Stage, ...]:
+        if self.is_for_wear:
+            return (Stage(tuple(range(self.horizon_years)), self.year, "", None, 1.0, 1.0, 1.0),)
+        outlook, weights = self.case.outlook, self.weights
+        by_year = np.array([weights.energy_saving, weights.demand_saving, weights.service_income])
+        stages: list[Stage] = []
+        stage_of_year: dict[int, int] = {}
+        for index, ((growth, scheme, age, _), years) in enumerate(self.years_alike.items()):
+            stage_of_year |= dict.fromkeys(years, index)
+            load = self.year.scaled(growth) if outlook.load_growth else self.year
+            follows = stage_of_year[years[0] - 1] if age else None
+            shares = (self.recovery * by_year[:, years].sum(axis=1)).tolist()
+            stages.append(Stage(tuple(years), load, scheme, follows, *shares))
+        return tuple(stages)
+
+    @cached_property
+    def years_alike(self) -> dict[tuple[float, str, int, int], list[int]]:
+        """The horizon's years by load growth, scheme, the battery's age and which battery it is."""
+        outlook = self.case.outlook
+        fades = self.technology.fade_at_end_of_life > 0 and outlook.fade_year_by_year
+        changes = bool(outlook.load_growth or self.later_scheme)
+        alike: dict[tuple[float, str, int, int], list[int]] = {}
+        for year in range(self.horizon_years):
+            is_later = year + 1 >= (outlook.later_scheme_from_year or np.inf)
+            battery, age = divmod(year, self.technology.life_years) if fades else (0, 0)
+            growth = (1 + outlook.load_growth) ** year
+            key = growth, self.later_scheme * bool(is_later), age, battery * changes
+            alike.setdefault(key, []).append(year)
+        return alike
+
+    def bare_bill(self, stage: Stage, scheme: str) -> Bill:
+        """A stage's bill with no battery, if `scheme` is chosen today."""
+        key = id(stage.load), stage.later_scheme or scheme
+        if key not in self._bare_bills:
+            self._bare_bills[key] = bill(self.tariff, stage.load, scheme=key[1])
+        return self._bare_bills[key]
+
+    def bare_cost(self, scheme: str) -> float:
+        return sum(stage.weighted(self.bare_bill(stage, scheme)) for stage in self.stages)
+
+
+def _later_scheme(case: Case) -> str:
+    wanted = case.outlook.later_scheme
+    if not wanted:
+        return ""
+    for scheme in case.tariff.schemes[1:]:
+        if scheme.casefold() == wanted.casefold():
+            return scheme
+    others = case.tariff.schemes[1:]
+    remedy = suggest(wanted, others) if others else "Add it to the tariff's billing schemes."
+    message = f'The tariff has no scheme "{wanted}" other than today\'s.'
+    raise InputError(Problem("later_scheme", message, remedy, ("outlook", "later_scheme")))

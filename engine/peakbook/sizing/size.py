@@ -1,0 +1,135 @@
+"""Which battery to buy, and what it is worth."""
+
+import math
+import time
+from dataclasses import replace
+
+from peakbook.case import Case
+from peakbook.errors import ImpossibleError, InputPath, Problem, Problems
+from peakbook.load.series import Load
+from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.optimiser import Optimiser
+from peakbook.runtime import progress
+from peakbook.sizing.business_case import business_case
+from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.result import Sizing
+from peakbook.sizing.variant_search import Best, best_under
+from peakbook.storage.technology import Technology
+from peakbook.tariff.period_masks import in_demand_windows
+
+
+def size(case: Case, *, allow_slow: bool = True) -> Sizing:
+    """The battery with the highest NPV, or the worth of the sizes that the case fixes.
+
+    With `allow_slow` off, a case that needs the full model raises SlowCaseError.
+    """
+    return Sizer(allow_slow=allow_slow).size(case)
+
+
+class Sizer:
+    """Sizes many cases, reusing cuts among those that differ only in sizes and their prices."""
+
+    def __init__(self, *, allow_slow: bool = True) -> None:
+        self._pool, self._allow_slow = CutPool(), allow_slow
+
+    def size(self, case: Case) -> Sizing:
+        started = time.perf_counter()
+        _check(case)
+        year = in_demand_windows(case.tariff, case.year())
+        optimiser = Optimiser(case.solving, self._pool, self._allow_slow)
+        sizings: list[Sizing | None] = []
+        for technology in case.candidates:
+            progress.report(f"Sizing {technology.name}", len(sizings) / len(case.candidates))
+            sizings.append(_size_one(case, technology.in_site_currency(), year, optimiser))
+        possible = [sizing for sizing in sizings if sizing]
+        if not possible:
+            raise _impossible(case)
+        # Lives may differ, so technologies are ranked by their level yearly cost.
+        best = min(possible, key=lambda sizing: sizing.annual_cost)
+        gap = max(sizing.gap for sizing in possible)
+        return replace(best, gap=gap, solve_seconds=time.perf_counter() - started)
+
+
+def _size_one(
+    case: Case, technology: Technology, year: Load, optimiser: Optimiser
+) -> Sizing | None:
+    timeline = Timeline(case, technology, year)
+    bests = [
+        best for scheme in timeline.schemes if (best := best_under(timeline, scheme, optimiser))
+    ]
+    if not bests:
+        return None
+    if timeline.is_for_wear:
+        return _appraise_wear_optimum(timeline, bests, optimiser)
+    return business_case(timeline, bests)
+
+
+def _appraise_wear_optimum(
+    timeline: Timeline, bests: list[Best], optimiser: Optimiser
+) -> Sizing | None:
+    """The wear objective sees one year, so the cash flow must still be held to a real life."""
+    case, technology = timeline.case, timeline.technology
+    outcome = min(bests, key=lambda best: best.outcome.cost).outcome
+    if not outcome.worn_kwh[0]:
+        return business_case(timeline, bests)
+    lasts_years = max(math.floor(outcome.solution.energy_kwh / outcome.worn_kwh[0] + 1e-6), 1)
+    warnings: tuple[str, ...] = ()
+    if lasts_years < technology.life_years:
+        technology = technology.changed(life_years=lasts_years)
+        timeline = Timeline(case, technology, timeline.year)
+        warnings = (
+            f"Used like this, it wears out early, so its life counts as {lasts_years} years.",
+        )
+    sizing = business_case(timeline, bests)
+    if len(timeline.years_alike) > 1:
+        fixed = {"energy_kwh": sizing.energy_kwh, "power_kw": sizing.power_kw, "objective": "npv"}
+        later = _size_one(case.with_settings(fixed), technology, timeline.year, optimiser)
+        if later is None:
+            return None
+        sizing = replace(later, gap=max(later.gap, sizing.gap))
+    return replace(sizing, warnings=sizing.warnings + warnings)
+
+
+def _check(case: Case) -> None:
+    """Refuse rules that contradict each other or a technology."""
+    problems, rules = Problems(), case.rules
+
+    def refuse(name: str, message: str, remedy: str) -> None:
+        problems.add(name, message, remedy, ("rules", name))
+
+    if not case.candidates:
+        problems.add("technologies", "There is no technology.", "Add a row.", ("technologies",))
+    for name, largest in (("energy_kwh", rules.max_energy_kwh), ("power_kw", rules.max_power_kw)):
+        if largest is not None and (getattr(rules, name) or 0) > largest:
+            refuse(name, f"The fixed size is above max_{name}.", "Clear one of the two.")
+    for technology in case.candidates:
+        name, soc = technology.name, rules.midnight_soc
+        if soc is not None and not technology.soc_min <= soc <= technology.soc_max:
+            remedy = f"Choose from {technology.soc_min:.0%} to {technology.soc_max:.0%}."
+            refuse("midnight_soc", f"This is outside the usable window of {name}.", remedy)
+        if rules.objective == "wear" and not technology.calendar_life_years:
+            remedy = "Give it a calendar life, or choose the objective npv."
+            refuse("objective", f"Idle capacity of {name} would have no wear cost.", remedy)
+        if rules.energy_kwh is None or rules.power_kw is None:
+            continue
+        if technology.max_c_rate and rules.power_kw > technology.max_c_rate * rules.energy_kwh * (
+            1 + 1e-7
+        ):
+            message = f"{name} gives at most {technology.max_c_rate:g} kW for each kWh."
+            refuse("power_kw", message, "Lower the power or raise the capacity.")
+        hours = technology.duration_hours
+        if hours and not math.isclose(rules.energy_kwh, hours * rules.power_kw, rel_tol=1e-3):
+            refuse("energy_kwh", f"{name} has {hours:g} kWh for each kW.", "Fix only one size.")
+    if problems.found and all(p.where in ("power_kw", "energy_kwh") for p in problems.found):
+        raise ImpossibleError(*problems.found)
+    problems.raise_if_any()
+
+
+def _impossible(case: Case) -> ImpossibleError:
+    names = "peak_capping", "budget", "energy_kwh", "power_kw", "max_energy_kwh", "max_power_kw"
+    paths: list[InputPath] = [("tariff", "grid_limit_kw")] * (case.tariff.grid_limit_kw is not None)
+    paths += [("rules", n) for n in (*names, "midnight_soc") if getattr(case.rules, n) is not None]
+    limits = ", ".join(f"{path[-1]} = {case.setting(str(path[-1])):,.6g}" for path in paths)
+    path = paths[0] if paths else ("technologies",)
+    message = f"No battery can meet these limits together and last its life: {limits}."
+    return ImpossibleError(Problem(str(path[-1]), message, "Relax or clear one of them.", path))

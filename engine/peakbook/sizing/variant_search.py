@@ -1,0 +1,115 @@
+"""The best battery under one billing scheme, over all its bands and reductions."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from peakbook.optimise.optimiser import Optimiser
+from peakbook.optimise.problem import Infeasible, Outbid, SizingProblem, Solution
+from peakbook.optimise.solvers import EXACT_GAP
+from peakbook.sizing.billed_solution import Outcome, outcome_of, outcome_without_battery
+from peakbook.sizing.formulation import Aim, Formulation, import_limit_kw
+from peakbook.sizing.project_years import Timeline
+
+_MOST_ATTEMPTS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Best:
+    outcome: Outcome
+    # No battery, in any band, can cost less than this.
+    bound: float
+    # The problem and the solve that came out best, even where buying nothing beat them.
+    problem: SizingProblem
+    solved: Solution
+    aim_count: int
+
+
+def best_under(timeline: Timeline, scheme: str, optimiser: Optimiser) -> Best | None:
+    """None if nothing that the rules allow can hold the limits on import."""
+    formulation = Formulation(timeline, scheme)
+    aims = formulation.aims()
+    bare = outcome_without_battery(timeline, scheme) if _may_buy_nothing(timeline) else None
+    found: list[tuple[Outcome, SizingProblem]] = []
+    bound = bare.cost if bare else math.inf
+    for aim in aims:
+        cutoff = min([outcome.cost for outcome, _ in found], default=math.inf)
+        with suppress(Infeasible, Outbid):
+            attempts = _attempts(formulation, aim, optimiser, cutoff)
+            found.append(min(attempts, key=lambda attempt: attempt[0].cost))
+            bound = min(bound, attempts[-1][0].solution.bound)
+    if not found:
+        if bare is None:
+            return None
+        # A budget below the fixed cost rules out every battery, but not buying none.
+        found.append((bare, formulation.problem(aims[0], [])))
+    outcome, problem = min(found, key=lambda attempt: attempt[0].cost)
+    solved = outcome.solution
+    if bare and bare.cost <= outcome.cost + 2 * EXACT_GAP * problem.scale_cost:
+        outcome = bare
+    return Best(outcome, bound, problem, solved, len(aims))
+
+
+def _may_buy_nothing(timeline: Timeline) -> bool:
+    rules = timeline.case.rules
+    limits_kw = [(import_limit_kw(timeline, stage), stage.load) for stage in timeline.stages]
+    holds_limits = all(kw is None or load.peak_kw <= kw for kw, load in limits_kw)
+    return holds_limits and not (rules.energy_kwh or rules.power_kw)
+
+
+def _attempts(
+    formulation: Formulation, aim: Aim, optimiser: Optimiser, cutoff: float
+) -> list[tuple[Outcome, SizingProblem]]:
+    """Solve, and again while the dispatch moves a band's edge, a tier or the deferral curve."""
+    judged: dict[int, Outcome] = {}
+
+    def outcome(solution: Solution) -> Outcome:
+        key = id(solution.operations)
+        if key not in judged:
+            judged[key] = outcome_of(formulation.timeline, aim.scheme, solution)
+        return judged[key]
+
+    attempts: list[tuple[Outcome, SizingProblem]] = []
+    problem = formulation.problem(aim, [])
+    for _ in range(_MOST_ATTEMPTS):
+        try:
+            # The first attempt's edges may be a little strict, so it gets some rope.
+            rope = 1e-3 * problem.scale_cost
+            solution = optimiser.solve(problem, lambda each: outcome(each).cost, cutoff + rope)
+        except (Infeasible, Outbid):
+            if attempts:
+                break
+            raise
+        attempts.append((replace(outcome(solution), solution=solution), problem))
+        is_exact = abs(solution.cost - solution.bound) <= 10 * EXACT_GAP * problem.scale_cost
+        if is_exact and not _rests_on_a_limit(problem, solution):
+            break
+        again = formulation.problem(aim, [each for each, _ in attempts])
+        if np.allclose(_terms(again), _terms(problem), rtol=2e-7, atol=0):
+            break
+        problem = again
+    return attempts
+
+
+def _rests_on_a_limit(problem: SizingProblem, solution: Solution) -> bool:
+    return any(
+        (year.load_kw - operation.battery_kw)[peak.intervals].max(initial=0)
+        > peak.limit_kw * 0.9999
+        for year, operation in zip(problem.years, solution.operations, strict=True)
+        for peak in year.charges.peaks
+        if peak.limit_kw is not None
+    )
+
+
+def _terms(problem: SizingProblem) -> list[float]:
+    """Sums of all that an earlier dispatch can change in a problem."""
+    charges = [year.charges for year in problem.years]
+    return [
+        sum(peak.limit_kw or 0 for each in charges for peak in each.peaks),
+        sum(billed.floor_kw for each in charges for billed in each.billed_demands),
+        sum(float(each.buy_per_kwh @ each.buy_per_kwh) for each in charges),
+        sum(sum(each.fixed_per_month) for each in charges),
+        sum(len(side.tiers) for side in problem.years[0].side_demands),
+    ]

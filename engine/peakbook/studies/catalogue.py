@@ -1,0 +1,128 @@
+"""The best product of a catalogue, and how many units of it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from peakbook.case import Case
+from peakbook.errors import ImpossibleError, InputError, Problem
+from peakbook.runtime import progress
+from peakbook.sizing.point import Point, point_of, warnings_of
+from peakbook.storage.catalogue import Catalogue, Product
+from peakbook.studies.sweep.batch import QuietSizer
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Some units of one product, and what they are worth."""
+
+    product: Product
+    units: int
+    point: Point
+
+    @property
+    def name(self) -> str:
+        return f"{self.units} × {self.product.name}"
+
+    @property
+    def vendor_margin(self) -> float | None:
+        return self.product.margin_on(self.units)
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"product": self.product.name, "units": self.units}
+        return own | self.point.to_dict() | {"vendor_margin": self.vendor_margin}
+
+
+@dataclass(frozen=True)
+class ProductChoice:
+    """`offers` holds each product at its best and the winner's neighbours, cheapest first."""
+
+    currency: str
+    # None if buying nothing is best.
+    best: Offer | None
+    offers: tuple[Offer, ...]
+    # The products of which no number of units is within the limits.
+    ruled_out: tuple[str, ...]
+    # The best size of any kW and kWh, at the prices of the Technologies table.
+    free_optimum: Point | None
+    warnings: tuple[str, ...]
+
+    @property
+    def yearly_cost_above_free_optimum(self) -> float | None:
+        if self.best is None or self.free_optimum is None:
+            return None
+        return self.best.point.annual_cost - self.free_optimum.annual_cost
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "currency": self.currency,
+            "best": self.best and self.best.to_dict(),
+            "offers": [offer.to_dict() for offer in self.offers],
+            "ruled_out": list(self.ruled_out),
+            "free_optimum": self.free_optimum and self.free_optimum.to_dict(),
+            "yearly_cost_above_free_optimum": self.yearly_cost_above_free_optimum,
+            "warnings": list(self.warnings),
+        }
+
+
+def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
+    """Search every product and number of units exactly, within the case's budget and limits."""
+    if not catalogue.products:
+        raise InputError(Problem("products", "There is no product.", "Add a row.", ("products",)))
+    sizer, offers, ruled_out, worth_buying = QuietSizer(), [], [], []
+
+    def offer_of(product: Product, units: int | None) -> Offer:
+        point = point_of(sizer.size(case_for(case, product, units)))
+        return Offer(product, round(point.power_kw / product.power_kw), point)
+
+    for done, product in enumerate(catalogue.products):
+        progress.report(f"Trying {product.name}", done / len(catalogue.products))
+        try:
+            offer = offer_of(product, None)
+            worth_buying += [offer] * bool(offer.units)
+            # One unit shows by how much a product that does not pay falls short.
+            offers.append(offer if offer.units else offer_of(product, 1))
+        except ImpossibleError:
+            ruled_out.append(product.name)
+    best = min(worth_buying, key=lambda offer: offer.point.annual_cost, default=None)
+    for units in (best.units - 1, best.units + 1) if best else ():
+        with suppress(ImpossibleError):
+            offers += [offer_of(best.product, units)] if best and units else []
+    offers.sort(key=lambda offer: (offer is not best, offer.point.annual_cost))
+    free_optimum = None
+    with suppress(ImpossibleError):
+        free = {"energy_kwh": None, "power_kw": None, "whole_steps": False}
+        free_optimum = point_of(sizer.size(case.with_settings(free))) if case.candidates else None
+    warnings = warnings_of(offer.point for offer in ([best] if best else offers))
+    if any(product.is_invented for product in catalogue.products):
+        warnings.insert(0, "The catalogue holds invented products. Enter those that are on sale.")
+    warnings += ignored_sizes(case)
+    return ProductChoice(
+        case.currency, best, tuple(offers), tuple(ruled_out), free_optimum, tuple(warnings)
+    )
+
+
+def ignored_sizes(case: Case) -> list[str]:
+    """A warning, if the case fixes a size, since a product comes in its own."""
+    is_fixed = case.rules.energy_kwh is not None or case.rules.power_kw is not None
+    return ["The fixed capacity or power is not used: products come in their own sizes."] * is_fixed
+
+
+def case_for(case: Case, product: Product, units: int | None) -> Case:
+    """The case with this product as its only technology, in so many units or any whole number."""
+    rules = case.rules
+    largest_kw = product.max_units * product.power_kw
+    return case.changed(
+        technologies=(product.as_technology(),),
+        rules=rules.changed(
+            technology="",
+            objective="npv",
+            energy_kwh=units and units * product.usable_kwh,
+            power_kw=units and units * product.power_kw,
+            max_power_kw=largest_kw
+            if rules.max_power_kw is None
+            else min(rules.max_power_kw, largest_kw),
+            whole_steps=True,
+            power_step_kw=product.power_kw,
+        ),
+    )

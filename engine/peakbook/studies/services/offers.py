@@ -1,0 +1,111 @@
+"""One technology in one scenario: a row of Chen, Wu and Xu's Tables 4 to 6."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from peakbook.arrays import Floats
+from peakbook.finance.appraisal import Appraisal
+from peakbook.finance.assumptions import Finance
+from peakbook.sizing.result import Sizing
+
+ARBITRAGE, DEMAND, DEFERRAL = "Arbitrage", "Demand charges", "Transformer deferral"
+_APPRAISED = (
+    "life_cycle_cost",
+    "life_cycle_income",
+    "npv",
+    "irr",
+    "payback_years",
+    "profitability_index",
+    "horizon_years",
+)
+
+
+@dataclass(frozen=True)
+class Stream:
+    """`first_year` is at today's prices and before tax; `present_value` is after tax."""
+
+    name: str
+    is_service: bool
+    first_year: float
+    present_value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """The best size of one technology, without its dispatch. Sizes of 0 mean that none pays."""
+
+    technology: str
+    energy_kwh: float
+    power_kw: float
+    investment: float
+    appraisal: Appraisal
+    # Their present values add up to the life-cycle income.
+    streams: tuple[Stream, ...]
+    scheme: str
+    # What a change of billing scheme saves in a year with no battery. It is in no other figure.
+    scheme_saving: float
+    annual_cost: float
+    gap: float
+    warnings: tuple[str, ...]
+
+    @property
+    def has_battery(self) -> bool:
+        return self.energy_kwh > 0 or self.power_kw > 0
+
+    @property
+    def recovery_years(self) -> float | None:
+        figures = self.appraisal
+        return recovery_years(
+            figures.life_cycle_cost, figures.life_cycle_income, figures.horizon_years
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {name: v for name, v in vars(self).items() if name not in ("appraisal", "warnings")}
+        return {
+            **own,
+            **{name: getattr(self.appraisal, name) for name in _APPRAISED},
+            "recovery_years": self.recovery_years,
+            "streams": [vars(stream) for stream in self.streams],
+        }
+
+
+def offer_of(sizing: Sizing, finance: Finance) -> Offer:
+    return Offer(
+        technology=sizing.technology.name,
+        energy_kwh=sizing.energy_kwh,
+        power_kw=sizing.power_kw,
+        investment=sizing.investment,
+        appraisal=sizing.appraisal,
+        streams=_streams(sizing, finance),
+        scheme=sizing.after.scheme,
+        scheme_saving=sizing.scheme_saving,
+        annual_cost=sizing.annual_cost,
+        gap=sizing.gap,
+        warnings=sizing.warnings,
+    )
+
+
+def recovery_years(life_cycle_cost: float, life_cycle_income: float, years: int) -> float | None:
+    """Eq. 18: the life-cycle cost over the mean yearly income. It is not the payback."""
+    return life_cycle_cost / (life_cycle_income / years) if life_cycle_income > 0 else None
+
+
+def _streams(sizing: Sizing, finance: Finance) -> tuple[Stream, ...]:
+    """Services share their present value as they share the first year's income."""
+    project, flows = sizing.project, sizing.appraisal.flows
+
+    def present(row: Floats) -> float:
+        return (1 - finance.income_tax_rate) * float(row @ flows.discount_factor)
+
+    incomes = sizing.service_income
+    total = sum(incomes.values())
+    shares = {name: each / total if total else 1 / len(incomes) for name, each in incomes.items()}
+    return (
+        Stream(ARBITRAGE, False, project.energy_saving[0], present(flows.energy_saving)),
+        Stream(DEMAND, False, project.demand_saving[0], present(flows.demand_saving)),
+        Stream(DEFERRAL, False, 0.0, project.deferral_value),
+        *(
+            Stream(name, True, incomes[name], share * present(flows.service_income))
+            for name, share in shares.items()
+        ),
+    )

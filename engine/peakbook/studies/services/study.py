@@ -1,0 +1,141 @@
+"""Technologies crossed with services, after Chen, Wu and Xu, section 4."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+from peakbook.case import Case
+from peakbook.errors import ImpossibleError, Problem
+from peakbook.storage.cell_strings import Pack
+from peakbook.studies.services.break_even_prices import Threshold, thresholds
+from peakbook.studies.services.inputs import ServicesInputs, check_inputs, with_scenarios
+from peakbook.studies.services.offers import Offer, offer_of
+from peakbook.studies.sweep.batch import Unmet, size_each
+from peakbook.studies.sweep.variables import with_size_held, with_technology
+
+# A scenario's name and a technology's.
+Pair = tuple[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceComparison:
+    """A pair that cannot meet the case's limits is left out, with a warning."""
+
+    currency: str
+    offers: dict[Pair, Offer]
+    # The size that is best with no discounting and no inflation, valued at the true rates.
+    undiscounted: dict[Pair, Offer]
+    packs: dict[Pair, Pack]
+    # Lives differ, so the best is the one with the lowest yearly cost, not the highest NPV.
+    best: Pair
+    break_even_pair: Pair
+    thresholds: tuple[Threshold, ...]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        timeless = {pair: offer.to_dict() for pair, offer in self.undiscounted.items()}
+        rows = {
+            pair: {
+                "scenario": pair[0],
+                **offer.to_dict(),
+                "undiscounted": timeless.get(pair),
+                "pack": vars(self.packs[pair]) if pair in self.packs else None,
+            }
+            for pair, offer in self.offers.items()
+        }
+        scenario, technology = self.break_even_pair
+        return {
+            "currency": self.currency,
+            "best": rows[self.best],
+            "offers": list(rows.values()),
+            "break_even_scenario": scenario,
+            "break_even_technology": technology,
+            "break_evens": [vars(threshold) for threshold in self.thresholds],
+            "warnings": list(self.warnings),
+        }
+
+
+def compare_services(case: Case, inputs: ServicesInputs | None = None) -> ServiceComparison:
+    """Size every technology of the case under every scenario."""
+    inputs = with_scenarios(case, inputs or ServicesInputs())
+    check_inputs(case, inputs)
+    cases = {
+        (scenario.name, technology.name): with_technology(
+            scenario.applied_to(case), technology.name
+        )
+        for scenario, technology in product(inputs.scenarios, case.technologies)
+    }
+    offers, unmet = _offers(case, cases, "Technologies and services")
+    if not offers:
+        raise ImpossibleError(Problem("", next(iter(unmet.values()))))
+    cases = {pair: cases[pair] for pair in offers}
+    studied = _best(offers, inputs.break_even_scenario, inputs.break_even_technology)
+    cells = {cell.technology.casefold(): cell for cell in inputs.cells}
+    return ServiceComparison(
+        currency=case.currency,
+        offers=offers,
+        undiscounted=_undiscounted(case, cases),
+        packs={
+            pair: cells[pair[1].casefold()].pack_for(offer.energy_kwh)
+            for pair, offer in offers.items()
+            if offer.has_battery and pair[1].casefold() in cells
+        },
+        best=_best(offers),
+        break_even_pair=studied,
+        thresholds=thresholds(cases[studied], inputs.target_irr),
+        warnings=tuple(_warnings(offers, unmet)),
+    )
+
+
+def _offers(
+    case: Case, cases: dict[Pair, Case], activity: str
+) -> tuple[dict[Pair, Offer], dict[Pair, str]]:
+    """The offers that exist, and why the others do not."""
+    found = size_each(list(cases.values()), partial(offer_of, finance=case.finance), activity)
+    by_pair = dict(zip(cases, found, strict=True))
+    return (
+        {pair: each for pair, each in by_pair.items() if isinstance(each, Offer)},
+        {pair: each.reason for pair, each in by_pair.items() if isinstance(each, Unmet)},
+    )
+
+
+def _undiscounted(case: Case, cases: dict[Pair, Case]) -> dict[Pair, Offer]:
+    """Section 4.4: what it costs to size a battery as if money had no time value."""
+    timeless = {"discount_rate": 0, "inflation_rate": 0}
+    sized, _ = _offers(
+        case, {pair: each.with_settings(timeless) for pair, each in cases.items()}, "No discounting"
+    )
+    held = {
+        pair: with_size_held(cases[pair], offer.energy_kwh, offer.power_kw)
+        for pair, offer in sized.items()
+    }
+    return _offers(case, held, "Those sizes at the true rates")[0]
+
+
+def _best(offers: dict[Pair, Offer], scenario: str = "", technology: str = "") -> Pair:
+    allowed = [
+        pair
+        for pair in offers
+        if scenario.casefold() in ("", pair[0].casefold())
+        and technology.casefold() in ("", pair[1].casefold())
+    ]
+    if not allowed:
+        message = "No battery of this kind can meet the limits, so it has no break-even."
+        path = ("break_even_technology",)
+        raise ImpossibleError(Problem(path[0], message, "Choose another, or clear it.", path))
+    return min(allowed, key=lambda pair: round(offers[pair].annual_cost, 2))
+
+
+def _warnings(offers: dict[Pair, Offer], unmet: dict[Pair, str]) -> Iterator[str]:
+    """One that concerns only some pairs names them."""
+    pairs_of: dict[str, list[Pair]] = {}
+    for pair, offer in offers.items():
+        for warning in offer.warnings:
+            pairs_of.setdefault(warning, []).append(pair)
+    for warning, pairs in pairs_of.items():
+        named = "; ".join(f"{technology} ({scenario})" for scenario, technology in pairs)
+        yield warning if len(pairs) == len(offers) else f"{named}: {warning}"
+    for (scenario, technology), reason in unmet.items():
+        yield f"{technology} ({scenario}) is left out. {reason}"

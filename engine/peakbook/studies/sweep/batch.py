@@ -1,0 +1,117 @@
+"""Many sizings in a row, each cut down to its figures at once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Generic, TypeVar
+
+from peakbook.case import Case
+from peakbook.errors import ImpossibleError, InputError, PeakbookError
+from peakbook.runtime import progress
+from peakbook.runtime.parallel import run_each
+from peakbook.sizing.point import Point, point_of
+from peakbook.sizing.result import Sizing
+from peakbook.studies.sweep.variables import Variable, with_values
+
+Figures = TypeVar("Figures")
+Errors = tuple[type[PeakbookError], ...]
+
+
+@dataclass(frozen=True)
+class Unmet:
+    """In place of a result: no allowed battery meets the case's limits."""
+
+    reason: str
+
+    @classmethod
+    def of(cls, error: PeakbookError) -> "Unmet":
+        if not isinstance(error, InputError):
+            return cls(str(error))
+        return cls(" ".join(f"{each.message} {each.remedy}".strip() for each in error.problems))
+
+
+class QuietSizer:
+    """Sizes the steps of a study that reports its own progress."""
+
+    def __init__(self, allow_slow: bool = True) -> None:
+        # Imported here, so that laying out a study's sheet does not load the solver.
+        from peakbook.sizing.size import Sizer
+
+        self._sizer = Sizer(allow_slow=allow_slow)
+
+    def size(self, case: Case) -> Sizing:
+        with progress.reporting_to(None):
+            return self._sizer.size(case)
+
+
+def size_each(
+    cases: Sequence[Case],
+    figures_of: Callable[[Sizing], Figures],
+    activity: str,
+    *,
+    allow_slow: bool = True,
+    all_cores: bool = False,
+    unmet_on: Errors = (ImpossibleError,),
+) -> list[Figures | Unmet]:
+    """The figures of each case's optimum, in order. Neighbours that are alike share cuts.
+
+    With `all_cores`, a long batch starts processes, so `figures_of` must be a module's function.
+    A case that raises `unmet_on` gives Unmet. Any other error ends the batch.
+    """
+    task = _Task(figures_of, allow_slow, unmet_on, QuietSizer(allow_slow))
+    return run_each(task, cases, activity, all_cores=all_cores)
+
+
+def points_with(
+    case: Case,
+    changes: Sequence[Sequence[tuple[Variable, float]]],
+    activity: str,
+    *,
+    allow_slow: bool = True,
+    all_cores: bool = False,
+    unmet_on: Errors = (InputError,),
+) -> list[Point | Unmet]:
+    """The optimum of the case with each set of values. One that makes no valid case is Unmet."""
+    cases: list[Case | Unmet] = []
+    for values in changes:
+        try:
+            cases.append(with_values(case, values))
+        except InputError as error:
+            cases.append(Unmet.of(error))
+    valid = [each for each in cases if isinstance(each, Case)]
+    points = iter(
+        size_each(
+            valid,
+            point_of,
+            activity,
+            allow_slow=allow_slow,
+            all_cores=all_cores,
+            unmet_on=unmet_on,
+        )
+    )
+    return [each if isinstance(each, Unmet) else next(points) for each in cases]
+
+
+@dataclass(frozen=True)
+class _Task(Generic[Figures]):
+    figures_of: Callable[[Sizing], Figures]
+    allow_slow: bool
+    unmet_on: Errors
+    sizer: QuietSizer | None
+
+    def __call__(self, case: Case) -> Figures | Unmet:
+        try:
+            return self.figures_of(
+                (self.sizer or _sizer_of_this_process(self.allow_slow)).size(case)
+            )
+        except self.unmet_on as error:
+            return Unmet.of(error)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Cuts stay in the process that found them."""
+        return {**vars(self), "sizer": None}
+
+
+@cache
+def _sizer_of_this_process(allow_slow: bool) -> QuietSizer:
+    return QuietSizer(allow_slow)

@@ -1,0 +1,222 @@
+"""The rows that apply in one scheme and one band of full-load hours, gathered into charges."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+
+from peakbook.errors import InputError, InputPath, Problem, suggest
+from peakbook.tariff import rows
+from peakbook.text.times import read_months
+
+if TYPE_CHECKING:
+    from peakbook.tariff.model import Tariff
+
+Tiered = TypeVar("Tiered", rows.EnergyPrice, rows.DemandCharge)
+Taxed = Literal["energy", "demand", "fixed"]
+
+
+class Tier(NamedTuple):
+    start: float
+    price: float
+    # The input that holds the price; empty where a factor has changed it.
+    path: InputPath
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class EnergyTerm:
+    name: str
+    # In lower case; empty for all hours.
+    period: str
+    tiers: tuple[Tier, ...]
+    export: Tier
+    network: bool = False
+
+    @property
+    def depends_on_peak(self) -> bool:
+        return any("per kW" in tier.unit and tier.start for tier in self.tiers)
+
+    @property
+    def price_steps(self) -> tuple[Tier, ...]:
+        """Each tier at which the price changes, with the change as its price."""
+        return tuple(
+            tier._replace(price=step, path=())
+            for before, tier in pairwise(self.tiers)
+            if (step := round(tier.price - before.price, 10))
+        )
+
+    def tier_starts_kwh(self, days: int, peak_kw: float) -> list[float]:
+        """Where each tier starts in one month. A later tier cuts short those nested before it."""
+        starts = [
+            tier.start
+            * (days if tier.unit.endswith("a day") else 1)
+            * (peak_kw if "per kW" in tier.unit else 1)
+            for tier in self.tiers
+        ]
+        return [min(starts[index:]) for index in range(len(starts))]
+
+
+@dataclass(frozen=True)
+class DemandTerm:
+    # The first tier's row, which holds all that the tiers share.
+    row: rows.DemandCharge
+    period: str
+    tiers: tuple[Tier, ...]
+    months: tuple[int, ...]
+    ratchet_months: tuple[int, ...]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one price on the year's peak at all hours."""
+        simple = len(self.tiers) == 1 and not self.row.minimum_kw
+        return simple and self.row.is_yearly and not self.period
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Each row comes with its path in the case. Price factors are already in the tiers."""
+
+    scheme: str
+    band: str
+    energy: tuple[EnergyTerm, ...]
+    demand: tuple[DemandTerm, ...]
+    contracted: tuple[tuple[InputPath, rows.ContractedCapacity], ...]
+    declared: tuple[tuple[InputPath, rows.DeclaredCharge], ...]
+    fixed: tuple[tuple[InputPath, rows.FixedCharge], ...]
+    minimums: tuple[tuple[InputPath, rows.FixedCharge], ...]
+    taxes: tuple[tuple[InputPath, rows.Tax], ...]
+    reductions: tuple[tuple[InputPath, rows.Reduction], ...]
+
+    def tax_bases(self, kind: Taxed) -> list[float]:
+        """For each tax, what it is levied on when the charges of this kind come to 1."""
+        bases, with_taxes = [], 1.0
+        for _, tax in self.taxes:
+            applies = tax.applies_to == "everything" or kind in tax.applies_to
+            bases.append((with_taxes if tax.compounds else 1.0) if applies else 0.0)
+            with_taxes += bases[-1] * tax.rate
+        return bases
+
+    def tax_factor(self, kind: Taxed) -> float:
+        levied = zip(self.tax_bases(kind), self.taxes, strict=True)
+        return 1 + sum(base * tax.rate for base, (_, tax) in levied)
+
+    def variant(self, reduction: rows.Reduction | None) -> str:
+        """The name of this band with a reduction. Empty where the tariff has neither."""
+        return ", ".join(filter(None, (self.band, reduction.name if reduction else "")))
+
+
+def scheme_named(tariff: "Tariff", scheme: str | None) -> str:
+    """The scheme as the tariff spells it. None means today's."""
+    for name in tariff.schemes:
+        if not scheme or name.casefold() == scheme.casefold():
+            return name
+    remedy = suggest(str(scheme), tariff.schemes)
+    raise InputError(Problem(str(scheme), "The tariff has no such billing scheme.", remedy))
+
+
+def bands_of(tariff: "Tariff", scheme: str) -> list[float]:
+    """The full-load hours at which each band starts, ascending from 0."""
+    starts = {
+        row.from_full_load_hours or 0.0
+        for table in (tariff.energy_prices, tariff.demand_charges, tariff.fixed_charges)
+        for row in table
+        if row.scheme.casefold() in ("", scheme.casefold())
+    }
+    return sorted({0.0, *starts})
+
+
+def charges_in_tiers(table: Sequence[Tiered]) -> list[list[tuple[int, Tiered]]]:
+    """The numbered rows of each charge: those that differ only in their tier."""
+    charges: dict[tuple[object, ...], list[tuple[int, Tiered]]] = {}
+    for index, row in enumerate(table):
+        names: list[str] = [text.casefold() for text in (row.name, row.period, row.scheme)]
+        key = (*names, row.from_full_load_hours, vars(row).get("months"))
+        charges.setdefault(key, []).append((index, row))
+    return list(charges.values())
+
+
+def terms_of(tariff: "Tariff", scheme: str, band: float) -> Terms:
+    def applies(row: Any) -> bool:
+        in_band = vars(row).get("from_full_load_hours") in (None, band)
+        return in_band and row.scheme.casefold() in ("", scheme.casefold())
+
+    def chosen(table: str) -> tuple[tuple[InputPath, Any], ...]:
+        numbered = enumerate(getattr(tariff, table))
+        return tuple(((table, index), row) for index, row in numbered if applies(row))
+
+    energy = [tiers for tiers in charges_in_tiers(tariff.energy_prices) if applies(tiers[0][1])]
+    demand = [tiers for tiers in charges_in_tiers(tariff.demand_charges) if applies(tiers[0][1])]
+    fixed = chosen("fixed_charges")
+    return Terms(
+        scheme=scheme,
+        band=_band_in_words(bands_of(tariff, scheme), band),
+        energy=(_single_energy_price(tariff), *(_energy_term(tariff, each) for each in energy)),
+        demand=(*_single_demand_price(tariff), *(_demand_term(tariff, each) for each in demand)),
+        contracted=chosen("contracted_capacities"),
+        declared=chosen("declared_demands"),
+        fixed=tuple(each for each in fixed if each[1].kind != "minimum bill"),
+        minimums=tuple(each for each in fixed if each[1].kind == "minimum bill"),
+        taxes=chosen("taxes"),
+        reductions=chosen("reductions"),
+    )
+
+
+def scaled(price: float, factor: float, *path: str | int) -> Tier:
+    """A typed price times a factor, with its path in the case while it is still that input."""
+    return Tier(0.0, price * factor, ("tariff", *path) if factor == 1 else ())
+
+
+def _band_in_words(bands: list[float], band: float) -> str:
+    if len(bands) == 1:
+        return ""
+    return f"from {band:,g} h" if band else f"below {bands[1]:,g} h"
+
+
+def _single_energy_price(tariff: "Tariff") -> EnergyTerm:
+    price = scaled(tariff.energy_price_per_kwh, tariff.energy_price_scale, "energy_price_per_kwh")
+    export = scaled(tariff.export_price_per_kwh, 1, "export_price_per_kwh")
+    return EnergyTerm("Energy", "", (price,), export)
+
+
+def _single_demand_price(tariff: "Tariff") -> list[DemandTerm]:
+    if not tariff.demand_price_per_kw:
+        return []
+    price = scaled(tariff.demand_price_per_kw, tariff.demand_price_scale, "demand_price_per_kw")
+    every_month = read_months("")
+    return [DemandTerm(_plain_row(tariff.demand_period), "", (price,), every_month, every_month)]
+
+
+@lru_cache
+def _plain_row(per: str) -> rows.DemandCharge:
+    return rows.DemandCharge.parse({"name": "Demand", "price_per_kw": 0, "per": per})
+
+
+def _energy_term(tariff: "Tariff", tiers: list[tuple[int, rows.EnergyPrice]]) -> EnergyTerm:
+    prices = tuple(
+        scaled(
+            row.price_per_kwh, tariff.energy_price_scale, "energy_prices", index, "price_per_kwh"
+        )._replace(start=row.from_kwh, unit=row.tier_unit)
+        for index, row in tiers
+    )
+    index, first = tiers[0]
+    export = scaled(first.export_price_per_kwh, 1, "energy_prices", index, "export_price_per_kwh")
+    name = named_with_period(first.name, first.period)
+    return EnergyTerm(name, first.period.casefold(), prices, export, first.network)
+
+
+def _demand_term(tariff: "Tariff", tiers: list[tuple[int, rows.DemandCharge]]) -> DemandTerm:
+    prices = tuple(
+        scaled(
+            row.price_per_kw, tariff.demand_price_scale, "demand_charges", index, "price_per_kw"
+        )._replace(start=row.from_kw)
+        for index, row in tiers
+    )
+    first = tiers[0][1]
+    months = (read_months(first.months), read_months(first.ratchet_months))
+    return DemandTerm(first, first.period.casefold(), prices, *months)
+
+
+def named_with_period(name: str, period: str) -> str:
+    return name if period.casefold() in name.casefold() else f"{name}, {period}"

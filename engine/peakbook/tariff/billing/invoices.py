@@ -1,0 +1,83 @@
+"""How closely a tariff reproduces the site's real invoices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from peakbook.errors import InputPath, Problems
+from peakbook.tariff.billing.statement import Bill
+from peakbook.text.numbers import parse_number
+from peakbook.text.times import MONTHS, read_month
+
+# The tariff counts as reproducing the invoices while their sums differ by no more than this.
+TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class InvoiceMatch:
+    """An invoice beside the tariff's bill for the same time."""
+
+    label: str
+    invoiced: float
+    billed: float
+
+    @property
+    def difference(self) -> float:
+        return self.billed - self.invoiced
+
+    @property
+    def share(self) -> float | None:
+        return self.difference / self.invoiced if self.invoiced else None
+
+    def to_dict(self) -> dict[str, Any]:
+        keys = ("invoiced", "billed", "difference", "share")
+        return {key: getattr(self, key) for key in keys}
+
+
+@dataclass(frozen=True)
+class InvoiceComparison:
+    """Only the months that have an invoice are compared. January is month 0."""
+
+    months: dict[int, InvoiceMatch]
+
+    @property
+    def total(self) -> InvoiceMatch:
+        matches = self.months.values()
+        invoiced, billed = sum(m.invoiced for m in matches), sum(m.billed for m in matches)
+        return InvoiceMatch("Total", invoiced, billed)
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.total.difference) <= TOLERANCE * abs(self.total.invoiced)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.agrees:
+            return ()
+        return (
+            f"The tariff bills {self.total.billed:,.0f} for the months whose invoices come to "
+            f"{self.total.invoiced:,.0f}. Check the tariff before relying on any saving.",
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        months = [{"month": month + 1, **match.to_dict()} for month, match in self.months.items()]
+        return {**self.total.to_dict(), "agrees": self.agrees, "months": months}
+
+
+def compare_invoices(bill: Bill, invoices: Mapping[Any, object]) -> InvoiceComparison:
+    """Compare a bill with invoice totals by month, such as `{"Jan": 18250.40}`."""
+    problems, months = Problems(), {}
+    for name, typed in invoices.items():
+        path: InputPath = ()
+        try:
+            month = read_month(str(name).strip())
+            path = ("invoices", month)
+            if month in months:
+                raise ValueError(f"{MONTHS[month]} has two invoices. Add them up.")
+            months[month] = InvoiceMatch(
+                MONTHS[month], parse_number(typed), bill.months[month].total
+            )
+        except ValueError as error:
+            problems.add(f"invoice for {name}", str(error), path=path)
+    problems.raise_if_any()
+    return InvoiceComparison(dict(sorted(months.items())))

@@ -1,0 +1,123 @@
+"""A year's bill, line by line."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, NamedTuple
+
+from peakbook.errors import InputPath
+from peakbook.text.times import MONTHS
+
+LineKind = Literal["energy", "export", "demand", "fixed", "tax", "minimum"]
+
+
+class BillLine(NamedTuple):
+    """`amount = quantity * price`. A credit has a negative quantity."""
+
+    # January is 0. None is a charge for the year, of which each month bears a twelfth.
+    month: int | None
+    name: str
+    kind: LineKind
+    quantity: float
+    # Empty where the quantity is money, as under a tax.
+    unit: str
+    price: float
+    # The input that holds the price, within a case; empty where no one input does.
+    path: InputPath = ()
+
+    @property
+    def amount(self) -> float:
+        return self.quantity * self.price
+
+
+@dataclass(frozen=True)
+class MonthBill:
+    """`total = energy + demand + fixed + taxes + minimum_top_up`. January is month 0."""
+
+    month: int
+    import_kwh: float
+    export_kwh: float
+    peak_kw: float
+    energy: float
+    demand: float
+    fixed: float
+    taxes: float
+    minimum_top_up: float
+    total: float
+
+    @property
+    def name(self) -> str:
+        return MONTHS[self.month]
+
+
+@dataclass(frozen=True)
+class Bill:
+    """What a year costs. `energy` is net of export; it, `demand` and `fixed` are before taxes."""
+
+    scheme: str
+    # The band of full-load hours and the reduction that applied; empty if the tariff has none.
+    variant: str
+    months: tuple[MonthBill, ...]
+    lines: tuple[BillLine, ...]
+    energy_with_tax: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def total(self) -> float:
+        return sum(month.total for month in self.months)
+
+    @property
+    def energy(self) -> float:
+        return sum(month.energy for month in self.months)
+
+    @property
+    def demand(self) -> float:
+        return sum(month.demand for month in self.months)
+
+    @property
+    def fixed(self) -> float:
+        return sum(month.fixed for month in self.months)
+
+    @property
+    def taxes(self) -> float:
+        return sum(month.taxes for month in self.months)
+
+    @property
+    def minimum_top_up(self) -> float:
+        return sum(month.minimum_top_up for month in self.months)
+
+    @property
+    def import_kwh(self) -> float:
+        return sum(month.import_kwh for month in self.months)
+
+    @property
+    def export_kwh(self) -> float:
+        return sum(month.export_kwh for month in self.months)
+
+    @property
+    def peak_kw(self) -> float:
+        return max(month.peak_kw for month in self.months)
+
+    @property
+    def full_load_hours(self) -> float | None:
+        return self.import_kwh / self.peak_kw if self.peak_kw else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints. There, January is month 1."""
+        keys = (
+            "scheme variant energy demand fixed taxes minimum_top_up total "
+            "import_kwh export_kwh peak_kw full_load_hours"
+        )
+        lines = [
+            {
+                "month": None if line.month is None else line.month + 1,
+                **{key: getattr(line, key) for key in ("name", "kind", "quantity", "unit")},
+                "price": line.price,
+                "amount": line.amount,
+            }
+            for line in self.lines
+        ]
+        return {
+            **{key: getattr(self, key) for key in keys.split()},
+            "months": [asdict(month) | {"month": month.month + 1} for month in self.months],
+            "lines": lines,
+            "warnings": list(self.warnings),
+        }

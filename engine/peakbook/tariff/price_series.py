@@ -1,0 +1,114 @@
+"""Energy prices that change by the hour, and how another year's are laid on the load's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from peakbook.arrays import Floats, Ints, Stamps
+from peakbook.errors import InputError, Problem
+from peakbook.load.series import Load
+from peakbook.tariff.calendar import calendar_of
+
+_DAY_SECONDS = 86_400
+_YEAR_DAYS = 365.2425
+# A day borrows its prices from at most this many days away from its own place in the year.
+_FURTHEST_DAYS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class PriceSeries:
+    """Prices of consecutive intervals. `starts` is on the site's clock, like a load's."""
+
+    starts: Stamps
+    step_seconds: int
+    price_per_kwh: Floats
+    source: str = ""
+    # Empty where the file does not say.
+    currency: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class AlignedPrices:
+    price_per_kwh: Floats
+    # Says how the two calendars were matched; empty where every day has its own prices.
+    note: str
+
+
+def aligned_prices(series: PriceSeries, year: Load) -> AlignedPrices:
+    """A price for each interval of the load.
+
+    A day that the series lacks takes the prices of the same weekday nearest to its place in the
+    year, so that weekends stay weekends.
+    """
+    kept = calendar_of(year).kept
+    if series not in kept:
+        kept[series] = _align(series, year)
+    return kept[series]
+
+
+def _align(series: PriceSeries, year: Load) -> AlignedPrices:
+    calendar = calendar_of(year)
+    days = calendar.days.astype(np.int64)
+    stamps = series.starts.astype("datetime64[s]").astype(np.int64)
+    first_day = -(-int(stamps.min()) // _DAY_SECONDS)
+    end_day = (int(stamps.max()) + series.step_seconds) // _DAY_SECONDS
+    shifts = _shifts_in_days(days, np.arange(first_day, end_day), series)
+    wanted = year.starts.astype("datetime64[s]").astype(np.int64)
+    # Where the price changes inside a meter interval, that interval pays the mean.
+    part = int(np.gcd(series.step_seconds, year.step_seconds))
+    offsets = np.arange(0, year.step_seconds, part)
+    moved = wanted + shifts[calendar.day] * _DAY_SECONDS
+    repeated = _is_repeated(wanted)
+    prices = [_prices_at(stamps, series, moved + offset, repeated) for offset in offsets]
+    return AlignedPrices(np.mean(prices, axis=0), _note(series, calendar.days, shifts))
+
+
+def _is_repeated(seconds: Ints) -> np.ndarray:
+    """Which stamps are the second pass through the hour that the clocks go back."""
+    return np.concatenate(([False], seconds[1:] <= np.maximum.accumulate(seconds)[:-1]))
+
+
+def _prices_at(stamps: Ints, series: PriceSeries, times: Ints, repeated: np.ndarray) -> Floats:
+    """The price in force at each time. An hour that the series skips takes the one before."""
+    order = np.argsort(stamps, kind="stable")
+    ordered = stamps[order]
+    last = np.searchsorted(ordered, times, side="right") - 1
+    first = np.searchsorted(ordered, ordered[last], side="left")
+    return series.price_per_kwh[order[np.where(repeated, last, first)]]
+
+
+def _shifts_in_days(days: Ints, priced_days: Ints, series: PriceSeries) -> Ints:
+    shifts = np.zeros(len(days), dtype=np.int64)
+    last_year, lacking = priced_days[-366:], []
+    for index in np.flatnonzero(~np.isin(days, priced_days)):
+        choices = last_year[(last_year - days[index]) % 7 == 0] - days[index]
+        apart = np.abs(choices - np.rint(choices / _YEAR_DAYS) * _YEAR_DAYS)
+        if apart.min(initial=np.inf) > _FURTHEST_DAYS + 0.5:
+            lacking.append(days[index])
+        else:
+            shifts[index] = choices[apart.argmin()]
+    if lacking:
+        first, last = (np.datetime64(int(day), "D") for day in (lacking[0], lacking[-1]))
+        message = (
+            f"The price series has no prices for the time of year of {len(lacking)} days of the "
+            f"load, between {first} and {last}."
+        )
+        where = series.source or "price series"
+        raise InputError(Problem(where, message, "Give a whole year of prices."))
+    return shifts
+
+
+def _note(series: PriceSeries, days: Stamps, shifts: Ints) -> str:
+    moved = np.flatnonzero(shifts)
+    if not len(moved):
+        return ""
+    first, last = series.starts[[0, -1]].astype("datetime64[D]")
+    example = days[moved[0]]
+    weekday = f"{example.item():%A}"
+    return (
+        f"The prices run from {first} to {last}, and the load from {days[0]} to {days[-1]}. "
+        f"{len(moved)} days of the load take the prices of the same weekday at the same time of "
+        f"year: {weekday} {example} those of {weekday} {example + shifts[moved[0]]}. "
+        "Holidays and weather are not matched."
+    )

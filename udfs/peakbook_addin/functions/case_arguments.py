@@ -1,0 +1,80 @@
+"""A case from the arguments of a cell function, and the guard against freezing Excel."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+from peakbook.case import Case
+from peakbook.errors import PeakbookError, Problems, SlowCaseError
+from peakbook.load.series import Load
+from peakbook.meter.options import SECTION, MeterOptions
+from peakbook.meter.reader import read_rows
+from peakbook.optimise.benders.kernel import warm_up
+from peakbook.optimise.solvers import TimeLimitError
+from peakbook.parameters import declarations
+from peakbook.tariff.model import Tariff
+from peakbook_addin.functions.arguments import OMITTED, Cells
+from peakbook_addin.functions.input_cells import settings_of, tariff_of, technologies_of
+
+# Excel does nothing else while a function runs.
+LONGEST_WAIT_SECONDS = 20.0
+
+LOAD_HELP = (
+    "Time stamps and readings with their headings, laid out as in a meter file. Whole columns "
+    "will do. For bare values, give unit, start and step in the settings."
+)
+TARIFF_HELP = (
+    'A preset\'s name, such as "flat", or rows of name and value, such as demand_price_per_kw '
+    "and 120. A row that reads preset and a name starts from that preset."
+)
+TECHNOLOGY_HELP = (
+    'A preset\'s name, such as "generic"; rows of name and value; or a table with its header '
+    "and a row for each battery, such as technologies[#All]."
+)
+SETTINGS_HELP = (
+    "Optional. Rows of name and value for any other input, such as discount_rate and 6%, or for "
+    "how the load is read, such as unit and kWh."
+)
+
+
+def case_of(
+    load: Cells,
+    tariff: Cells | None = None,
+    technology: Cells | None = None,
+    settings: Cells = OMITTED,
+) -> Case:
+    """Raises one InputError for the faults of all the arguments."""
+    typed = settings_of(settings)
+    meter = {name: typed.pop(name) for name in declarations(MeterOptions) if name in typed}
+    problems = Problems()
+    with problems.gathering():
+        series = _load(load, MeterOptions.parse(meter, (SECTION,)))
+    with problems.gathering():
+        prices = Tariff() if tariff is None else tariff_of(tariff)
+    with problems.gathering():
+        batteries = () if technology is None else technologies_of(technology)
+    problems.raise_if_any()
+    if batteries:
+        # Should it need compiling again, that must not count against the time limit.
+        warm_up()
+    # Checked only with the settings, which may hold the currency that makes the parts agree.
+    unchecked = Case.model_construct(load=series, tariff=prices, technologies=batteries)
+    return unchecked.with_settings({"time_limit_seconds": LONGEST_WAIT_SECONDS, **typed})
+
+
+@contextmanager
+def unless_slow(button: str) -> Iterator[None]:
+    """Turn a solve that would freeze Excel into a pointer to the button that does the same."""
+    pointer = f"Put it in a Peakbook workbook and press {button}."
+    try:
+        yield
+    except SlowCaseError as error:
+        raise PeakbookError(f"This case would freeze Excel. {error} {pointer}") from None
+    except TimeLimitError:
+        raise PeakbookError(f"This case takes too long for a cell. {pointer}") from None
+
+
+@lru_cache(4)
+def _load(load: Cells, options: MeterOptions) -> Load:
+    load.require()
+    return read_rows(load.rows, options, load.argument)

@@ -1,0 +1,186 @@
+"""Reading and writing declared inputs by name, and knowing the cell of each."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from peakbook.errors import InputError, InputPath, Problem, Problems
+from peakbook.parameters import Declaration, Parameters, declarations, describe
+from peakbook_sheets.book.port import NOT_CALCULATED, Block, Book, Cell, missing
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.cells import as_cell
+from peakbook_sheets.kit.inputs import SPARE_ROWS, columns_of, input_name, surroundings_name
+from peakbook_sheets.sheets.status import run_record
+
+_NOTE_WIDTH = 70
+# A spreadsheet leaves "50.000" as text where it comes from another locale than its own.
+_DOTTED = re.compile(r"[\s€$£¥+-]*[1-9]\d{0,2}\.\d{3}[\s€$£¥]*")
+_UNCALCULATED = (
+    "The cell holds a formula whose result is not stored in the file.",
+    "Open the workbook in Excel or LibreOffice and save it, or replace the formula with a value.",
+)
+
+
+class InputReader:
+    """Gathers typed values with their cells, and the faults that it meets in finding them."""
+
+    def __init__(self, book: Book) -> None:
+        self.book = book
+        self.problems = Problems()
+        # The address of each input, and of each table's corner.
+        self.places: dict[InputPath, str] = {}
+        # Which row of its table each row of inputs stands in, counted from 1. Empty rows count.
+        self.table_rows: dict[InputPath, int] = {}
+        self._built_with = run_record.inputs_built_with(book)
+
+    def values(self, group: type[Parameters], path: InputPath, prefix: str = "") -> dict[str, Any]:
+        """A group's inputs as typed. One that came after this workbook takes its default."""
+        found = {}
+        for declared in declarations(group).values():
+            name = input_name(prefix, declared.name)
+            read = self.book.read_table if declared.row_type else self.book.read
+            at = (*path, declared.name)
+            if block := read(name):
+                self.places[at] = block.address()
+                is_table = declared.row_type is not None
+                found[declared.name] = (
+                    self._rows(name, declared, block, at)
+                    if is_table
+                    else self._typed(block.value, declared, at)
+                )
+            elif any(built == name for built, _ in self._built_with):
+                self.problems.found += missing(name, declared.label).problems
+        return found
+
+    def parsed(self, group: type[Parameters], path: InputPath, prefix: str = "") -> Any:
+        """A group's inputs, validated; None if they are at fault."""
+        with self.gathering():
+            return group.parse(self.values(group, path, prefix), path)
+        return None
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Keep faults for later, except those of cells that are already known to be at fault."""
+        try:
+            yield
+        except InputError as error:
+            known = {problem.path for problem in self.problems.found if problem.path}
+            self.problems.found += [each for each in error.problems if each.path not in known]
+
+    def place_of(self, path: InputPath) -> str | None:
+        """The cell of an input, or else of the nearest thing that holds it."""
+        leads = (path[:length] for length in range(len(path), 0, -1))
+        return next((self.places[lead] for lead in leads if lead in self.places), None)
+
+    def _rows(
+        self, name: str, declared: Declaration, block: Block, path: InputPath
+    ) -> list[dict[str, Cell]]:
+        across, columns = _positions(declared, block), columns_of(declared)
+        for column in columns.values():
+            if column.name not in across and (name, column.label) in self._built_with:
+                message = f'The table {declared.label} has lost its column "{column.label}".'
+                self.problems.add(block.address(), message, "Restore it, under that heading.")
+        self._refuse_stray_rows(name, declared, block, across)
+        rows: list[dict[str, Cell]] = []
+        for down in _filled_rows(block, across):
+            at, cells = (*path, len(rows)), block.rows[down]
+            self.places[at], self.table_rows[at] = block.address(down), down
+            self.places |= {(*at, key): block.address(down, n) for key, n in across.items()}
+            rows.append(
+                {key: self._typed(cells[n], columns[key], (*at, key)) for key, n in across.items()}
+            )
+        return rows
+
+    def _refuse_stray_rows(
+        self, name: str, declared: Declaration, table: Block, across: dict[str, int]
+    ) -> None:
+        """Rows beneath a table, cut off from it by an empty row, which no program takes in."""
+        around = self.book.read(surroundings_name(name))
+        if around is None or around.sheet != table.sheet:
+            return
+        # A name alone changes no figure, and is more likely the user's own note.
+        columns = {table.column + n - around.column for key, n in across.items() if key != "name"}
+        # The row directly beneath is empty or holds totals, and the last one is what follows.
+        beneath = table.row + len(table.rows) - around.row
+        for down in range(max(beneath + 1, 0), len(around.rows) - 1):
+            cells = enumerate(around.rows[down])
+            if filled := [n for n, cell in cells if n in columns and not _is_blank(cell)]:
+                self.problems.add(
+                    around.address(down, filled[0]),
+                    f"This row is beneath the table {declared.label}, and not in it.",
+                    "Move it up into the table. If it is your own note, move it to the right.",
+                )
+
+    def _typed(self, cell: Cell, declared: Declaration, path: InputPath) -> Cell:
+        if cell == NOT_CALCULATED:
+            self.problems.add(describe(path), *_UNCALCULATED, path)
+        elif declared.is_number and isinstance(cell, str) and _DOTTED.fullmatch(cell):
+            message = f'The text "{cell.strip()}" could have a decimal point or a thousands mark.'
+            self.problems.add(describe(path), message, "Type it again, as a number.", path)
+        return cell
+
+
+def refuse_uncalculated(block: Block) -> None:
+    for down, row in enumerate(block.rows):
+        if NOT_CALCULATED in row:
+            raise InputError(
+                Problem(block.address(down, row.index(NOT_CALCULATED)), *_UNCALCULATED)
+            )
+
+
+def write_inputs(
+    book: Book, inputs: Parameters, prefix: str = "", *, were: Parameters | None = None
+) -> None:
+    """Write a group's inputs, or only those that differ from what they `were`."""
+    for declared in declarations(type(inputs)).values():
+        name, value = input_name(prefix, declared.name), getattr(inputs, declared.name)
+        if were is not None and value == getattr(were, declared.name):
+            continue
+        if declared.row_type:
+            write_input_table(book, name, declared, value, getattr(were, declared.name, None))
+            continue
+        book.write(name, [[_as_typed(value)]])
+        if declared.advanced and value != declared.default:
+            # An input that changes the answer must not stay folded away.
+            book.fit_rows(name, [style.height_of(declared.help, _NOTE_WIDTH, 9)])
+
+
+def write_input_table(
+    book: Book, name: str, declared: Declaration, rows: Any, were: object = None
+) -> None:
+    """Where rows were only edited, they stay in place and the other columns are not touched."""
+    block = book.read_table(name) if isinstance(were, tuple) and len(were) == len(rows) else None
+    across = _positions(declared, block) if block else {}
+    columns: dict[str, list[Cell]] = {}
+    for key, column in columns_of(declared).items():
+        cells = [_as_typed(getattr(row, key)) for row in rows]
+        if block is None:
+            columns[column.label] = [*cells, *[None] * SPARE_ROWS]
+        elif cells != [_as_typed(getattr(row, key)) for row in were]:  # type: ignore[attr-defined]
+            by_row = dict(zip(_filled_rows(block, across), cells, strict=True))
+            columns[column.label] = [by_row.get(down) for down in range(1, len(block.rows))]
+    if columns:
+        book.write_table(name, columns)
+
+
+def _positions(declared: Declaration, block: Block) -> dict[str, int]:
+    """Where in a table each declared column stands. The user may add and move columns."""
+    found = {key: block.position_of(column.label) for key, column in columns_of(declared).items()}
+    return {key: position for key, position in found.items() if position is not None}
+
+
+def _filled_rows(block: Block, across: dict[str, int]) -> list[int]:
+    return [
+        down
+        for down, cells in enumerate(block.rows)
+        if down and not all(_is_blank(cells[position]) for position in across.values())
+    ]
+
+
+def _as_typed(value: object) -> Cell:
+    return ("yes" if value else "no") if isinstance(value, bool) else as_cell(value)
+
+
+def _is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())

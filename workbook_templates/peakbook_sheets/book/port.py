@@ -1,0 +1,123 @@
+"""All that Peakbook asks of a workbook. A closed file and a live Excel book both provide it.
+
+Everything is found by name, so users may insert rows, and add, move or rename sheets.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Protocol
+
+from peakbook.errors import InputError, Problem
+from peakbook.text.cells import column_letters
+
+# An empty cell is None and an error is its text, such as "#N/A". A number formatted as a date is
+# a datetime; one formatted as a time of day stays a fraction of a day.
+Cell = float | str | bool | datetime | None
+Rows = Sequence[Sequence[Cell]]
+Columns = Mapping[str, Sequence[Cell]]
+
+# What a closed file gives for a formula that no spreadsheet program has worked out yet.
+NOT_CALCULATED = "#NOT_CALCULATED"
+LAST_ROW = 1_048_576
+# The empty rows that are kept between a table and whatever stands beneath it.
+TABLE_GAP = 2
+EPOCH = datetime(1899, 12, 30)
+
+
+@dataclass(frozen=True)
+class Block:
+    """A rectangle of cells and where it stands. `row` and `column` count from 1."""
+
+    sheet: str
+    row: int
+    column: int
+    rows: list[list[Cell]]
+
+    @property
+    def value(self) -> Cell:
+        return self.rows[0][0]
+
+    def position_of(self, header: str) -> int | None:
+        """Where a column stands in a table, counted from 0."""
+        headers = [str(cell).strip().casefold() for cell in self.rows[0]]
+        return headers.index(header.casefold()) if header.casefold() in headers else None
+
+    def address(self, down: int = 0, across: int = 0) -> str:
+        """One cell's address, as Excel's Go To box takes it: `'Cash flow'!C7`."""
+        sheet = self.sheet if self.sheet.isidentifier() else quoted_sheet(self.sheet)
+        return f"{sheet}!{column_letters(self.column + across)}{self.row + down}"
+
+
+class Book(Protocol):
+    """Text is always written as text. Writing to a name that is missing raises `missing(name)`."""
+
+    def read(self, name: str) -> Block | None:
+        """A named range; None if the name is missing or its cells were deleted."""
+
+    def read_table(self, name: str, *, onwards: bool = False) -> Block | None:
+        """A table with its header as the first row, and without a totals row.
+
+        The table is first extended over any rows typed directly beneath it, since not every
+        program does that. `onwards` reads on to the sheet's last used row and column, for
+        whatever was pasted over the table.
+        """
+
+    def write(self, name: str, rows: Rows) -> None:
+        """Fill a named range from its top left corner, and empty the rest of it."""
+
+    def write_table(self, name: str, columns: Columns, *, onwards: bool = False) -> None:
+        """Replace a table's rows with these equally long columns, given by header.
+
+        The table is resized, keeping at least one row, and no old row is left. New rows take the
+        first row's formats, and its formulas in the columns that are not given. Whole sheet rows
+        are inserted if the table would come within TABLE_GAP of a filled or merged cell beneath.
+        `onwards` first empties all that `read_table` would read, and restores just these headers.
+        """
+
+    def cache(self, name: str, rows: Rows) -> None:
+        """Say what the formulas in a named range come to; "" for those beyond `rows`.
+
+        That is what a viewer shows if it does not calculate. A live book ignores it.
+        """
+
+    def cache_table(self, name: str, columns: Columns) -> None:
+        """As `cache`, for the formula columns of a table."""
+
+    def fit_rows(self, name: str, heights: Sequence[float]) -> None:
+        """Set the heights, in points, of a named range's rows. 0 hides a row."""
+
+    def show(self, name: str, *, activate: bool = False) -> None:
+        """Unhide the sheet that holds a named range, and bring it to the front if asked."""
+
+
+def missing(name: str, label: str = "") -> InputError:
+    what = f"{label} (named {name})" if label else name
+    return InputError(
+        Problem(
+            "",
+            f"The workbook has lost the range or table {what}.",
+            "Undo its deletion, or copy your inputs into a new workbook.",
+        )
+    )
+
+
+def value_of(book: Book, name: str) -> Cell:
+    """The value of one named cell; None if it is empty, missing or not calculated."""
+    block = book.read(name)
+    return None if block is None or block.value == NOT_CALCULATED else block.value
+
+
+def leading_address(text: str) -> re.Match[str] | None:
+    """The address that a problem begins with, if any, in the groups `sheet` and `cell`."""
+    return re.match(r"(?P<sheet>'(?:[^']|'')+'|\w+)!(?P<cell>[A-Z]{1,3}\d+)", text)
+
+
+def quoted_sheet(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'"
+
+
+def serial(moment: datetime) -> float:
+    """The number that a spreadsheet stores for a date."""
+    return (moment - EPOCH) / timedelta(days=1)

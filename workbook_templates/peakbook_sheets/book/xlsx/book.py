@@ -1,0 +1,230 @@
+"""The port, for a workbook that is a file and not open in any program."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from peakbook.errors import InputError, Problem
+from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns, Rows, missing
+from peakbook_sheets.book.xlsx.document import Document, StoredTable
+from peakbook_sheets.book.xlsx.package import MAIN, Package
+from peakbook_sheets.book.xlsx.recalculation import ask_for_recalculation, renew_chart_caches
+from peakbook_sheets.book.xlsx.references import LAST_COLUMN, Area, copied
+from peakbook_sheets.book.xlsx.reshaping import insert_rows, resize_table, set_headers
+from peakbook_sheets.book.xlsx.staleness import Staleness
+from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet, collector_paused
+
+
+class ClosedBook:
+    """Nothing reaches the disk until `save`. `port.Book` describes the other methods."""
+
+    def __init__(self, source: Path | bytes) -> None:
+        self._document = Document(Package(source))
+        self._staleness = Staleness(self._document)
+
+    def read(self, name: str) -> Block | None:
+        place = self._document.place(name)
+        return self._block(*place) if place else None
+
+    def read_table(self, name: str, *, onwards: bool = False) -> Block | None:
+        if name.casefold() not in self._document.tables:
+            return None
+        sheet, table = self._table(name)
+        area = table.body._replace(top=table.area.top)
+        return self._block(sheet, _used_onwards(sheet, area) if onwards else area)
+
+    def write(self, name: str, rows: Rows) -> None:
+        sheet, area = self._place(name, rows)
+        for row, column, value in _spread(area, rows):
+            self._put(sheet, row, column, value)
+
+    def cache(self, name: str, rows: Rows) -> None:
+        sheet, area = self._place(name, rows)
+        for row, column, value in _spread(area, rows):
+            self._staleness.vouch(sheet, row, column, value)
+
+    @collector_paused()
+    def write_table(self, name: str, columns: Columns, *, onwards: bool = False) -> None:
+        sheet, table = self._table(name)
+        if onwards:
+            self._start_afresh(sheet, table, list(columns))
+        given = {self._column(name, header): values for header, values in columns.items()}
+        old = table.body
+        self._resize(sheet, table, max([1, *map(len, given.values())]))
+        new = table.body
+        rows = [sheet.row(number) for number in new.rows]
+        for row in rows:
+            if row.options.get("customHeight") not in ("1", "true"):
+                row.options.pop("ht", None)
+            row.options.pop("hidden", None)
+        for column in new.columns:
+            first = sheet.cell(new.top, column) or Stored()
+            if column in given:
+                values = [*given[column], *[None] * (len(rows) - len(given[column]))]
+                encoded = map(self._document.encode, values)
+                for row, (kind, text) in zip(rows, encoded, strict=True):
+                    row.cells[column] = Stored(first.style, kind, text)
+            else:
+                for down in range(len(old.rows), len(rows)):
+                    formula = copied(first.formula, down, 0) if first.formula else None
+                    rows[down].cells[column] = Stored(first.style, formula=formula)
+                sheet.formula_rows.update(new.rows if first.formula else ())
+            self._staleness.note_change(sheet, column, range(new.top, max(old, new).bottom + 1))
+
+    def cache_table(self, name: str, columns: Columns) -> None:
+        sheet, table = self._table(name)
+        for header, values in columns.items():
+            column = self._column(name, header)
+            area = table.body._replace(left=column, right=column)
+            for row, _, value in _spread(area, [[value] for value in values]):
+                self._staleness.vouch(sheet, row, column, value)
+
+    def fit_rows(self, name: str, heights: Sequence[float]) -> None:
+        sheet, area = self._place(name)
+        for number, height in zip(area.rows, heights, strict=False):
+            options = sheet.row(number).options
+            if height:
+                options.pop("hidden", None)
+            options |= {"ht": f"{height:g}", "customHeight": "1"} if height else {"hidden": "1"}
+
+    def show(self, name: str, *, activate: bool = False) -> None:
+        sheet, _ = self._place(name)
+        document = self._document
+        position = [entry.get("name") for entry in document.entries].index(sheet.title)
+        document.entries[position].attrib.pop("state", None)
+        if not activate:
+            return
+        for view in document.root.iter(f"{MAIN}workbookView"):
+            view.set("activeTab", str(position))
+            view.attrib.pop("firstSheet", None)
+        # Excel would open two selected sheets as a group, and then type into both at once.
+        for title, part in document.parts.items():
+            if title in document.loaded or b"tabSelected" in document.package.parts[part]:
+                each = document.sheet(title)
+                for view in each.root.iter(f"{MAIN}sheetView"):
+                    if (view.get("tabSelected") in ("1", "true")) != (each is sheet):
+                        view.set("tabSelected", "1" if each is sheet else "0")
+                        each.is_edited = True
+
+    def save(self, path: Path) -> None:
+        self._staleness.settle()
+        renew_chart_caches(self._document, self._staleness.value_of)
+        package = self._document.package
+        for sheet in self._document.loaded.values():
+            if sheet.is_edited:
+                package.parts[sheet.part] = sheet.to_bytes()
+        ask_for_recalculation(self._document)
+        package.save(path)
+
+    @collector_paused()
+    def _block(self, sheet: Worksheet, area: Area) -> Block:
+        value_of = self._staleness.value_of
+        rows = [[value_of(sheet.cell(row, column)) for column in area.columns] for row in area.rows]
+        return Block(sheet.title, area.top, area.left, rows)
+
+    def _put(self, sheet: Worksheet, row: int, column: int, value: Cell) -> None:
+        old = sheet.cell(row, column) or Stored()
+        if old.formula is not None or self._document.decode(old) != (
+            None if value == "" else value
+        ):
+            sheet.row(row).cells[column] = Stored(old.style, *self._document.encode(value))
+            self._staleness.note_change(sheet, column, [row])
+
+    def _place(self, name: str, rows: Rows = ()) -> tuple[Worksheet, Area]:
+        place = self._document.place(name)
+        if place is None:
+            raise missing(name)
+        sheet, area = place
+        if len(rows) > len(area.rows) or any(len(row) > len(area.columns) for row in rows):
+            message = f"The range {name} is too small for the result."
+            remedy = "Ask for less, or undo the deletion of its rows or columns."
+            raise InputError(Problem(f"{sheet.title}!{area}", message, remedy))
+        return place
+
+    def _table(self, name: str) -> tuple[Worksheet, StoredTable]:
+        """A table, extended over any rows that were typed directly beneath it."""
+        table = self._document.tables.get(name.casefold())
+        if table is None:
+            raise missing(name)
+        sheet, body = self._document.sheet(table.sheet), table.body
+        if not table.has_header:
+            message = f"The table {name} has no header row."
+            remedy = "Tick Header Row under Table Design."
+            raise InputError(Problem(f"{sheet.title}!{body}", message, remedy))
+        last, limit = body.bottom, self._next_structure(sheet, body)
+        while not table.has_totals and last + 1 < limit and sheet.is_filled(last + 1, body.columns):
+            last += 1
+        resize_table(self._document, table, body, last)
+        return sheet, table
+
+    def _column(self, name: str, header: str) -> int:
+        table = self._document.tables[name.casefold()]
+        sheet, area = self._document.sheet(table.sheet), table.area
+        across = self._block(sheet, area._replace(bottom=area.top)).position_of(header)
+        if across is not None:
+            return area.left + across
+        message = f'The table {name} has lost its column "{header}".'
+        raise InputError(Problem(f"{sheet.title}!{area}", message, "Restore that heading."))
+
+    def _next_structure(self, sheet: Worksheet, body: Area) -> int:
+        """The first row beneath a table at which merged cells or another table begin."""
+        tables = [t.area for t in self._document.tables.values() if t.sheet == sheet.title]
+        beneath = (
+            area.top
+            for area in (*sheet.merged_areas(), *tables)
+            if area.top > body.bottom and area.left <= body.right and area.right >= body.left
+        )
+        return min(beneath, default=LAST_ROW + 1 + TABLE_GAP)
+
+    def _resize(self, sheet: Worksheet, table: StoredTable, length: int) -> None:
+        old = table.body
+        last = old.top + length - 1
+        if last > LAST_ROW:
+            message = f"{length:,} rows do not fit on a sheet, which ends at row {LAST_ROW:,}."
+            remedy = "Use data with a longer interval, or a shorter span of it."
+            raise InputError(Problem(sheet.title, message, remedy))
+        if table.has_totals:
+            last, short = max(last, old.bottom), last - old.bottom
+        else:
+            filled = (n for n in sheet.rows if n > old.bottom and sheet.is_filled(n, old.columns))
+            short = last + TABLE_GAP + 1 - min([*filled, self._next_structure(sheet, old)])
+        if short > 0 and last > old.bottom:
+            insert_rows(self._document, sheet, old.bottom + 1, short)
+            self._staleness.note_insertion(sheet, old.bottom + 1, short)
+        self._remove(sheet, old._replace(top=last + 1))
+        resize_table(self._document, table, old, last)
+
+    def _start_afresh(self, sheet: Worksheet, table: StoredTable, headers: list[str]) -> None:
+        top, left = table.area.top, table.area.left
+        used = _used_onwards(sheet, table.area)
+        self._remove(sheet, used._replace(left=left + len(headers)))
+        self._remove(sheet, used._replace(top=table.area.bottom + 1))
+        for column, header in enumerate(headers, left):
+            self._put(sheet, top, column, header)
+        set_headers(table, headers)
+
+    def _remove(self, sheet: Worksheet, area: Area) -> None:
+        for number in area.rows:
+            if row := sheet.rows.get(number):
+                row.cells = {c: cell for c, cell in row.cells.items() if c not in area.columns}
+                if not row.cells:
+                    del sheet.rows[number]
+        for column in area.columns if area.rows else ():
+            self._staleness.note_change(sheet, column, area.rows)
+
+
+def _spread(area: Area, rows: Rows) -> list[tuple[int, int, Cell]]:
+    """Each cell of `area` with its value from `rows`, or None beyond them."""
+    return [
+        (row, column, rows[down][across] if down < len(rows) and across < len(rows[down]) else None)
+        for down, row in enumerate(area.rows)
+        for across, column in enumerate(area.columns)
+    ]
+
+
+def _used_onwards(sheet: Worksheet, area: Area) -> Area:
+    bottom, right = area.bottom, area.right
+    for number, row in sheet.rows.items():
+        if number >= area.top and sheet.is_filled(number, range(area.left, LAST_COLUMN + 1)):
+            bottom = max(bottom, number)
+            right = max(right, *(column for column, cell in row.cells.items() if not cell.is_empty))
+    return area._replace(bottom=bottom, right=right)

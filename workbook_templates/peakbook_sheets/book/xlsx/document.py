@@ -1,0 +1,162 @@
+"""A workbook's structure: its sheets, names and tables, and what its stored values mean."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from lxml import etree
+
+from peakbook_sheets.book.port import EPOCH, NOT_CALCULATED, Cell
+from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID, Package
+from peakbook_sheets.book.xlsx.references import Area, parse_area, sole_area
+from peakbook_sheets.book.xlsx.worksheet import (
+    Stored,
+    Worksheet,
+    escape_text,
+    text_of,
+    unescape_text,
+)
+
+_BUILT_IN_DATE_FORMATS = {14, 15, 16, 17, 22, *range(27, 32), 36, *range(50, 59)}
+_LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.|general', re.IGNORECASE)
+_HAS_FORMULAS = re.compile(rb"[<:]f[ >]|[<:]formula")
+_LAST_SERIAL = 2_958_465
+_LONGEST_TEXT = 32_767
+_DAY = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class StoredTable:
+    sheet: str
+    element: Any
+
+    @property
+    def area(self) -> Area:
+        return parse_area(self.element.get("ref"))
+
+    @property
+    def has_header(self) -> bool:
+        return self.element.get("headerRowCount") != "0"
+
+    @property
+    def has_totals(self) -> bool:
+        return self.element.get("totalsRowCount", "0") != "0"
+
+    @property
+    def body(self) -> Area:
+        area = self.area
+        return area._replace(top=area.top + self.has_header, bottom=area.bottom - self.has_totals)
+
+
+class Document:
+    def __init__(self, package: Package) -> None:
+        self.package = package
+        self.root = package.tree(package.workbook_part)
+        related = package.relationships(package.workbook_part)
+        self.entries = list(self.root.iter(f"{MAIN}sheet"))
+        # Each worksheet's part, by its title. Chart sheets have no cells and are left out.
+        self.parts = {
+            entry.get("name"): related[entry.get(RELATIONSHIP_ID)][1]
+            for entry in self.entries
+            if related.get(entry.get(RELATIONSHIP_ID), ("",))[0] == "worksheet"
+        }
+        self.titles = {title.casefold(): title for title in self.parts}
+        self.loaded: dict[str, Worksheet] = {}
+        self.names: dict[str, list[Any]] = {}
+        for element in self.root.iter(f"{MAIN}definedName"):
+            self.names.setdefault(element.get("name", "").casefold(), []).append(element)
+        self.tables = {
+            package.tree(table).get("displayName", "").casefold(): StoredTable(
+                title, package.tree(table)
+            )
+            for title, part in self.parts.items()
+            for table in package.related(part, "table")
+        }
+        settings = self.root.find(f"{MAIN}workbookPr")
+        counts_from_1904 = settings is not None and settings.get("date1904") in ("1", "true")
+        self.epoch = datetime(1904, 1, 1) if counts_from_1904 else EPOCH
+
+    def sheet(self, title: str) -> Worksheet:
+        if title not in self.loaded:
+            part = self.parts[title]
+            try:
+                self.loaded[title] = Worksheet(title, part, self.package.parts[part])
+            except (etree.XMLSyntaxError, ValueError, AttributeError) as error:
+                raise self.package.damaged(part) from error
+        return self.loaded[title]
+
+    def sheets_with_formulas(self) -> Iterator[Worksheet]:
+        for title, part in self.parts.items():
+            if title in self.loaded or _HAS_FORMULAS.search(self.package.parts[part]):
+                yield self.sheet(title)
+
+    def charts(self) -> list[Any]:
+        parts = (part for part in self.package.parts if re.search(r"charts/chart[^/]*\.xml$", part))
+        return [self.package.tree(part) for part in parts]
+
+    def place(self, name: str) -> tuple[Worksheet, Area] | None:
+        """Where a workbook-wide name points. Copying a sheet makes local twins, which lose."""
+        for element in self.names.get(name.casefold(), ()):
+            found = sole_area(element.text or "")
+            if element.get("localSheetId") is None and found and found[0].casefold() in self.titles:
+                return self.sheet(self.titles[found[0].casefold()]), found[1]
+        return None
+
+    def decode(self, cell: Stored | None) -> Cell:
+        if cell is None or cell.value is None:
+            return None if cell is None or cell.formula is None else NOT_CALCULATED
+        try:
+            return self._decode(cell, cell.value)
+        except (ValueError, IndexError) as error:
+            raise self.package.damaged("a cell's value") from error
+
+    def encode(self, value: Cell, *, of_formula: bool = False) -> tuple[str | None, str | None]:
+        """The `kind` and `value` that store a value."""
+        if type(value) is float:
+            if not math.isfinite(value):
+                raise ValueError(f"a cell cannot hold {value}")
+            return None, repr(value).removesuffix(".0")
+        if isinstance(value, datetime):
+            return self.encode((value - self.epoch) / _DAY)
+        if isinstance(value, bool):
+            return "b", str(int(value))
+        if isinstance(value, float | int):
+            return self.encode(float(value))
+        if of_formula:
+            return "str", escape_text((value or "")[:_LONGEST_TEXT])
+        return ("inlineStr", escape_text(value[:_LONGEST_TEXT])) if value else (None, None)
+
+    def _decode(self, cell: Stored, value: str) -> Cell:
+        if cell.kind in (None, "n"):
+            number = float(value)
+            if cell.style in self._date_styles and 1 <= number <= _LAST_SERIAL:
+                return self.epoch + timedelta(seconds=round(number * 86_400))
+            return number
+        if cell.kind == "b":
+            return value in ("1", "true")
+        if cell.kind == "d":
+            return datetime.fromisoformat(value).replace(tzinfo=None)
+        return unescape_text(self._strings[int(value)] if cell.kind == "s" else value) or None
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        parts = self.package.related(self.package.workbook_part, "sharedStrings")
+        return [text_of(each) for part in parts for each in self.package.parse(part)]
+
+    @cached_property
+    def _date_styles(self) -> set[str]:
+        found = set()
+        for part in self.package.related(self.package.workbook_part, "styles"):
+            styles = self.package.parse(part)
+            is_date = dict.fromkeys(_BUILT_IN_DATE_FORMATS, True)
+            for each in styles.iterfind(f"{MAIN}numFmts/{MAIN}numFmt"):
+                code = _LITERALS.sub("", each.get("formatCode", "")).lower()
+                is_date[int(each.get("numFmtId"))] = "d" in code or "y" in code
+            for index, each in enumerate(styles.iterfind(f"{MAIN}cellXfs/{MAIN}xf")):
+                if is_date.get(int(each.get("numFmtId", 0))):
+                    found.add(str(index))
+        return found

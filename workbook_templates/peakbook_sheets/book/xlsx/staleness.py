@@ -1,0 +1,174 @@
+"""Which stored results of formulas can still be trusted after cells have changed.
+
+A file holds each formula's last result, and Excel's Protected View shows it without calculating.
+A result that depends on a changed cell is therefore removed, unless the writer supplied a new one.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from peakbook_sheets.book.port import NOT_CALCULATED, Cell
+from peakbook_sheets.book.xlsx.document import Document
+from peakbook_sheets.book.xlsx.references import Area, mentions, parse_area
+from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet
+
+# These reach cells that their text does not name.
+_FAR_REACHING = {"INDIRECT", "OFFSET"}
+_MOST_PASSES = 25
+_PIECE = r'"(?:[^"]|"")*"|[A-Za-z_]\w*'
+_ECHO = re.compile(rf"(?:{_PIECE})(?:&(?:{_PIECE}))*")
+
+# The areas that a formula reads, each with its sheet; None if they cannot be known.
+Sources = list[tuple[str, Area]] | None
+
+
+class Staleness:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        # The changed rows of each column of each sheet.
+        self._changed: dict[str, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+        self._vouched: dict[int, Stored] = {}
+        self._is_settled = True
+        # By formula and sheet, for as long as the names and tables stand as in `_layout`.
+        self._known_sources: dict[tuple[str, str], Sources] = {}
+        self._layout: list[str] = []
+
+    def note_change(self, sheet: Worksheet, column: int, rows: Iterable[int]) -> None:
+        self._changed[sheet.title][column].update(rows)
+        self._is_settled = False
+        sheet.is_edited = True
+
+    def note_insertion(self, sheet: Worksheet, before: int, count: int) -> None:
+        columns = self._changed[sheet.title]
+        for column, rows in columns.items():
+            columns[column] = {row + count if row >= before else row for row in rows}
+
+    def vouch(self, sheet: Worksheet, row: int, column: int, value: Cell) -> None:
+        """Store a formula's new result. A cell that the user has typed over is left alone."""
+        cell = sheet.cell(row, column)
+        if cell is not None and cell.formula is not None:
+            self._vouched[id(cell)] = cell
+            self._store(sheet, row, column, cell, value)
+
+    def value_of(self, cell: Stored | None, depth: int = 0) -> Cell:
+        """A cell's value, which for a formula is never a stale one."""
+        if cell is not None and cell.formula is not None and id(cell) not in self._vouched:
+            if (echoed := self._echo(cell.formula, depth)) != NOT_CALCULATED:
+                return echoed
+            self._drop_stale()
+        return self._document.decode(cell)
+
+    def settle(self) -> None:
+        """Leave every formula with a right result or with none."""
+        self._drop_stale()
+        for sheet in self._document.sheets_with_formulas():
+            for _, _, cell in sheet.formulas():
+                if cell.value is None and (value := self.value_of(cell)) != NOT_CALCULATED:
+                    cell.kind, cell.value = self._document.encode(value, of_formula=True)
+                    sheet.is_edited = True
+
+    def _store(self, sheet: Worksheet, row: int, column: int, cell: Stored, value: Cell) -> None:
+        encoded = self._document.encode(value, of_formula=True)
+        if encoded != (cell.kind, cell.value):
+            cell.kind, cell.value = encoded
+            self.note_change(sheet, column, [row])
+
+    def _echo(self, formula: str, depth: int) -> Cell:
+        """The result of a formula that only repeats a named cell, or joins such cells' texts."""
+        if depth > _MOST_PASSES or not _ECHO.fullmatch(formula):
+            return NOT_CALCULATED
+        values: list[Cell] = []
+        for piece in re.findall(_PIECE, formula):
+            if piece.startswith('"'):
+                values.append(piece[1:-1].replace('""', '"'))
+                continue
+            place = self._document.place(piece)
+            if place is None or len(place[1].rows) * len(place[1].columns) > 1:
+                return NOT_CALCULATED
+            cell = place[0].cell(place[1].top, place[1].left)
+            if cell is None or cell.is_empty:
+                values.append(0.0 if formula == piece else "")
+            else:
+                value = self.value_of(cell, depth + 1)
+                values.append("" if value is None else value)
+        if len(values) == 1 or NOT_CALCULATED in values:
+            return values[0] if len(values) == 1 else NOT_CALCULATED
+        texts = [value for value in values if isinstance(value, str)]
+        return "".join(texts) if len(texts) == len(values) else NOT_CALCULATED
+
+    def _drop_stale(self) -> None:
+        if self._is_settled:
+            return
+        self._forget_moved_sources()
+        trusted = [
+            (sheet, row, column, cell, self._sources(cell.formula or "", sheet.title))
+            for sheet in self._document.sheets_with_formulas()
+            for row, column, cell in sheet.formulas()
+            if cell.value is not None and id(cell) not in self._vouched
+        ]
+        passes = 0
+        while not self._is_settled:
+            # A chain that runs against the order of the cells takes a pass for each link. Past
+            # a limit it is cheaper, and still safe, to trust nothing.
+            self._is_settled, passes = True, passes + 1
+            for sheet, row, column, cell, sources in trusted:
+                if cell.value is not None and (
+                    sources is None
+                    or passes > _MOST_PASSES
+                    or any(self._has_changed(*source) for source in sources)
+                ):
+                    self._drop(sheet, row, column, cell)
+
+    def _drop(self, sheet: Worksheet, row: int, column: int, cell: Stored) -> None:
+        spill = (cell.formula_options or {}).get("ref")
+        area = parse_area(spill) if spill else Area(row, column, row, column)
+        for across in area.columns:
+            for down in area.rows:
+                if each := sheet.cell(down, across):
+                    each.kind = each.value = None
+                    (each.extras or {}).pop("vm", None)
+            self.note_change(sheet, across, area.rows)
+
+    def _has_changed(self, title: str, area: Area) -> bool:
+        for column, rows in self._changed.get(title, {}).items():
+            if area.left <= column <= area.right:
+                few, many = (rows, area.rows) if len(rows) < len(area.rows) else (area.rows, rows)
+                if any(row in many for row in few):
+                    return True
+        return False
+
+    def _forget_moved_sources(self) -> None:
+        layout = [each.text for same in self._document.names.values() for each in same]
+        layout += [table.element.get("ref") for table in self._document.tables.values()]
+        if layout != self._layout:
+            self._known_sources, self._layout = {}, layout
+
+    def _sources(self, formula: str, title: str, depth: int = 0) -> Sources:
+        if (formula, title) not in self._known_sources:
+            self._known_sources[formula, title] = self._find_sources(formula, title, depth)
+        return self._known_sources[formula, title]
+
+    def _find_sources(self, formula: str, title: str, depth: int) -> Sources:
+        # A data table has no text, and "[" opens a column of an unnamed table.
+        if not formula or depth > _MOST_PASSES or re.search(r"(?:^|[^\w\[\],:])\[\D", formula):
+            return None
+        found: list[tuple[str, Area]] = []
+        for mention in mentions(formula):
+            name = mention.name.casefold()
+            if mention.sheet.startswith("["):
+                continue
+            if mention.is_function and mention.name.upper() in _FAR_REACHING:
+                return None
+            if mention.area:
+                sheet = self._document.titles.get((mention.sheet or title).casefold())
+                if sheet is None:
+                    return None
+                found.append((sheet, mention.area))
+            elif table := self._document.tables.get(name):
+                found.append((table.sheet, table.area))
+            for element in self._document.names.get(name, ()):
+                if (within := self._sources(element.text or "", title, depth + 1)) is None:
+                    return None
+                found += within
+        return list(dict.fromkeys(found))

@@ -1,0 +1,94 @@
+"""A price series, such as day-ahead prices: imported, or pasted in any layout."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from peakbook.tariff.price_reader import SECTION, PriceOptions, read_prices
+from peakbook.tariff.price_series import PriceSeries
+from peakbook_sheets.book.input_cells import InputReader, refuse_uncalculated, write_inputs
+from peakbook_sheets.book.port import Book, missing, value_of
+from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.cells import as_cells
+from peakbook_sheets.kit.inputs import Inputs
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.series import lay_out_series
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.sheets.status import run_record
+
+_HEADINGS = ("Interval start", "Price per kWh")
+_TABLE = Table(
+    "price_series",
+    Column("start", _HEADINGS[0], style.DATE_TIME),
+    # No unit until an import gives one, so that pasted prices per MWh are not taken per kWh.
+    Column("price", "Price", "0.00000"),
+    look="input",
+)
+_SOURCE = "price_series_source"
+# What the import noted of its file, which the clean rows no longer show.
+_IMPORT_NOTES = "price_series_notes"
+
+
+def layout(page: Page) -> None:
+    page.add(Inputs(PriceOptions))
+    lay_out_series(page, _TABLE, _SOURCE, _IMPORT_NOTES)
+
+
+SHEET = Sheet(
+    "Prices",
+    "Only for energy prices that change by the hour; the Tariff sheet's prices come on top. Press "
+    "Import tariff and choose a price file, or paste a year of prices over the table's corner, "
+    "together with their own headings. Another year's prices are matched by weekday.",
+    layout,
+    widths=(26, 16, 10, 16, 16, 16),
+    landscape=False,
+)
+
+
+def read_options(reader: InputReader) -> Any:
+    """The options for reading prices; None if they are at fault."""
+    return reader.parsed(PriceOptions, (SECTION,))
+
+
+def read(reader: InputReader) -> PriceSeries | None:
+    options = read_options(reader)
+    block = reader.book.read_table(_TABLE.name, onwards=True)
+    if block is None and any(
+        n == _TABLE.name for n, _ in run_record.inputs_built_with(reader.book)
+    ):
+        raise missing(_TABLE.name, "of prices")
+    if block is None or all(cell is None for row in block.rows[1:] for cell in row):
+        return None
+    refuse_uncalculated(block)
+    place = {"source": block.sheet, "first_row": block.row, "first_column": block.column}
+    return _with_import_notes(read_prices(block.rows, options, **place), reader.book)
+
+
+def write(book: Book, series: PriceSeries | None) -> None:
+    """The rows are clean, so the options that described their file are cleared."""
+    write_inputs(book, PriceOptions())
+    if series is None:
+        return
+    columns = [as_cells(series.starts), as_cells(series.price_per_kwh)]
+    book.write_table(_TABLE.name, dict(zip(_HEADINGS, columns, strict=True)), onwards=True)
+    noted = {key: getattr(series, key) for key in ("source", "currency", "warnings")}
+    book.write(_IMPORT_NOTES, [[json.dumps({**noted, "span": _span(series)})]])
+    book.write(_SOURCE, [[f"Last imported: {series.source}" if series.source else None]])
+
+
+def _with_import_notes(series: PriceSeries, book: Book) -> PriceSeries:
+    """The file's warnings last as long as the rows cover that file's time."""
+    try:
+        noted = json.loads(str(value_of(book, _IMPORT_NOTES)))
+    except ValueError:
+        return series
+    if noted["span"] != _span(series):
+        return series
+    warnings = tuple(dict.fromkeys((*noted["warnings"], *series.warnings)))
+    currency = series.currency or noted["currency"]
+    return replace(series, source=noted["source"], currency=currency, warnings=warnings)
+
+
+def _span(series: PriceSeries) -> list[str]:
+    return [str(series.starts[0]), str(series.starts[-1])]

@@ -1,0 +1,54 @@
+"""What the site pays for its power."""
+
+from peakbook.parameters import declarations
+from peakbook.tariff.model import Tariff
+from peakbook_sheets.book.input_cells import write_inputs
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.canvas import Watched
+from peakbook_sheets.kit.inputs import Inputs, InputTable
+from peakbook_sheets.kit.page import Page
+
+_ACROSS_THE_PAGE = ("tariff_name", "tariff_source")
+# These belong to the site or to a study, so an imported tariff leaves them as they are.
+_KEPT_ON_IMPORT = (
+    "grid_limit_kw",
+    "transformer_kva",
+    "earlier_peaks",
+    "energy_price_scale",
+    "demand_price_scale",
+    "price_spread_scale",
+)
+
+
+def layout(page: Page) -> None:
+    known = declarations(Tariff)
+    for name in _ACROSS_THE_PAGE:
+        page.put(page.row, 0, known[name].label, "label")
+        page.span(page.row, 1, page.last_column, None, "input", num_format="@", shrink=True)
+        page.name(name, page.row, 1)
+        page.canvas.watched.append(Watched(name, "", page.study))
+        page.sheet.set_row(page.row, style.ROW_HEIGHT)
+        page.skip()
+    page.skip()
+    page.heading("Single prices", "A plain tariff needs only these. The tables may stay empty.")
+    page.add(Inputs(Tariff, only=[name for name in known if name not in _ACROSS_THE_PAGE]))
+    for name in (name for name, declared in known.items() if declared.row_type):
+        page.add(InputTable(Tariff, name, wraps=name != "tariff_warnings"))
+
+
+SHEET = Sheet(
+    "Tariff",
+    "What the site pays. The single prices, the rows of the tables and the Prices sheet add up. "
+    "Type here, or press Import tariff for a file from the OpenEI Utility Rate Database. "
+    "Select a cell in a table to see its help.",
+    layout,
+    widths=(32, 24, 14, 21, 12, 15, 12, 12, 11, 11, 11, 11, 11, 15),
+)
+
+
+def write_imported(book: Book, tariff: Tariff) -> None:
+    """Replace the tariff, but not what the user has said of the site."""
+    changed = {name: object() for name in declarations(Tariff) if name not in _KEPT_ON_IMPORT}
+    write_inputs(book, tariff, were=tariff.model_copy(update=changed))

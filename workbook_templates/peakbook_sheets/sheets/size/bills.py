@@ -1,0 +1,214 @@
+"""The first year's bills, by month and line by line. Amounts follow the tariff's price cells."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from peakbook.case import Case
+from peakbook.errors import InputPath
+from peakbook.parameters import declarations
+from peakbook.sizing.result import Sizing
+from peakbook.tariff.applicable import terms_of
+from peakbook.tariff.billing.statement import Bill
+from peakbook.tariff.model import Tariff
+from peakbook.text.times import MONTHS
+from peakbook_sheets.book.input_cells import InputReader
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.inputs import as_number, columns_of, input_column
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Figure, Figures
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.sheets.size import invoices
+
+_TODAY, _BASELINE, _AFTER = "Today", "Best scheme, no battery", "With the battery"
+_YEAR = "Year"
+_ENERGY_KINDS = ("energy", "export")
+_MONEY = "{currency}"
+# So that a quantity times the price that is shown gives the amount.
+_EXACT = "#,##0.00####"
+
+
+def _price_inputs() -> dict[InputPath, str]:
+    """Each input that can hold a price, by its path without a row, with a formula for its value."""
+    found: dict[InputPath, str] = {}
+    for name, declared in declarations(Tariff).items():
+        if declared.unit.startswith(_MONEY):
+            found[name,] = name
+        for key, column in columns_of(declared).items():
+            if column.unit.startswith(_MONEY):
+                found[name, key] = f"INDEX({input_column(Tariff, name, key)},{{row}})"
+    return found
+
+
+_PRICE_INPUTS = _price_inputs()
+_TYPED = f'=IF({{input}}>0,CHOOSE({{input}},{",".join(_PRICE_INPUTS.values())}),"")'
+_PRICE = f"=IF({{input}}>0,IFERROR({as_number('{typed}')},{{at_run}}),{{at_run}})"
+LINES = Table(
+    "bills_lines",
+    Column("name", "Charge"),
+    Column("bill", "Bill", width=22),
+    Column("month", "Month"),
+    Column("quantity", "Quantity", style.TWO_PLACES),
+    Column("unit", "Unit"),
+    Column("price", "Price", _EXACT, _MONEY, _PRICE),
+    Column("amount", "Amount", style.CENTS, _MONEY, "={quantity}*{price}"),
+    Column("tax_factor", "Tax factor", "0.0000", "×"),
+    Column("total", "With taxes", style.CENTS, _MONEY, "={amount}*{tax_factor}"),
+    Column("cell", "Price from"),
+    # The rest are folded away.
+    Column("part", "Part"),
+    Column("at_run", "Price at the run", _EXACT),
+    Column("input", "Price input", "0"),
+    Column("row", "Its row", "0"),
+    Column("typed", "Price as typed", _EXACT, formula=_TYPED),
+)
+_SHOWN_COLUMNS = 10
+
+
+def _sum(bill: str, key: str = "", equals: str = "") -> str:
+    condition = f",{LINES.reference(key)},{equals}" if key else ""
+    return f'SUMIFS({LINES.reference("total")},{LINES.reference("bill")},"{bill}"{condition})'
+
+
+def _of_month(bill: str) -> str:
+    in_year = _sum(bill, "month", f'"{_YEAR}"')
+    return f"={_sum(bill, 'month', '{month}')}+{in_year}/ROWS(bills_months[Month])"
+
+
+def _saving(part: str) -> str:
+    without = f'IF(COUNTIF({LINES.reference("bill")},"{_BASELINE}")>0,'
+    without += ",".join(_sum(bill, "part", f'"{part}"') for bill in (_BASELINE, _TODAY)) + ")"
+    return f"={without}-" + _sum(_AFTER, "part", f'"{part}"')
+
+
+MONTHLY = Table(
+    "bills_months",
+    Column("month", "Month"),
+    Column("peak_before", "Peak today", style.ONE_PLACE, "kW"),
+    Column("peak_after", "Peak with the battery", style.ONE_PLACE, "kW"),
+    Column("import_before", "Import today", style.WHOLE, "kWh"),
+    Column("import_after", "Import with the battery", style.WHOLE, "kWh"),
+    Column("before", "Bill today", style.CENTS, _MONEY, _of_month(_TODAY)),
+    Column("after", "Bill with the battery", style.CENTS, _MONEY, _of_month(_AFTER)),
+    Column("saving", "Saving", style.CENTS, _MONEY, "={before}-{after}"),
+    rows=len(MONTHS),
+)
+
+
+def _total(key: str, label: str, formula: str, note: str = "", bold: bool = False) -> Figure:
+    return Figure(key, label, style.CENTS, f"{_MONEY}/year", note, formula, bold)
+
+
+TOTALS = Figures(
+    "bills",
+    _total("before", "Bill today", f"={_sum(_TODAY)}", bold=True),
+    _total(
+        "scheme_saving",
+        "Saved by the choice of scheme",
+        "=bills_before-bills_after-bills_energy_saving-bills_demand_saving",
+        "This needs no battery, so the business case leaves it out.",
+    ),
+    _total("energy_saving", "Saved by the battery on energy", _saving("energy"), "Net of losses."),
+    _total(
+        "demand_saving",
+        "Saved by the battery on demand",
+        _saving("other"),
+        "Demand, capacity, fixed and minimum charges.",
+    ),
+    _total("after", "Bill with the battery", f"={_sum(_AFTER)}", bold=True),
+)
+CHECKS = (
+    invoices.CHECK,
+    Check(
+        "Today's bill: the sum of its lines against the engine", "bills_before", "size_bill_before"
+    ),
+    Check(
+        "The new bill: the sum of its lines against the engine", "bills_after", "size_bill_after"
+    ),
+)
+
+
+def layout(page: Page) -> None:
+    page.heading("The year")
+    page.add(TOTALS)
+    page.heading("By month", "Each month bears a twelfth of the charges that are made by the year.")
+    page.add(MONTHLY)
+    invoices.lay_out(page, MONTHLY.reference("before"))
+    page.heading(
+        "Line by line",
+        "A price with a cell under Price from follows that cell, and so does the Cash flow sheet. "
+        "Quantities, tax factors and other prices change only with a new run.",
+    )
+    page.add(LINES)
+    page.sheet.repeat_rows(page.canvas.places[LINES["name"]].row - 1)
+    page.folded_columns.update(range(_SHOWN_COLUMNS, len(LINES.columns)))
+
+
+SHEET = Sheet(
+    "Bills",
+    "The first year's bill, without and with the battery, at today's prices and with taxes.",
+    layout,
+    widths=(36, 22, 12, 14, 13, 13, 14, 12, 14, 14),
+)
+
+
+def write(book: Book, case: Case, sizing: Sizing) -> None:
+    reader = InputReader(book)
+    reader.values(Tariff, ("tariff",))
+    bills = {_TODAY: sizing.before, _BASELINE: sizing.baseline, _AFTER: sizing.after}
+    if sizing.baseline.lines == sizing.before.lines:
+        del bills[_BASELINE]
+    LINES.write_rows(
+        book, [row for each in bills.items() for row in _lines(*each, case.tariff, reader)]
+    )
+    before, after = sizing.before.months, sizing.after.months
+    MONTHLY.write(
+        book,
+        month=MONTHS,
+        peak_before=[month.peak_kw for month in before],
+        peak_after=[month.peak_kw for month in after],
+        import_before=[month.import_kwh for month in before],
+        import_after=[month.import_kwh for month in after],
+        before=[month.total for month in before],
+        after=[month.total for month in after],
+        saving=[old.total - new.total for old, new in zip(before, after, strict=True)],
+    )
+    invoices.write(book, sizing.before)
+    energy_saving = sizing.baseline.energy_with_tax - sizing.after.energy_with_tax
+    TOTALS.write(
+        book,
+        before=sizing.bill_before,
+        scheme_saving=sizing.scheme_saving,
+        energy_saving=energy_saving,
+        demand_saving=sizing.battery_saving - energy_saving,
+        after=sizing.bill_after,
+    )
+
+
+def _lines(label: str, bill: Bill, tariff: Tariff, reader: InputReader) -> Iterator[dict[str, Any]]:
+    """Taxes are a factor on each line and not lines of their own, so that they follow its price."""
+    terms = terms_of(tariff, bill.scheme, 0)
+    factors = {kind: terms.tax_factor(kind) for kind in ("energy", "demand", "fixed")}
+    if tariff.export_credit == "net metering":
+        factors["export"] = factors["energy"]
+    for line in bill.lines:
+        if line.kind == "tax":
+            continue
+        source = tuple(step for step in line.path[1:] if isinstance(step, str))
+        is_live = source in _PRICE_INPUTS and line.path in reader.places
+        factor = factors.get(line.kind, 1.0)
+        yield {
+            **line._asdict(),
+            "bill": label,
+            "month": _YEAR if line.month is None else MONTHS[line.month],
+            "amount": line.amount,
+            "tax_factor": factor,
+            "total": line.amount * factor,
+            "cell": reader.places[line.path] if is_live else None,
+            "part": "energy" if line.kind in _ENERGY_KINDS else "other",
+            "at_run": line.price,
+            "input": list(_PRICE_INPUTS).index(source) + 1 if is_live else 0,
+            "row": reader.table_rows.get(line.path[:-1]),
+            "typed": line.price if is_live else "",
+        }

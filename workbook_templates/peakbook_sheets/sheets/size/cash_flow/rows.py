@@ -1,0 +1,233 @@
+"""Each yearly row's formula, and the engine's figures for it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from peakbook.finance.assumptions import LONGEST_HORIZON_YEARS, Finance
+from peakbook.finance.cash_flows import depreciation_shares, price_index
+from peakbook.sizing.result import Sizing
+from peakbook_sheets.sheets.size.cash_flow.inputs import (
+    PRICE_CHANGES,
+    SCHEDULE_SHARES,
+    SCHEDULE_YEARS,
+)
+from peakbook_sheets.sheets.size.cash_flow.year_columns import Row, Section, Timeline
+
+_FACTOR = "0.0000"
+_PARTS = ("battery", "inverter")
+_LIFE_OF = {"battery": "live_life_years", "inverter": "live_inverter_life_years"}
+_STREAMS = ("energy_saving", "demand_saving", "service_income")
+_IN_LOAN_TERM = "AND({year}>0,{year}<=live_loan_term)"
+
+
+def _in_year(year: int | str, formula: str) -> str:
+    return f"IF({{year}}={year},{formula},0)"
+
+
+def _earned(stream: str, escalation: str) -> str:
+    """The last run's saving, moved in step with the first year's, which follows the prices."""
+    solved, now = f"{{solved_{stream}}}", f"live_first_{stream}"
+    then = f"INDEX(live_solved_{stream},2)"
+    at_todays_prices = f"IF(ROUND({then},2)=0,{solved}+{now}-{then},{solved}*{now}/{then})"
+    return f"IF({{year}}=0,0,{at_todays_prices}*{{{escalation}_index}})"
+
+
+def _price_then(part: str) -> str:
+    return f"live_{part}_investment*{{{part}_price_change_index}}"
+
+
+def _replacement() -> str:
+    parts = "".join(f"-IF(MOD({{year}},{_LIFE_OF[p]})=0,{_price_then(p)},0)" for p in _PARTS)
+    return f"IF(AND({{year}}>0,{{year}}<live_horizon_years),{parts},0)"
+
+
+def _residual_value() -> str:
+    unused = "+".join(
+        f"{_price_then(part)}*MOD(-{{year}},{_LIFE_OF[part]})/{_LIFE_OF[part]}" for part in _PARTS
+    )
+    salvage = "live_salvage_share*live_investment*(1+live_inflation_rate)^{year}"
+    return _in_year("live_horizon_years", f"live_residual_share*({unused})+{salvage}")
+
+
+def _depreciation_share() -> str:
+    declining = "MIN(live_declining_balance_factor/live_depreciation_years,1)"
+    rate = f'IF(live_depreciation="declining-balance",{declining},0)'
+    share = f"(1-SUM({{share:before}}))*MAX({rate},1/(live_depreciation_years-{{year}}+1))"
+    return (
+        f'IF(live_depreciation="typed",SUMIF({SCHEDULE_YEARS},{{year}},{SCHEDULE_SHARES}),'
+        f"IF(AND({{year}}>0,{{year}}<=live_depreciation_years),{share},0))"
+    )
+
+
+STATEMENT = Section(
+    "statement",
+    "Cash flow, in each year's money",
+    (
+        Row("energy_saving", "Energy saving", _earned("energy_saving", "energy_escalation")),
+        Row("demand_saving", "Demand saving", _earned("demand_saving", "demand_escalation")),
+        Row("service_income", "Service income", _earned("service_income", "service_escalation")),
+        Row("om", "O&M", "IF({year}=0,0,-live_om_per_year*{om_escalation_index})"),
+        Row("operating", "Operating cash flow", "SUM({energy_saving}:{om})", bold=True),
+        Row("outlay", "Investment", _in_year(0, "-live_investment")),
+        Row("grant", "Grant", "-{outlay}*live_grant_share"),
+        Row("deferral", "Transformer upgrade put off", _in_year(0, "live_deferral_value")),
+        Row("replacement", "Replacements", _replacement()),
+        Row("residual_value", "Residual value", _residual_value()),
+        Row("tax", "Income tax", "-live_income_tax_rate*{taxable}"),
+        Row(
+            "tax_credit",
+            "Tax credit",
+            _in_year(1, "live_investment*(1-live_grant_share)*live_tax_credit_share"),
+        ),
+        Row("net", "Net cash flow", "SUM({operating}:{tax_credit})", bold=True),
+        Row("cumulative_cash", "Cumulative cash", "SUM({net:to_date})", total=False),
+        Row(
+            "discount_factor", "Discount factor", "1/(1+live_discount_rate)^{year}", _FACTOR, False
+        ),
+        Row("discounted", "Discounted cash flow", "{net}*{discount_factor}", bold=True),
+        Row(
+            "cumulative_discounted",
+            "Cumulative discounted cash",
+            "SUM({discounted:to_date})",
+            total=False,
+        ),
+    ),
+)
+TAX = Section(
+    "tax",
+    "Tax",
+    (
+        Row(
+            "purchases",
+            "Purchases to depreciate",
+            "{outlay}+{grant}+{replacement}+"
+            + _in_year(0, "live_tax_credit_total*live_tax_credit_basis_share"),
+        ),
+        Row("share", "Share written off at this age", _depreciation_share(), "0.0%", total=False),
+        Row(
+            "written_off",
+            "Depreciation",
+            "IF({year}=live_horizon_years,SUM({purchases:to_date})-SUM({written_off:before}),"
+            "SUMPRODUCT({purchases:to_date},"
+            "SUMIF(live_statement_years,{year}-{year:to_date},live_share)))",
+            total=False,
+        ),
+        Row("taxable", "Taxable profit", "{operating}+{residual_value}+{written_off}", bold=True),
+    ),
+    "Whatever is still on the books is written off in the last year.",
+)
+LOAN = Section(
+    "equity",
+    "Loan and equity",
+    (
+        Row("drawn", "Loan drawn", _in_year(0, "live_loan")),
+        Row("interest", "Interest", f"IF({_IN_LOAN_TERM},-live_loan_rate*{{balance:previous}},0)"),
+        Row(
+            "repayment",
+            "Repayment",
+            f'IF({_IN_LOAN_TERM},IF(live_loan_repayment="annuity",'
+            "PPMT(live_loan_rate,{year},live_loan_term,live_loan),-live_loan/live_loan_term),0)",
+        ),
+        Row("interest_tax_relief", "Tax relief on interest", "-live_income_tax_rate*{interest}"),
+        Row("equity", "Cash flow to equity", "{net}+SUM({drawn}:{interest_tax_relief})", bold=True),
+        Row(
+            "balance",
+            "Loan balance at the year's end",
+            "IF({year}<live_loan_term,SUM({drawn:to_date},{repayment:to_date}),0)",
+            total=False,
+        ),
+        Row(
+            "cover",
+            "Debt service cover",
+            'IF({interest}+{repayment}<0,-({net}+{interest_tax_relief})/({interest}+{repayment}),"")',
+            "0.00",
+            total=False,
+        ),
+    ),
+)
+_INDEXED = ("Energy", "Demand", "Services", "O&M", "New battery", "New inverter")
+PRICES = Section(
+    "prices",
+    "Prices, against today's",
+    tuple(
+        Row(f"{change}_index", label, f"(1+live_{change})^{{year}}", _FACTOR, total=False)
+        for change, label in zip(PRICE_CHANGES, _INDEXED, strict=True)
+    ),
+)
+SOLVED = Section(
+    "solved",
+    "From the last run, at today's prices",
+    tuple(
+        Row(f"solved_{stream}", stream.replace("_", " ").capitalize(), total=False)
+        for stream in _STREAMS
+    ),
+    "Years beyond the last run's horizon repeat its years, as for a new battery. They count only "
+    "if you lengthen the horizon.",
+)
+_LAST_YEAR_OR_THIS = "MIN(COUNT({chart_year:before}),live_horizon_years)"
+WORKINGS = Section(
+    "workings",
+    "For payback and the chart",
+    (
+        *(
+            Row(key, label, f'IF(ROUND({{{row}}},6)<0,{{year}},"")', "0", total=False)
+            for key, label, row in (
+                ("in_the_red", "Years in the red", "cumulative_cash"),
+                ("in_the_red_discounted", "The same, discounted", "cumulative_discounted"),
+            )
+        ),
+        # Unused years repeat the last point, so the chart's axis follows the horizon.
+        Row("chart_year", "Year", _LAST_YEAR_OR_THIS, "0", total=False, all_years=True),
+        *(
+            Row(key, label, f"INDEX(live_{row},{{chart_year}}+1)", total=False, all_years=True)
+            for key, label, row in (
+                ("chart_cash", "Cumulative cash", "cumulative_cash"),
+                ("chart_discounted", "Discounted", "cumulative_discounted"),
+            )
+        ),
+    ),
+)
+TIMELINE = Timeline(STATEMENT, TAX, LOAN, PRICES, SOLVED, WORKINGS)
+
+
+def values(finance: Finance, sizing: Sizing) -> dict[str, Iterable[Any]]:
+    """The engine's figures for every row, by its key."""
+    project, flows, loan = sizing.project, sizing.appraisal.flows, sizing.appraisal.financing
+    horizon = project.horizon_years
+    year = np.arange(horizon + 1)
+    charted = np.minimum(np.arange(LONGEST_HORIZON_YEARS + 1), horizon)
+    cash, discounted = np.cumsum(flows.net), np.cumsum(flows.discounted)
+    owed = np.cumsum(loan.drawn + loan.repayment)
+    return {
+        **vars(flows),
+        **vars(loan),
+        "outlay": flows.investment,
+        "cumulative_cash": cash,
+        "discounted": flows.discounted,
+        "cumulative_discounted": discounted,
+        "share": depreciation_shares(finance, project.battery_life_years, horizon),
+        "written_off": flows.depreciation,
+        "taxable": flows.operating + flows.residual_value + flows.depreciation,
+        "balance": np.where(year < finance.loan_term_for(horizon), owed, 0.0),
+        "cover": [None, *loan.cover],
+        **{f"{c}_index": price_index(finance, getattr(finance, c), horizon) for c in PRICE_CHANGES},
+        **{
+            f"solved_{stream}": _extended(getattr(project, stream), project.battery_life_years)
+            for stream in _STREAMS
+        },
+        "in_the_red": np.where(cash.round(6) < 0, year, np.nan),
+        "in_the_red_discounted": np.where(discounted.round(6) < 0, year, np.nan),
+        "chart_year": charted,
+        "chart_cash": cash[charted],
+        "chart_discounted": discounted[charted],
+    }
+
+
+def _extended(yearly: tuple[float, ...], life_years: int) -> list[float]:
+    """From year 0 to the longest horizon. A later year is like the one a battery's life before."""
+    extended = [0.0, *yearly]
+    for year in range(len(extended), LONGEST_HORIZON_YEARS + 1):
+        extended.append(extended[year - life_years if year > life_years else -1])
+    return extended

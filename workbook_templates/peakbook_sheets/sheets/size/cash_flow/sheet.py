@@ -1,0 +1,217 @@
+"""The key figures and the chart, and the order of the sheet's parts."""
+
+from peakbook.case import Case
+from peakbook.finance import measures
+from peakbook.sizing.result import Sizing
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.canvas import quoted
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures
+from peakbook_sheets.sheets.size.cash_flow import inputs, irr_scan, purchase, rows
+from peakbook_sheets.sheets.size.cash_flow.purchase import money, when_ready
+from peakbook_sheets.sheets.size.cash_flow.year_columns import FIRST_COLUMN, YEARS
+
+# A page that held all fifty years would be too small to read.
+PRINTED_YEARS = 20
+_YEAR_WIDTH = 9.5
+_LAST_NOTE_COLUMN = 7
+_UNDEFINED = quoted(UNDEFINED)
+_SEVERAL_IRRS = "The cash flows have several IRRs. Judge them by their NPV."
+_NO_IRR = "There is no rate at which the NPV is zero."
+_NOT_PRINTED = f"Years after {PRINTED_YEARS} are in every figure, but outside the print area."
+
+
+def _payback(in_the_red: str, cumulative: str, flows: str) -> str:
+    last = f"MAX(live_{in_the_red})"
+    years = f"{last}-INDEX(live_{cumulative},{last}+1)/INDEX(live_{flows},{last}+2)"
+    never = f"OR(COUNT(live_{in_the_red})=0,{last}=live_horizon_years)"
+    return when_ready(f"IF({never},{_UNDEFINED},{years})")
+
+
+_AFTER_TAX_INCOME = (
+    "(1-live_income_tax_rate)*(SUMPRODUCT(live_operating,live_discount_factor)"
+    "-SUMPRODUCT(live_om,live_discount_factor))"
+)
+FIGURES = Figures(
+    "live",
+    money("npv", "Net present value", "live_discounted_total", "After tax, before any loan.", True),
+    Figure("irr", "IRR", style.PERCENT, formula=when_ready(irr_scan.irr("net")), bold=True),
+    Figure(
+        "payback_years",
+        "Payback",
+        style.ONE_PLACE,
+        "years",
+        "Until the cumulative cash is out of the red for good.",
+        _payback("in_the_red", "cumulative_cash", "net"),
+        bold=True,
+    ),
+    Figure(
+        "discounted_payback_years",
+        "Discounted payback",
+        style.ONE_PLACE,
+        "years",
+        "Either is undefined if it lies beyond the horizon.",
+        _payback("in_the_red_discounted", "cumulative_discounted", "discounted"),
+    ),
+    money(
+        "investment",
+        "Investment",
+        "live_battery_investment+live_inverter_investment+live_fixed_investment",
+    ),
+    Figure(
+        "profitability_index",
+        "Profitability index",
+        style.TWO_PLACES,
+        note="1 + NPV / investment.",
+        formula=when_ready(f"IF(live_investment>0,1+live_npv/live_investment,{_UNDEFINED})"),
+    ),
+    money(
+        "life_cycle_income",
+        "Life-cycle income",
+        f"{_AFTER_TAX_INCOME}+live_deferral_value",
+        "Present value of savings and income, after tax.",
+    ),
+    money(
+        "life_cycle_cost",
+        "Life-cycle cost",
+        "live_life_cycle_income-live_npv",
+        "Present value of all else.",
+    ),
+    money(
+        "annualised_cost",
+        "Annualised cost",
+        "-PMT(live_discount_rate,live_horizon_years,live_life_cycle_cost)",
+        "The life-cycle cost as a level sum a year.",
+    ),
+    Figure(
+        "equity_irr",
+        "Equity IRR",
+        style.PERCENT,
+        note="Only with a loan.",
+        formula=when_ready(f"IF(live_loan>0,{irr_scan.irr('equity')},{_UNDEFINED})"),
+    ),
+    Figure(
+        "debt_service_cover",
+        "Debt service cover",
+        style.TWO_PLACES,
+        "×",
+        "In the loan's worst year.",
+        when_ready(f"IF(COUNT(live_cover)>0,MIN(live_cover),{_UNDEFINED})"),
+    ),
+)
+# Beside the IRR stands the reason why there is none.
+_IRR_NOTE = when_ready(
+    f'IF({irr_scan.count("net")}=1,"",'
+    f"IF({irr_scan.count('net')}>1,{quoted(_SEVERAL_IRRS)},{quoted(_NO_IRR)}))"
+)
+_STATUS = (
+    '=IF(live_technology_row="","",IF(live_technology_row=0,'
+    '"The technology of the last run is no longer in the Technologies table. Run Size again.",'
+    'IF(NOT(live_is_ready),"An input cannot be used: see Inputs in use, below, and Bills.",'
+    f'IF(live_horizon_years>{PRINTED_YEARS},{quoted(_NOT_PRINTED)},""))))'
+)
+_IS_READY = (
+    f"=IFERROR(AND(N(live_technology_row)>0,SUMPRODUCT(LEN({inputs.FAULTS}))=0,"
+    "ISNUMBER(bills_energy_saving),ISNUMBER(bills_demand_saving)),FALSE)"
+)
+
+CUMULATIVE_CASH = Chart(
+    "scatter",
+    "Cumulative cash",
+    "live_chart_year",
+    [
+        Series("live_chart_cash", "Cumulative cash"),
+        Series("live_chart_discounted", "Discounted", dashed=True),
+    ],
+    x_title="Year",
+    x_axis={"min": 0, "num_format": "General"},
+)
+
+_RECONCILED = (
+    "npv",
+    "irr",
+    "payback_years",
+    "discounted_payback_years",
+    "investment",
+    "equity_irr",
+    "debt_service_cover",
+)
+ENGINE = Figures(
+    "engine",
+    *(
+        Figure(figure.key, figure.label, figure.number_format, figure.unit)
+        for figure in map(FIGURES.figures.__getitem__, _RECONCILED)
+    ),
+)
+CHECKS = tuple(
+    Check(
+        f"Cash flow against the engine: {figure.label}",
+        FIGURES[key],
+        ENGINE[key],
+        "0.0000%" if figure.number_format == style.PERCENT else style.TWO_PLACES,
+    )
+    for key, figure in ENGINE.figures.items()
+)
+
+
+def layout(page: Page) -> None:
+    page.widen(FIRST_COLUMN + YEARS - 1, _YEAR_WIDTH)
+    page.widths[FIRST_COLUMN:] = [_YEAR_WIDTH] * YEARS
+    page.row -= 1
+    page.name("live_status", page.row, 0)
+    page.text(_STATUS, "note", font_color=style.RED, text_wrap=False)
+    page.sheet.set_row(page.row - 1, style.ROW_HEIGHT)
+    _lay_out_figures(page)
+    page.add(rows.TIMELINE)
+    page.last_column = _LAST_NOTE_COLUMN + 2
+    purchase.lay_out(page)
+    page.heading("The engine's figures", "From the last run. Checks holds this sheet to them.")
+    row = page.line("The formulas can be worked out")
+    page.put(row, 1, _IS_READY, "value")
+    page.name("live_is_ready", row, 1)
+    page.add(ENGINE)
+    page.sheet.set_h_pagebreaks([page.canvas.places["live_prices_years"].row, page.row])
+    inputs.lay_out(page)
+    page.sheet.print_area(0, 0, page.row - 1, FIRST_COLUMN + PRINTED_YEARS)
+    irr_scan.lay_out(page)
+    purchase.lay_out_services(page)
+    page.sheet.freeze_panes(3, 1)
+
+
+def _lay_out_figures(page: Page) -> None:
+    """With the chart beside them, so that the cash flow itself starts on the first screen."""
+    top, whole_width = page.row, page.last_column
+    page.last_column = _LAST_NOTE_COLUMN
+    page.add(FIGURES)
+    page.last_column = whole_width
+    irr_row = page.canvas.places[FIGURES["irr"]].row
+    page.put(irr_row, 3, _IRR_NOTE, "remark")
+    page.name("live_irr_note", irr_row, 3)
+    Charts(CUMULATIVE_CASH, height=250).place(page, top, _LAST_NOTE_COLUMN + 2, whole_width - 4)
+
+
+SHEET = Sheet(
+    "Cash flow",
+    "Live formulas, in {currency}: change a rate or a price and every figure follows. The size and "
+    "the dispatch stay as last solved. Inflows are positive, and fall at year ends.",
+    layout,
+    widths=(32, 13, *[_YEAR_WIDTH] * (PRINTED_YEARS + 1)),
+)
+
+
+def write(book: Book, case: Case, sizing: Sizing) -> None:
+    appraisal = sizing.appraisal
+    figures = {**appraisal.to_dict(), "investment": sizing.investment}
+    FIGURES.write(book, **{key: figures[key] for key in FIGURES.figures})
+    ENGINE.write(book, **{key: figures[key] for key in ENGINE.figures})
+    irr_count = len(measures.rates_of_return(appraisal.flows.net))
+    book.cache("live_irr_note", [[{0: _NO_IRR, 1: ""}.get(irr_count, _SEVERAL_IRRS)]])
+    book.cache("live_status", [[_NOT_PRINTED if appraisal.horizon_years > PRINTED_YEARS else ""]])
+    book.cache("live_is_ready", [[True]])
+    rows.TIMELINE.write(book, appraisal.horizon_years, rows.values(case.finance, sizing))
+    purchase.write(book, case, sizing)
+    inputs.write(book, case, sizing)
+    irr_scan.write(book, net=appraisal.flows.net, equity=appraisal.financing.equity)

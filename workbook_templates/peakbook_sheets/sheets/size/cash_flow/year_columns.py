@@ -1,0 +1,153 @@
+"""Rows with a column for each year and one formula across them."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from peakbook.finance.assumptions import LONGEST_HORIZON_YEARS
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.cells import as_cells
+from peakbook_sheets.kit.page import Page
+
+TOTAL_COLUMN, FIRST_COLUMN = 1, 2
+YEARS = LONGEST_HORIZON_YEARS + 1
+CASH = '#,##0;-#,##0;"–"'
+_REFERENCE = re.compile(r"\{(\w+)(?::(\w+))?\}")
+
+
+@dataclass(frozen=True)
+class Row:
+    """Its cells are named `live_<key>`. Without a formula, a run writes values into them.
+
+    In a formula, `{key}` is a row's cell for the same year and `{key:to_date}` its cells up to
+    that year. `{key:previous}` and `{key:before}` look back, to an empty cell in year 0, and so
+    are only for rows without a total.
+    """
+
+    key: str
+    label: str
+    formula: str = ""
+    number_format: str = CASH
+    total: bool = True
+    bold: bool = False
+    # Otherwise it is blank beyond the horizon.
+    all_years: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"live_{self.key}"
+
+    def write(self, book: Book, values: Iterable[Any]) -> None:
+        cells = ["" if cell is None else cell for cell in as_cells(values)]
+        (book.cache if self.formula else book.write)(self.name, [cells])
+        if self.total:
+            book.cache(f"{self.name}_total", [[sum(map(float, cells))]])  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Section:
+    """Rows under a heading that repeats the years."""
+
+    key: str
+    heading: str
+    rows: tuple[Row, ...]
+    note: str = ""
+
+    @property
+    def years(self) -> Row:
+        return Row(f"{self.key}_years", self.heading, "{year}", total=False)
+
+
+class Timeline:
+    """Sections whose formulas may refer to each other's rows. The first counts the years."""
+
+    def __init__(self, *sections: Section) -> None:
+        self.sections = sections
+        self.rows = {row.key: row for section in sections for row in section.rows}
+
+    def lay_out(self, page: Page) -> None:
+        for section in self.sections:
+            self._lay_out_heading(page, section)
+            for row in section.rows:
+                self._lay_out_row(page, row)
+            if section.note:
+                page.text(section.note, "note", font_size=9)
+            page.skip()
+        # Only now is every row's place known.
+        for row in (*self.rows.values(), *(section.years for section in self.sections)):
+            self._fill(page, row)
+
+    def write(self, book: Book, horizon_years: int, values: dict[str, Iterable[Any]]) -> None:
+        for section in self.sections:
+            section.years.write(book, range(horizon_years + 1))
+        for key, row in self.rows.items():
+            row.write(book, values[key])
+
+    def _lay_out_heading(self, page: Page, section: Section) -> None:
+        has_totals = any(row.total for row in section.rows)
+        page.put(page.row, 0, section.heading, "header", text_wrap=False)
+        page.put(page.row, TOTAL_COLUMN, "Total" if has_totals else None, "header", align="right")
+        page.sheet.set_row(page.row, style.ROW_HEIGHT)
+        self._name(page, section.years, style.NAVY, "#FFFFFF")
+
+    def _lay_out_row(self, page: Page, row: Row) -> None:
+        look: dict[str, Any] = {"bold": True, "bg_color": style.PALE} if row.bold else {}
+        page.put(page.row, 0, row.label, indent=0 if row.bold else 1, **look)
+        total = f'=IF(live_is_ready,SUM({row.name}),"")' if row.total else None
+        page.put(page.row, TOTAL_COLUMN, total, num_format=CASH, shrink=True, **look)
+        if row.total:
+            page.name(f"{row.name}_total", page.row, TOTAL_COLUMN)
+        self._name(page, row, style.PALE if row.bold else "")
+
+    def _name(self, page: Page, row: Row, fill: str, ink: str = "#000000") -> None:
+        """Name the row, and shade those of its years that are in use."""
+        page.name(row.name, page.row, FIRST_COLUMN, 1, YEARS)
+        if fill:
+            in_use = f'={page.address(row.name, fixed=False)}<>""'
+            page.highlight(page.canvas.places[row.name], in_use, fill, ink)
+        page.skip()
+
+    def _fill(self, page: Page, row: Row) -> None:
+        is_heading = row.key not in self.rows
+        look = page.format(
+            num_format='"Year "0' if is_heading else row.number_format,
+            align="right",
+            shrink=True,
+            bold=row.bold or is_heading,
+        )
+        place = page.canvas.places[row.name]
+        for column in range(FIRST_COLUMN, FIRST_COLUMN + YEARS):
+            if row.formula:
+                formula = _resolved(page, self._guarded(row), column)
+                page.sheet.write_formula(place.row, column, formula, look, "")
+            else:
+                page.sheet.write_blank(place.row, column, None, look)
+
+    def _guarded(self, row: Row) -> str:
+        year = self.sections[0].years.key
+        if row.key == year:
+            count = f"COUNT({{{year}:before}})"
+            return f'=IF(live_is_ready,IF({count}<=live_horizon_years,{count},""),"")'
+        if row.key not in self.rows:
+            return f"={{{year}}}"
+        formula = row.formula.replace("{year", "{" + year)
+        blank = "NOT(live_is_ready)" if row.all_years else f'{{{year}}}=""'
+        return f'=IF({blank},"",{formula})'
+
+
+def _resolved(page: Page, formula: str, column: int) -> str:
+    def reference(found: re.Match[str]) -> str:
+        row = page.canvas.places[f"live_{found[1]}"].row
+        same, previous = xl_rowcol_to_cell(row, column), xl_rowcol_to_cell(row, column - 1)
+        return {
+            None: same,
+            "previous": previous,
+            "to_date": f"{xl_rowcol_to_cell(row, FIRST_COLUMN, col_abs=True)}:{same}",
+            "before": f"{xl_rowcol_to_cell(row, TOTAL_COLUMN, col_abs=True)}:{previous}",
+        }[found[2]]
+
+    return _REFERENCE.sub(reference, formula)

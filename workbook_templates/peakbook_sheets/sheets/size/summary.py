@@ -1,0 +1,272 @@
+"""The recommendation and its business case, for someone who reads nothing else."""
+
+from dataclasses import replace
+from typing import Any
+
+from peakbook.case import Case
+from peakbook.sizing.result import Sizing
+from peakbook_sheets.book.port import NOT_CALCULATED, Book
+from peakbook_sheets.declarations import Sheet, SummaryLine
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.canvas import quoted
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Figure, Figures, Lines
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.registry import STUDIES
+from peakbook_sheets.sheets.size.bills import MONTHLY
+from peakbook_sheets.sheets.size.cash_flow.sheet import CUMULATIVE_CASH
+from peakbook_sheets.sheets.size.chart_data import DURATION, ENGINE, MONDAY, WEEK
+from peakbook_sheets.sheets.status import checks, run_record
+from peakbook_sheets.words import sizing as sizing_words
+
+_WIDTHS = (32, 16, 16, 16, 16, 16, 16)
+_MONEY, _A_YEAR = "{currency}", "{currency}/year"
+# A small site's battery would round to nothing.
+_SIZE = "[<20]0.0;#,##0"
+_SUBJECT = Lines("summary_subject", width=sum(_WIDTHS))
+_HEADLINE = Lines("summary_headline", look="headline", width=sum(_WIDTHS))
+_WARNINGS = Lines("summary_warnings", 12, "warning", sum(_WIDTHS))
+_METHOD = Lines("summary_method", 2, "note", sum(_WIDTHS))
+
+# Label, formula, number format and unit.
+_TILES = (
+    ("Net present value", "=live_npv", style.MONEY, _MONEY),
+    ("Capacity", "=size_energy_kwh", _SIZE, "kWh"),
+    ("Power", "=size_power_kw", _SIZE, "kW"),
+    ("Investment", "=live_investment", style.MONEY, _MONEY),
+    ("Yearly benefit", "=summary_benefit", style.MONEY, f"{_MONEY}, ideal"),
+    ("IRR", "=live_irr", style.PERCENT, "a year"),
+    ("Payback", "=live_payback_years", "0.0", "years"),
+)
+
+
+def _yearly(key: str, label: str, formula: str = "", note: str = "", bold: bool = False) -> Figure:
+    return Figure(key, label, style.MONEY, _A_YEAR, note, formula, bold)
+
+
+_BUSINESS = Figures(
+    "summary",
+    _yearly("bill_before", "Bill today", "=bills_before"),
+    _yearly(
+        "scheme_saving",
+        "Saved by the choice of scheme",
+        "=bills_scheme_saving",
+        "Needs no battery, so it is not in the net present value.",
+    ),
+    _yearly(
+        "battery_saving",
+        "Saved by the battery",
+        "=bills_energy_saving+bills_demand_saving",
+        "Assumes perfect foresight of the year's load: a real controller saves less.",
+    ),
+    _yearly("bill_after", "Bill with the battery", "=bills_after"),
+    _yearly("service_income", "Income from services", note="Beside the bill; listed below."),
+    _yearly(
+        "benefit",
+        "Yearly benefit of the battery",
+        "=summary_battery_saving+summary_service_income",
+        "Its saving and the income, before running costs and tax.",
+        bold=True,
+    ),
+    _yearly("om", "Operation and maintenance"),
+    Figure("deferral", "Grid upgrade put off", style.MONEY, _MONEY, "A present value."),
+    Figure("horizon", "Years counted", "0", "years", formula="=live_horizon_years"),
+    Figure("discount_rate", "Discount rate", "0.0#%", "a year", formula="=live_discount_rate"),
+)
+_ROUNDED = Figures(
+    "summary_rounded",
+    Figure("energy_kwh", "Capacity", _SIZE, "kWh", "In the steps set on Assumptions."),
+    Figure("power_kw", "Power", _SIZE, "kW"),
+    Figure("investment", "Investment", style.MONEY, _MONEY),
+    Figure("npv", "Net present value", style.MONEY, _MONEY, "From a dispatch of this very size."),
+    Figure("cost", "What rounding costs", style.MONEY, _MONEY, "The net present value given up."),
+)
+_USAGE = Figures(
+    "summary",
+    Figure("peak_before_kw", "Peak today", style.WHOLE, "kW"),
+    Figure("peak_after_kw", "Peak with the battery", style.WHOLE, "kW"),
+    Figure("share_of_peak_shaved", "Share of the peak shaved", style.PERCENT),
+    Figure("peaks_capped", "Peaks capped", style.WHOLE, "a year"),
+    Figure("full_load_hours_before", "Full-load hours today", unit="h", note="Import over peak."),
+    Figure("full_load_hours_after", "Full-load hours with the battery", unit="h"),
+    Figure("full_cycles", "Full cycles", style.ONE_PLACE, "a year"),
+    Figure("losses_kwh", "Losses", unit="kWh/year", note="Their cost is in the bill."),
+    Figure("highest_c_rate", "Highest C-rate", style.TWO_PLACES, "kW/kWh"),
+    Figure(
+        "end_of_life_years",
+        "Worn out after",
+        style.ONE_PLACE,
+        "years",
+        "At the first year's rate of ageing. Undefined if the technology has no ageing.",
+    ),
+)
+_SCHEMES = Table(
+    "summary_schemes",
+    Column("scheme", "Billing scheme"),
+    Column("bill_without_battery", "Bill without a battery", style.MONEY, _A_YEAR),
+    Column("bill_with_battery", "Bill with its best battery", style.MONEY, _A_YEAR),
+    Column("energy_kwh", "Capacity", style.WHOLE, "kWh"),
+    Column("power_kw", "Power", style.WHOLE, "kW"),
+    Column("annual_cost", "Bill and battery", style.MONEY, _A_YEAR),
+    Column("verdict", "Choice"),
+    rows=1,
+)
+_SERVICES = Table(
+    "summary_services",
+    Column("name", "Service"),
+    Column("income", "Income", style.MONEY, _A_YEAR),
+    rows=1,
+)
+
+_WEEK_CHART = Chart(
+    "scatter",
+    ENGINE["week_title"],
+    WEEK["time"],
+    [
+        Series(WEEK["load"], options={"line": {"color": style.GREY, "width": 1}}),
+        Series(WEEK["grid"], options={"line": {"color": style.NAVY, "width": 1.75}}),
+        Series(WEEK["threshold"], colour=style.ORANGE, dashed=True),
+        Series(WEEK["charge"], secondary=True, options={"line": {"color": style.TEAL, "width": 1}}),
+    ],
+    y_title="kW",
+    y2_title="State of charge",
+    x_axis={"min": MONDAY, "max": MONDAY + 7, "major_unit": 1, "num_format": "ddd"},
+    y2_axis={"min": 0, "max": 1, "num_format": "0%"},
+)
+_SMALL_CHARTS = (
+    Chart(
+        "column",
+        "Monthly peaks, kW",
+        MONTHLY["month"],
+        [
+            Series(MONTHLY["peak_before"], "Today", style.GREY),
+            Series(MONTHLY["peak_after"], "With the battery", style.NAVY),
+        ],
+        y_axis={"min": 0},
+    ),
+    Chart(
+        "scatter",
+        "Load duration, kW",
+        DURATION["hours"],
+        [Series(DURATION["load"], colour=style.GREY), Series(DURATION["grid"], colour=style.NAVY)],
+        x_title="Hours a year at or above",
+        x_axis={"min": 0, "max": 8784, "major_unit": 2000, "num_format": style.WHOLE},
+    ),
+    replace(CUMULATIVE_CASH, title="Cumulative cash, {currency}", y_title=""),
+)
+
+
+def layout(page: Page) -> None:
+    page.row -= 1
+    page.add(_SUBJECT, _HEADLINE)
+    _gap(page)
+    _lay_out_tiles(page)
+    _gap(page)
+    checks.colour_flag(page, page.row, 0)
+    page.text(f"={checks.FLAG}", bold=True)
+    page.add(_WARNINGS, Charts(_WEEK_CHART, height=330), Charts(*_SMALL_CHARTS, height=280))
+    page.heading("The business case")
+    page.add(_BUSINESS)
+    page.row -= 1
+    for entry in STUDIES:
+        for line in entry.study.summary_lines:
+            _lay_out_study_line(page, entry.prefix, line)
+    page.skip()
+    page.sheet.set_h_pagebreaks([page.row])
+    page.heading("The nearest size on sale")
+    page.add(_ROUNDED)
+    page.heading("How the battery is used")
+    page.add(_USAGE)
+    page.heading("Billing schemes")
+    page.add(_SCHEMES)
+    page.heading("Services")
+    page.add(_SERVICES)
+    page.heading("How it was solved")
+    page.add(_METHOD)
+
+
+SHEET = Sheet("Summary", "Which battery to buy, and what it is worth.", layout, _WIDTHS, False)
+
+
+def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> None:
+    """`rounded` is None if no size in whole steps meets the limits."""
+    starts = sizing.dispatch.starts.astype("datetime64[D]")
+    subject = (
+        case.site.site_name,
+        case.tariff.tariff_name and f"Tariff: {case.tariff.tariff_name}",
+        f"Load: {case.load.source or 'as pasted'}, {starts[0]} to {starts[-1]}",
+    )
+    _SUBJECT.write(book, "  ·  ".join(part for part in subject if part))
+    advice = "" if sizing.has_battery else " Break-even finds the price at which one would."
+    _HEADLINE.write(book, sizing_words.headline(sizing) + advice)
+    _WARNINGS.write(book, sizing.warnings)
+    _BUSINESS.write(
+        book,
+        battery_saving=sizing.battery_saving,
+        service_income=sum(sizing.service_income.values()),
+        benefit=sizing.battery_saving + sum(sizing.service_income.values()),
+        om=sizing.project.om_per_year,
+        deferral=sizing.project.deferral_value,
+    )
+    figures = {key: getattr(rounded, key, None) for key in _ROUNDED.figures}
+    _ROUNDED.write(book, **figures | {"cost": rounded and sizing.npv - rounded.npv})
+    _USAGE.write(book, **{key: getattr(sizing.usage, key) for key in _USAGE.figures})
+    verdicts = {sizing.before.scheme: "today's", sizing.after.scheme: "recommended"}
+    rows = [vars(each) | {"verdict": verdicts.get(each.scheme)} for each in sizing.schemes]
+    _SCHEMES.write_rows(book, rows)
+    income = sizing.service_income or {"None is switched on": 0.0}
+    _SERVICES.write(book, name=income, income=income.values())
+    _METHOD.write(book, [f"By {sizing_words.how_solved(sizing)}.", sizing.method_reason])
+
+
+def refresh(book: Book) -> None:
+    """Store what the other studies' lines come to."""
+    for entry in STUDIES:
+        _, is_current = run_record.state(book, entry.prefix)
+        for line in entry.study.summary_lines:
+            name, source = f"summary_of_{line.name}", book.read(line.name)
+            if book.read(name) is None or source is None:
+                continue
+            if not is_current or source.value != NOT_CALCULATED:
+                book.cache(name, [[source.value if is_current else "not run"]])
+            book.cache(f"{name}_note", [[line.note if is_current else line.note_until_run]])
+            notes = max(line.note, line.note_until_run, key=len)
+            height = max(
+                style.height_of(notes, sum(_WIDTHS[3:]), 9), style.height_of(line.label, _WIDTHS[0])
+            )
+            book.fit_rows(name, [height if is_current or line.note_until_run else 0])
+
+
+def _lay_out_study_line(page: Page, prefix: str, line: SummaryLine) -> None:
+    name, is_current = f"summary_of_{line.name}", f"{prefix}_is_current"
+    note = f"=IF({is_current},{quoted(line.note)},{quoted(line.note_until_run)})"
+    row = page.line(line.label, line.unit, note)
+    value = f'=IF({is_current},IF({line.name}="","",{line.name}),"not run")'
+    page.put(row, 1, value, "value", num_format=line.number_format)
+    page.name(name, row, 1)
+    page.name(f"{name}_note", row, 3)
+
+
+def _lay_out_tiles(page: Page) -> None:
+    for column, (label, formula, number_format, unit) in enumerate(_TILES):
+        fill, ink = (style.PALE, style.NAVY) if column else (style.NAVY, "#FFFFFF")
+        tile: dict[str, Any] = {
+            "bg_color": fill,
+            "font_color": ink,
+            "align": "center",
+            "shrink": True,
+        }
+        tile |= {"left": 5, "left_color": "#FFFFFF"} if column else {}
+        page.put(page.row, column, label, **tile)
+        big: dict[str, Any] = {"font_size": 18, "bold": True, "num_format": number_format}
+        page.put(page.row + 1, column, formula, **tile, **big)
+        page.put(page.row + 2, column, unit, **tile, font_size=9)
+    for height in (20, 28, 18):
+        page.sheet.set_row(page.row, height)
+        page.skip()
+
+
+def _gap(page: Page) -> None:
+    page.sheet.set_row(page.row, 6)
+    page.skip()

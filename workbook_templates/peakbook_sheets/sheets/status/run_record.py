@@ -1,0 +1,209 @@
+"""The hidden record of runs, against which formulas tell whether results are still current.
+
+Every run copies all inputs here, and a formula for each says whether it has changed since. Long
+series are held as a checksum. Each study also keeps a digest of its inputs as they were when it
+ran, so it stays out of date even after another study has renewed the copy.
+"""
+
+import hashlib
+from datetime import datetime
+
+import numpy as np
+
+from peakbook_sheets import format_version
+from peakbook_sheets.book.port import Block, Book, Cell, serial, value_of
+from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.kit.canvas import FILLED_CELLS, WHOLE_TABLE, Watched, column_reference
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.registry import STUDIES
+
+NOT_RUN = "Not run yet."
+OUT_OF_DATE = "OUT OF DATE: inputs have changed since these results were worked out. Run it again."
+_CASE = "case"
+_UNFINISHED = "unfinished"
+_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
+_COPY = Table("record_copy", Column("value", "Inputs at the last run"))
+
+
+def layout(page: Page) -> None:
+    page.name(format_version.NAME, page.line("Format of this workbook"), 1)
+    page.put(page.row - 1, 1, format_version.CURRENT, "value")
+    for text in page.canvas.live_texts:
+        page.canvas.places[text] = page.here(page.line("A chart's title"), 1)
+        page.put(page.row - 1, 1, text, "value")
+    page.skip()
+    _headers(page, "Study", "Status", "Inputs at its run", "Inputs now", "Run", "Current", "Banner")
+    for entry in STUDIES:
+        _lay_out_study(page, entry.label, entry.prefix)
+    page.skip()
+    _headers(page, "Input", "Column", "Study", "Start or checksum", "Count or tolerance", "Changed")
+    count = len(page.canvas.watched)
+    page.name("record_inputs", page.row, 0, count, 3)
+    page.name("record_owners", page.row, 2, count)
+    page.name("record_spans", page.row, 3, count, 2)
+    page.name("record_changed", page.row, 5, count)
+    for watched in page.canvas.watched:
+        _lay_out_watch(page, watched)
+    page.skip()
+    page.add(_COPY)
+
+
+SHEET = Sheet(
+    "Run record",
+    "Peakbook's own notes, by which it flags results that are out of date. Do not edit them.",
+    layout,
+    widths=(34, 24, 18, 18, 18, 10, 40),
+    backstage=True,
+)
+
+
+def inputs_built_with(book: Book) -> set[tuple[str, str]]:
+    """The name, and the header within a table, of each input that this workbook was made with."""
+    return {(watched.name, watched.header) for watched in _watch_list(book)}
+
+
+def note_inputs(book: Book) -> None:
+    """Copy the inputs as they now stand."""
+    copy: list[Cell] = []
+    spans: list[list[Cell]] = []
+    digests = {owner: hashlib.sha256() for owner in (_CASE, *(each.prefix for each in STUDIES))}
+    tables: dict[str, Block | None] = {}
+    for watched in _watch_list(book):
+        is_table = watched.header not in ("", FILLED_CELLS)
+        if is_table and watched.name not in tables:
+            tables[watched.name] = book.read_table(watched.name)
+        block = tables[watched.name] if is_table else book.read(watched.name)
+        if watched.header == WHOLE_TABLE:
+            total, tolerance = checksum(block.rows[1:] if block else [])
+            spans.append([total, tolerance])
+            text = f"{total:.3f}"
+        elif watched.header == FILLED_CELLS:
+            filled = sum(cell is not None for row in (block.rows if block else ()) for cell in row)
+            spans.append([float(filled), None])
+            text = str(filled)
+        else:
+            cells = _cells(block, watched.header)
+            spans.append([len(copy) + 1.0, float(len(cells))])
+            copy += cells
+            text = repr([f"{cell:.12g}" if isinstance(cell, float) else cell for cell in cells])
+        if watched.study in digests:
+            digests[watched.study].update(text.encode(errors="replace"))
+    _COPY.write(book, value=copy)
+    book.write("record_spans", spans)
+    book.cache("record_changed", [[0.0]] * len(spans))
+    for prefix in _studies_in(book):
+        digest = f"{digests[_CASE].hexdigest()[:12]}-{digests[prefix].hexdigest()[:6]}"
+        book.write(f"{prefix}_inputs_now", [[digest]])
+
+
+def note_status(book: Book, prefix: str, status: str, *, is_finished: bool) -> None:
+    """Only a finished run makes a study's results current."""
+    digest = value_of(book, f"{prefix}_inputs_now") if is_finished else _UNFINISHED
+    book.write(f"{prefix}_inputs_at_run", [[digest]])
+    book.write(f"{prefix}_status", [[status]])
+
+
+def refresh(book: Book) -> None:
+    """Store what each study's formulas come to, just after `note_inputs`."""
+    for prefix in _studies_in(book):
+        has_run, is_current = state(book, prefix)
+        is_unfinished = value_of(book, f"{prefix}_inputs_at_run") == _UNFINISHED
+        shows_status = is_current or is_unfinished or not has_run
+        banner = value_of(book, f"{prefix}_status") if shows_status else OUT_OF_DATE
+        book.cache(f"{prefix}_has_run", [[has_run]])
+        book.cache(f"{prefix}_is_current", [[is_current]])
+        book.cache(f"{prefix}_banner", [[banner]])
+
+
+def state(book: Book, prefix: str) -> tuple[bool, bool]:
+    """Whether a study has been run, and whether that was on the inputs that were last noted."""
+    at_run = value_of(book, f"{prefix}_inputs_at_run")
+    has_run = at_run is not None
+    return has_run, has_run and at_run == value_of(book, f"{prefix}_inputs_now")
+
+
+def checksum(rows: list[list[Cell]]) -> tuple[float, float]:
+    """What the formula in `_lay_out_watch` makes of a series, and how far rounding may move it."""
+    if not rows:
+        return 0.0, 0.0
+    numbers = np.array([[_weighed_as(cell) for cell in row] for row in rows])
+    down, across = np.indices(numbers.shape)
+    weights = (down * 37 + across * 11) % 100 - 49.5
+    return float((numbers * weights).sum()), 1e-12 * float(np.abs(numbers).sum())
+
+
+def _weighed_as(cell: Cell) -> float:
+    if isinstance(cell, float):
+        return cell + 1
+    if isinstance(cell, datetime):
+        return serial(cell) + 1
+    return len(cell) if isinstance(cell, str) and cell not in _ERRORS else 0
+
+
+def _cells(block: Block | None, header: str) -> list[Cell]:
+    if block is None or not header:
+        return [block.value] if block else []
+    across = block.position_of(header)
+    return [] if across is None else [row[across] for row in block.rows[1:]]
+
+
+def _watch_list(book: Book) -> list[Watched]:
+    block = book.read("record_inputs")
+    return [Watched(*(str(cell or "") for cell in row)) for row in block.rows] if block else []
+
+
+def _studies_in(book: Book) -> list[str]:
+    return [each.prefix for each in STUDIES if book.read(f"{each.prefix}_status")]
+
+
+def _headers(page: Page, *headers: str) -> None:
+    for column, header in enumerate(headers):
+        page.put(page.row, column, header, "header")
+    page.skip()
+
+
+def _lay_out_study(page: Page, label: str, prefix: str) -> None:
+    at_run = f"{prefix}_inputs_at_run"
+    owned = f'(record_owners="{_CASE}")+(record_owners="{prefix}")'
+    unchanged = f"SUMPRODUCT(({owned})*record_changed)=0"
+    shows_status = f'OR({prefix}_is_current,{at_run}="",{at_run}="{_UNFINISHED}")'
+    cells = {
+        "status": NOT_RUN,
+        "inputs_at_run": None,
+        "inputs_now": None,
+        "has_run": f'={at_run}<>""',
+        "is_current": f"=AND({prefix}_has_run,{at_run}={prefix}_inputs_now,{unchanged})",
+        "banner": f'=IF({shows_status},{prefix}_status,"{OUT_OF_DATE}")',
+    }
+    page.put(page.row, 0, label)
+    for column, (key, content) in enumerate(cells.items(), 1):
+        page.put(page.row, column, content)
+        page.name(f"{prefix}_{key}", page.row, column)
+    page.skip()
+
+
+def _lay_out_watch(page: Page, watched: Watched) -> None:
+    row, name = page.row, watched.name
+    for column, text in enumerate((name, watched.header, watched.study or _CASE)):
+        page.put(row, column, text)
+    first, second = f"$D${row + 1}", f"$E${row + 1}"
+    if watched.header == WHOLE_TABLE:
+        data = f"{name}[]"
+        numbers = f"IF(ISNUMBER({data}),{data}+1,IF(ISTEXT({data}),LEN({data}),0))"
+        down, across = (f"({axis}({data})-MIN({axis}({data})))" for axis in ("ROW", "COLUMN"))
+        total = f"SUM({numbers}*(MOD({down}*37+{across}*11,100)-49.5))"
+        formula = f"{{=IFERROR(IF(ABS({total}-{first})>{second},1,0),1)}}"
+        page.sheet.write_array_formula(row, 5, row, 5, formula, page.format(), "")
+    elif watched.header == FILLED_CELLS:
+        filled = f"ROWS({name})*COLUMNS({name})-COUNTBLANK({name})"
+        page.put(row, 5, f"=IFERROR(IF({filled}={first},0,1),1)")
+    else:
+        now = column_reference(name, watched.header) if watched.header else name
+        copy = _COPY.reference("value")
+        then = f"INDEX({copy},{first}):INDEX({copy},{first}+{second}-1)"
+        # An empty cell equals 0, but does not mean the same.
+        equal = f'({now}={then})*(({now}="")=({then}=""))'
+        same = f"AND(ROWS({now})={second},SUMPRODUCT({equal})={second})"
+        page.put(row, 5, f"=IFERROR(IF({same},0,1),1)")
+    page.skip()

@@ -1,0 +1,91 @@
+"""A second opinion on Size, from the full model. Checks repeats the two costs."""
+
+from peakbook.case import Case
+from peakbook.studies.audit import AUDIT_TOLERANCE, Audit, audit
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Check, Sheet, Study
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Figure, Figures, Lines
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.sizing import how_solved, size_in_words
+
+_A_YEAR = "{currency}/year"
+_HEADLINE = Lines("audit_headline", look="headline")
+_COSTS = Figures(
+    "audit",
+    Figure(
+        "fast_cost", "Yearly cost by the fast method", style.CENTS, _A_YEAR, "Bill and battery."
+    ),
+    Figure("full_cost", "Yearly cost by the full model", style.CENTS, _A_YEAR),
+    Figure(
+        "tolerance",
+        "They may differ by",
+        "0.0000%",
+        note="The solvers' precision, and the gap that each has proven.",
+    ),
+)
+_SOLVES = Table(
+    "audit_solves",
+    Column("method", "Method"),
+    Column("solver", "Solver"),
+    Column("energy_kwh", "Capacity", style.TWO_PLACES, "kWh"),
+    Column("power_kw", "Power", style.TWO_PLACES, "kW"),
+    Column("bill_after", "Bill with the battery", style.CENTS, _A_YEAR),
+    Column("npv", "Net present value", style.CENTS, "{currency}", width=18),
+    Column("gap", "Proven gap", "0.0000%"),
+    Column("solve_seconds", "Time", style.TWO_PLACES, "seconds"),
+)
+
+
+def _layout(page: Page) -> None:
+    page.add(_HEADLINE)
+    page.skip()
+    page.add(_COSTS)
+    page.heading(
+        "The two solves",
+        "Sizes can differ slightly where several cost the same. Of several technologies, the full "
+        "model solves only the one that was chosen.",
+    )
+    page.add(_SOLVES)
+
+
+def _summary(result: Audit) -> tuple[str, list[tuple[str, str]]]:
+    verdict = "confirms" if result.agrees else "DOES NOT CONFIRM"
+    headline = (
+        f"The full model {verdict} the result: the yearly costs differ by {result.difference:.4%}."
+    )
+    return headline, [
+        (
+            f"{each.annual_cost:,.2f} {each.currency} a year",
+            f"{size_in_words(each)}, by {how_solved(each)}",
+        )
+        for each in (result.fast, result.full)
+    ]
+
+
+def _write(book: Book, case: Case, _: None, result: Audit) -> None:
+    fast, full = result.fast, result.full
+    _HEADLINE.write(book, _summary(result)[0])
+    scale = max(abs(full.annual_cost), abs(full.bill_before)) / max(abs(full.annual_cost), 1)
+    tolerance = (AUDIT_TOLERANCE + fast.gap + full.gap) * scale
+    _COSTS.write(book, fast_cost=fast.annual_cost, full_cost=full.annual_cost, tolerance=tolerance)
+    _SOLVES.write_rows(book, [fast.to_dict(), full.to_dict()])
+
+
+STUDY = Study(
+    (Sheet("Audit", "The same case solved twice, by independent methods.", _layout),),
+    run=lambda case, _: audit(case),
+    write=_write,
+    to_dict=Audit.to_dict,
+    summary=_summary,
+    after=("size",),
+    checks=(
+        Check(
+            "Audit: the yearly cost by the fast method, against the full model",
+            _COSTS["fast_cost"],
+            _COSTS["full_cost"],
+            tolerance=_COSTS["tolerance"],
+        ),
+    ),
+)

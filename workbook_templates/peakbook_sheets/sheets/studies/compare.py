@@ -1,0 +1,145 @@
+"""Every technology at its own optimum, ranked."""
+
+from peakbook.case import Case
+from peakbook.studies.compare import Comparison, Contender, compare
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Lines
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.sizing import size_in_words
+
+_WIDTHS = (24, 14, *[12] * 9)
+_MONEY, _A_YEAR = "{currency}", "{currency}/year"
+_HEADLINE = Lines("compare_headline", look="headline", width=sum(_WIDTHS))
+_WARNINGS = Lines("compare_warnings", 8, "warning", sum(_WIDTHS))
+_RANKING = Table(
+    "compare_ranking",
+    Column("technology", "Technology"),
+    Column("verdict", "Rank"),
+    Column("energy_kwh", "Capacity", style.ONE_PLACE, "kWh"),
+    Column("power_kw", "Power", style.ONE_PLACE, "kW"),
+    Column("investment", "Investment", style.MONEY, _MONEY),
+    Column("annual_gain", "Yearly gain", style.MONEY, _A_YEAR),
+    Column("npv", "Net present value", style.MONEY, _MONEY),
+    Column("horizon_years", "Years counted", "0", "years"),
+    Column("irr", "IRR", style.PERCENT),
+    Column("payback_years", "Payback", "0.0", "years"),
+    Column("cost_per_kw_shaved", "Cost per kW shaved", style.MONEY, "{currency}/kW/year"),
+)
+_PARTS = {
+    "energy_bill": "Energy bill",
+    "demand_bill": "Demand and fixed bill",
+    "storage_cost": "Investment, spread",
+    "om_cost": "O&M",
+    "service_cost": "Service income",
+    "later_cost": "Tax and later years",
+}
+_COSTS = Table(
+    "compare_costs",
+    Column("technology", "Technology"),
+    *(Column(key, header, style.MONEY, _A_YEAR) for key, header in _PARTS.items()),
+    Column(
+        "annual_cost",
+        "Yearly cost",
+        style.MONEY,
+        _A_YEAR,
+        '=IF({technology}="","",' + "+".join(f"{{{key}}}" for key in _PARTS) + ")",
+    ),
+)
+_PEAKS = Table(
+    "compare_peaks",
+    Column("technology", "Technology"),
+    Column("peak_after_kw", "Peak with the battery", style.ONE_PLACE, "kW"),
+    Column("shaved_kw", "Shaved", style.ONE_PLACE, "kW"),
+    Column("share_of_peak_shaved", "Share of the peak", style.PERCENT),
+    Column("battery_saving", "Saved on the bill", style.MONEY, _A_YEAR),
+    Column("full_cycles", "Full cycles", style.ONE_PLACE, "a year"),
+    Column("losses_kwh", "Losses", style.WHOLE, "kWh/year"),
+    Column("scheme", "Billing scheme"),
+)
+_CHARTS = Charts(
+    Chart(
+        "column",
+        "Yearly gain after all costs, {currency}",
+        _RANKING["technology"],
+        [Series(_RANKING["annual_gain"], colour=style.TEAL)],
+    ),
+    Chart(
+        "column",
+        "What the battery costs a year, {currency}",
+        _COSTS["technology"],
+        [Series(_COSTS["storage_cost"]), Series(_COSTS["om_cost"], colour=style.ORANGE)],
+        stacked=True,
+        y_axis={"min": 0},
+    ),
+    height=260,
+)
+
+
+def layout(page: Page) -> None:
+    page.add(_HEADLINE, _WARNINGS, _CHARTS)
+    page.heading(
+        "Ranking",
+        "By yearly cost, since net present values over unlike lives do not compare. "
+        "The yearly gain is the net present value as a level yearly sum.",
+    )
+    page.add(_RANKING)
+    page.heading(
+        "Cost breakdown",
+        "The first year's bill, and the investment spread over the years at the discount rate. "
+        "Tax and later years also holds price changes, fade, replacements and deferral.",
+    )
+    page.add(_COSTS)
+    page.heading("Peak shaving")
+    page.add(_PEAKS)
+
+
+def write(book: Book, case: Case, _: None, result: Comparison) -> None:
+    _HEADLINE.write(book, _headline(result))
+    _WARNINGS.write(book, result.warnings)
+    rows = [
+        each.to_dict() | {"verdict": f"{rank}" if each.point.has_battery else "does not pay"}
+        for rank, each in enumerate(result.ranking, 1)
+    ]
+    unmet = [{"technology": name, "verdict": "cannot be met"} for name in result.unmet]
+    _RANKING.write_rows(book, rows + unmet)
+    _COSTS.write_rows(book, rows)
+    _PEAKS.write_rows(book, rows)
+
+
+def _headline(result: Comparison) -> str:
+    if not result.ranking:
+        return "No technology can meet the limits."
+    best = result.ranking[0]
+    if not best.point.has_battery:
+        return "No technology pays for itself at these prices and within these limits."
+    if len(result.ranking) + len(result.unmet) == 1:
+        lead = f"{best.point.technology} is the only row on Technologies"
+    else:
+        lead = f"{best.point.technology} comes first"
+    return f"{lead}: {_in_words(best, result.currency)}."
+
+
+def _in_words(contender: Contender, currency: str) -> str:
+    if not contender.point.has_battery:
+        return "does not pay"
+    gain = contender.annual_gain
+    verb = "gain" if gain >= 0 else "lose"
+    return f"{size_in_words(contender.point)} {verb} {abs(gain):,.0f} {currency} a year"
+
+
+def _summary(result: Comparison) -> tuple[str, list[tuple[str, str]]]:
+    lines = [(each.point.technology, _in_words(each, result.currency)) for each in result.ranking]
+    return _headline(result), lines + [(name, "cannot meet the limits") for name in result.unmet]
+
+
+STUDY = Study(
+    (Sheet("Compare", "Every technology at its own best size.", layout, _WIDTHS, False),),
+    run=lambda case, _: compare(case, all_cores=True),
+    write=write,
+    to_dict=Comparison.to_dict,
+    summary=_summary,
+)

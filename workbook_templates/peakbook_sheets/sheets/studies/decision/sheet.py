@@ -1,0 +1,320 @@
+"""The Decision sheet. The costs are values, and all that follows from them is formulas.
+
+Its matrices have a row for each future, since those have the long names and are the many.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from string import Formatter
+
+import numpy as np
+
+from peakbook.studies.decision import criteria
+from peakbook.studies.decision.inputs import DecisionInputs
+from peakbook.studies.decision.matrix import ROUNDING_ALLOWED
+from peakbook.studies.decision.result import SizeDecision
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.canvas import CURRENCY, quoted
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.inputs import as_number
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Figure, Figures, Grid, Lines
+from peakbook_sheets.kit.tables import heat_map
+from peakbook_sheets.sheets.studies.decision import futures, stability_map
+from peakbook_sheets.sheets.studies.decision.rows import Field, Rows, hide_rows
+
+MOST_FUTURES, MOST_ALTERNATIVES = 36, 20
+_MONEY = "{currency}"
+_WIDTHS = (32, 12, *[9.0] * 15)
+_RECOMMENDATION = "decision_recommendation"
+_COSTS, _REGRETS, _WEIGHTED = (f"decision_{key}" for key in ("costs", "regrets", "weighted"))
+_WARNINGS = Lines("decision_warnings", 8, "warning", width=sum(_WIDTHS))
+_NOT_WHOLE = "The probabilities on Futures do not add up to 100%. Mend them to see the choice."
+
+
+def _of_alternative(matrix: str, index: int) -> str:
+    return f"INDEX({matrix},0,{index + 1})"
+
+
+def _row_in_futures(index: int) -> str:
+    is_named = f"TRIM({futures.NAMES})=TRIM({_FUTURES.cell('name', index)})"
+    return f"SUMPRODUCT(({is_named})*(ROW({futures.NAMES})-MIN(ROW({futures.NAMES}))+1))"
+
+
+def _as_typed(index: int) -> str:
+    row = _FUTURES.cell("row", index)
+    return f"IFERROR(IF({row}=0,0,{as_number(f'INDEX({futures.PROBABILITIES},{row})')}),0)"
+
+
+def _probability(index: int) -> str:
+    total = "decision_probability_total"
+    return f"IF({total}>0,{_FUTURES.cell('typed', index)}/{total},0)"
+
+
+_FUTURES: Rows = Rows(
+    "decision_future",
+    MOST_FUTURES,
+    Field("name", "Future", style.TEXT),
+    Field("probability", "Probability", style.PERCENT, formula=_probability),
+    Field(
+        "least_cost",
+        "Least cost",
+        unit=_MONEY,
+        formula=lambda at: f"MIN(INDEX({_COSTS},{at + 1},0))",
+    ),
+    Field("typed", "As typed", style.PERCENT, formula=_as_typed),
+    Field("row", "Its row on Futures", "0", formula=_row_in_futures),
+)
+
+
+def _mean(matrix: str, index: int) -> str:
+    return f"SUMPRODUCT({_FUTURES['probability']},{_of_alternative(matrix, index)})"
+
+
+_ALTERNATIVES = Rows(
+    "decision_alternative",
+    MOST_ALTERNATIVES,
+    Field("name", "Alternative", style.TEXT),
+    Field("expected_cost", "Expected cost", style.MONEY, _MONEY, lambda at: _mean(_COSTS, at)),
+    Field(
+        "expected_regret",
+        "Expected regret",
+        style.MONEY,
+        _MONEY,
+        lambda at: _mean(_REGRETS, at),
+        "low is good",
+    ),
+    Field(
+        "max_weighted_regret",
+        "Largest weighted regret",
+        style.MONEY,
+        _MONEY,
+        lambda at: f"MAX({_of_alternative(_WEIGHTED, at)})",
+        "low is good",
+    ),
+    Field(
+        "max_regret",
+        "Largest regret",
+        style.MONEY,
+        _MONEY,
+        lambda at: f"MAX({_of_alternative(_REGRETS, at)})",
+        "low is good",
+    ),
+    Field("stability", "Stability area", "0.00%"),
+    Field("stability_error", "Sampling error", '±0.00%;;""'),
+    Field("energy_kwh", "Capacity", style.ONE_PLACE, "kWh"),
+    Field("power_kw", "Power", style.ONE_PLACE, "kW"),
+    Field("investment", "Invested", style.MONEY, _MONEY),
+)
+_HAS_COSTS = f"COUNT({_COSTS})>0"
+_ADD_UP = f"ABS(decision_probability_total-1)<={ROUNDING_ALLOWED + 1e-9:.9f}"
+
+
+def _when(condition: str, formula: str) -> str:
+    return f'=IF({_HAS_COSTS},IF({condition},{formula},""),"")'
+
+
+def _at_least(key: str, of: str = "name") -> str:
+    column = _ALTERNATIVES[key]
+    return f"INDEX({_ALTERNATIVES[of]},MATCH(MIN({column}),{column},0))"
+
+
+_LEAST_REGRET = f"MIN({_ALTERNATIVES['expected_regret']})"
+FIGURES = Figures(
+    "decision",
+    Figure(
+        "least_expected_cost",
+        "Lowest expected cost",
+        style.TEXT,
+        note="The best on average.",
+        formula=_when(_ADD_UP, _at_least("expected_regret")),
+        bold=True,
+    ),
+    Figure(
+        "least_weighted_regret",
+        "Least weighted regret",
+        style.TEXT,
+        note="Its worst future, weighted by that future's probability, hurts the least.",
+        formula=_when(_ADD_UP, _at_least("max_weighted_regret")),
+        bold=True,
+    ),
+    Figure(
+        "least_regret",
+        "Least regret, unweighted",
+        style.TEXT,
+        note="The same, if you trust no probabilities.",
+        formula=f'=IF({_HAS_COSTS},{_at_least("max_regret")},"")',
+    ),
+    Figure(
+        "most_stable",
+        "Most stable",
+        style.TEXT,
+        note="The first two criteria agree on it for the largest share of all possible "
+        "probabilities. That share is sampled, and does not depend on yours.",
+    ),
+    Figure("disagreement", "The criteria disagree on", style.PERCENT, note="Of all probabilities."),
+    Figure(
+        "cost_of_caution",
+        "Cost of caution",
+        style.MONEY,
+        _MONEY,
+        "The expected cost of the least weighted regret, above the lowest.",
+        _when(_ADD_UP, f"{_at_least('max_weighted_regret', 'expected_regret')}-{_LEAST_REGRET}"),
+    ),
+    Figure(
+        "value_of_perfect_information",
+        "Value of perfect information",
+        style.MONEY,
+        _MONEY,
+        "The most that it is worth to learn which future comes, before choosing.",
+        _when(_ADD_UP, _LEAST_REGRET),
+    ),
+    Figure(
+        "probability_total",
+        "The probabilities add up to",
+        style.PERCENT,
+        formula=f'=IF({_HAS_COSTS},SUM({_FUTURES["typed"]}),"")',
+    ),
+    Figure("horizon_years", "Years counted", "0", "years"),
+)
+_CHARTS = Charts(
+    Chart(
+        "column",
+        "Regret of each alternative: lower is better",
+        _ALTERNATIVES["name"],
+        [Series(_ALTERNATIVES["expected_regret"]), Series(_ALTERNATIVES["max_weighted_regret"])],
+        y_title=_MONEY,
+        x_axis={"num_font": {"name": style.FONT, "size": 9, "color": style.MUTED, "rotation": -45}},
+    ),
+    stability_map.CHART,
+    height=420,
+)
+
+
+def _grids(page: Page | None = None) -> tuple[Grid, Grid, Grid]:
+    """Their formulas name cells by address, and so need the page that is being laid out."""
+
+    def live(source: str, operator: str, key: str) -> Callable[[int, int], str]:
+        def formula(down: int, across: int) -> str:
+            assert page
+            cell = page.address(source, down, across, fixed=False)
+            return f'=IF({cell}="","",{cell}{operator}{page.address(_FUTURES[key], down)})'
+
+        return formula
+
+    costs = Grid(_COSTS, MOST_FUTURES, MOST_ALTERNATIVES, width=_WIDTHS[-1], header_height=42)
+    return (
+        costs,
+        replace(costs, name=_REGRETS, heat="amount", formula=live(_COSTS, "-", "least_cost")),
+        replace(costs, name=_WEIGHTED, heat="amount", formula=live(_REGRETS, "*", "probability")),
+    )
+
+
+def _sentence(template: str) -> str:
+    extra = FIGURES["cost_of_caution"]
+    cells = {
+        "best": FIGURES["least_expected_cost"],
+        "safest": FIGURES["least_weighted_regret"],
+        "extra": f'FIXED({extra},IF({extra}<{criteria.CENTS_BELOW},2,0))&" "&{CURRENCY}',
+    }
+    parts = [
+        part
+        for text, field, _, _ in Formatter().parse(template)
+        for part in (quoted(text), cells.get(field or ""))
+        if part
+    ]
+    return "&".join(parts)
+
+
+def _layout(page: Page) -> None:
+    agree = f"{FIGURES['least_expected_cost']}={FIGURES['least_weighted_regret']}"
+    choice = f"IF({agree},{_sentence(criteria.AGREED)},{_sentence(criteria.DIVIDED)})"
+    page.name(_RECOMMENDATION, page.row, 0)
+    page.text(f'=IF({_HAS_COSTS},IF({_ADD_UP},{choice},{quoted(_NOT_WHOLE)}),"")', "headline")
+    page.sheet.set_row(page.row - 1, 32)
+    page.add(_WARNINGS)
+    page.skip()
+    page.add(FIGURES, _CHARTS)
+    stability_map.lay_out_key(page)
+    breaks = [page.row]
+    page.heading("The alternatives", "Regret is the cost beyond the best choice for a future.")
+    page.add(_ALTERNATIVES)
+    page.heading("The futures", "Change a probability on Futures, and this sheet follows at once.")
+    page.add(_FUTURES)
+    page.sheet.set_h_pagebreaks([*breaks, page.row])
+    headings = (
+        ("Life-cycle cost", "The present value of all bills and of the battery, after tax."),
+        ("Regret", "Each cost less the least in its row."),
+        ("Weighted regret", "Each regret times its future's probability."),
+    )
+    for grid, (heading, note) in zip(_grids(page), headings, strict=True):
+        page.heading(heading, f"{note} In {_MONEY}.")
+        page.add(grid)
+        hide_rows(page, page.canvas.places[grid.name].row, MOST_FUTURES)
+    # Futures differ far more than alternatives do, so each is coloured by itself.
+    for down in range(MOST_FUTURES):
+        heat_map(page, page.canvas.places[_COSTS].one_row(down), "low is good")
+    page.name("decision_probability_whole", page.row, 0)
+    page.put(page.row, 0, 1)
+    hide_rows(page, page.row, 1)
+
+
+SHEET = Sheet(
+    "Decision",
+    "Which size to buy when the future is uncertain. Within each future the battery is run "
+    "with perfect foresight; Controller shows what a real one keeps of that.",
+    _layout,
+    widths=_WIDTHS,
+)
+CHECKS = (
+    Check(
+        "Decision: the futures' probabilities add up",
+        FIGURES["probability_total"],
+        "decision_probability_whole",
+        style.PERCENT,
+        ROUNDING_ALLOWED + 1e-9,
+    ),
+)
+
+
+def write(book: Book, inputs: DecisionInputs, result: SizeDecision) -> None:
+    decision, matrix = result.decision, result.decision.matrix
+    typed = np.array([future.probability for future in inputs.futures])
+    figures = decision.figures()
+    book.cache(_RECOMMENDATION, [[result.recommendation]])
+    del figures["recommendation"]
+    _WARNINGS.write(book, decision.warnings)
+    FIGURES.write(
+        book,
+        **figures,
+        cost_of_caution=decision.cost_of_caution,
+        probability_total=typed.sum(),
+        horizon_years=result.horizon_years,
+    )
+    _ALTERNATIVES.write(
+        book,
+        {
+            "name": matrix.alternatives,
+            "expected_regret": decision.expected_regret,
+            "energy_kwh": [row.energy_kwh for row in result.alternatives],
+            "power_kw": [row.power_kw for row in result.alternatives],
+            "investment": result.investments,
+            **decision.by_alternative(),
+        },
+    )
+    _FUTURES.write(
+        book,
+        {
+            "name": matrix.futures,
+            "probability": decision.probabilities,
+            "least_cost": matrix.costs.min(axis=0),
+            "typed": typed,
+            "row": futures.rows_in_use(book),
+        },
+    )
+    bodies = matrix.costs, decision.regret, decision.weighted_regret
+    for grid, body in zip(_grids(), bodies, strict=True):
+        grid.write(book, body.T, matrix.futures, matrix.alternatives, "Future")
+    stability_map.write(book, decision)

@@ -1,0 +1,95 @@
+"""The NPV and payback surfaces, as heat maps and as cuts through them."""
+
+import math
+
+from peakbook.hybrid.inputs import HybridInputs
+from peakbook.hybrid.result import HybridSizing
+from peakbook.parameters import declarations
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Grid, Lines
+from peakbook_sheets.kit.tables import Heat
+from peakbook_sheets.sheets.studies.hybrid.chart_data import BY_CUT_OFF, BY_LEVEL
+
+_WIDTHS = (14, *[9] * 22)
+_EFFORT = Lines("hybrid_effort", look="note", width=sum(_WIDTHS))
+_CORNER = "Cut-off, Hz →\nkW shaved ↓"
+_KINDS = {
+    "supercapacitors": ("Supercapacitors only", style.ORANGE),
+    "hybrid": ("Both, at the best cut-off", style.NAVY),
+    "battery": ("Battery only", style.TEAL),
+}
+
+
+def _surface(name: str, number_format: str, heat: Heat) -> Grid:
+    most = {
+        key: int(declarations(HybridInputs)[key].at_most or 0)
+        for key in ("shaving_levels", "cut_offs")
+    }
+    rows, columns = most["shaving_levels"], most["cut_offs"] + 2
+    return Grid(name, rows, columns, number_format, heat, "#,##0.0", "0.0####", width=9)
+
+
+_NPV = _surface("hybrid_npv_surface", style.MONEY, "sign")
+_PAYBACK = _surface("hybrid_payback_surface", style.ONE_PLACE, "low is good")
+
+
+def _by_level(figure: str, title: str, y_title: str) -> Chart:
+    series = [Series(BY_LEVEL[f"{figure}_{kind}"], *look) for kind, look in _KINDS.items()]
+    x_axis = {"min": 0, "num_format": style.WHOLE}
+    return Chart("scatter", title, BY_LEVEL["shaved"], series, "kW shaved", y_title, x_axis=x_axis)
+
+
+def layout(page: Page) -> None:
+    by_cut_off = Chart(
+        "scatter",
+        "NPV by cut-off, at the level where both do best",
+        BY_CUT_OFF["hz"],
+        [Series(BY_CUT_OFF["npv"])],
+        "Cut-off, Hz",
+        "NPV",
+        x_axis={"log_base": 10, "num_format": "0.0####", "crossing": "min"},
+    )
+    page.add(
+        _EFFORT,
+        Charts(
+            _by_level("npv", "NPV by shaving level", "NPV"),
+            _by_level("payback", "Payback by shaving level", "Years"),
+            by_cut_off,
+            height=400,
+        ),
+    )
+    breaks = [page.row]
+    page.heading(
+        "Net present value, {currency}",
+        "Each cell is the most promising pair of modules there. Empty: no store holds that level.",
+    )
+    page.add(_NPV)
+    page.sheet.set_h_pagebreaks([*breaks, page.row])
+    page.heading("Payback of those designs, years", "Empty: not within the years counted.")
+    page.add(_PAYBACK)
+
+
+SHEET = Sheet(
+    "Hybrid search",
+    "What each shaving level and each filter cut-off is worth. A low cut-off leaves the work to "
+    "the supercapacitors, and a high one to the battery.",
+    layout,
+    _WIDTHS,
+)
+
+
+def write(book: Book, result: HybridSizing) -> None:
+    surface = result.surface
+    _EFFORT.write(
+        book,
+        f"{result.designs_screened:,} designs were estimated and {result.designs_simulated:,} "
+        "simulated. The optimum may lie between two of these levels.",
+    )
+    ends = {0.0: "Supercap. only", math.inf: "Battery only"}
+    labels = [ends.get(hz) or float(f"{hz:.2g}") for hz in surface.cut_offs_hz.tolist()]
+    _NPV.write(book, surface.npv, surface.shaved_kw, labels, _CORNER)
+    _PAYBACK.write(book, surface.payback_years, surface.shaved_kw, labels, _CORNER)

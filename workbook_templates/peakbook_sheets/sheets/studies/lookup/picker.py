@@ -1,0 +1,235 @@
+"""Native formulas that read the table: one cell's figures, a column of it, and a map.
+
+Each formula stands beside the Python that says what it comes to, for viewers that do not calculate.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from peakbook.studies.lookup import Lookup
+from peakbook.studies.sweep.axes import Axis
+from peakbook_sheets.book.port import Book, Cell, value_of
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Figure, Figures, Grid
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.sheets.studies.lookup import cells
+from peakbook_sheets.sheets.studies.lookup.cells import AXES, CELLS, FACTS, FIGURES, SIDES
+
+MOST_ROWS_SHOWN, MOST_COLUMNS_SHOWN = 21, 11
+OUTSIDE = "not in the table"
+_FIGURE, _DEFAULT_FIGURE = "lookup_map_figure", "Net present value"
+_FIGURE_FOUND = f"MATCH({_FIGURE},{cells.HEADERS},0)"
+_VERDICT = "lookup_picked_verdict"
+# The map's heading, choice of figure and header row, which a table over one input hides.
+_MAP_HEAD, _MAP_HEAD_HEIGHTS = "lookup_map_head", (22, 17, 6, 44)
+# LibreOffice counts the header into a table's bare name, and Excel does not.
+_ALL_CELLS = f"{CELLS.name}[[Row value]:[Result]]"
+_WIDTH = FACTS["column_count"]
+_POSITION_BY_HEADER = {c.header.casefold(): at for at, c in enumerate(CELLS.columns.values(), 1)}
+_DEFAULT_POSITION = _POSITION_BY_HEADER[_DEFAULT_FIGURE.casefold()]
+
+
+def _position(side: str) -> str:
+    """The place, in its side's list, of the value nearest to the one picked; 0 if outside."""
+    values, typed = AXES[side].reference("value"), f"lookup_pick_{side}"
+    wanted = f'IF({typed}="",{FACTS[f"{side}_today"]},{typed})'
+    below = f"MATCH({wanted},{values},1)"
+    above = f"MIN({below}+1,ROWS({values}))"
+    nearest = f"IF(2*{wanted}>INDEX({values},{below})+INDEX({values},{above}),{above},{below})"
+    inside = f"IF(AND({wanted}>=MIN({values}),{wanted}<=MAX({values})),{nearest},0)"
+    return f'=IF({_WIDTH}="","",IF(COUNT({values})=0,1,IF(ISNUMBER({wanted}),{inside},0)))'
+
+
+def _position_of(axis: Axis | None, typed: Cell) -> int:
+    if axis is None:
+        return 1
+    wanted, values = cells.first_pick(axis) if typed in (None, "") else typed, axis.values
+    if not isinstance(wanted, float | int) or not values[0] <= wanted <= values[-1]:
+        return 0
+    return 1 + min(range(len(values)), key=lambda at: abs(values[at] - wanted))
+
+
+def _cell(key: str, row_position: str) -> str:
+    """A figure at the picked column."""
+    found = f"INDEX({CELLS.reference(key)},({row_position}-1)*{_WIDTH}+{_COLUMN})"
+    return f'=IF({row_position}="","",IF({row_position}*{_COLUMN}=0,"{OUTSIDE}",{found}))'
+
+
+def _nearest(side: str) -> str:
+    place, values = f"lookup_{side}_position", AXES[side].reference("value")
+    found = f'IF({place}=0,"{OUTSIDE}",INDEX({values},{place}))'
+    return f'=IF(COUNT({values})=0,"",{found})'
+
+
+def _map_cell(down: int, across: int) -> str:
+    row, column = f"INDEX(lookup_map_rows,{down + 1})", f"INDEX(lookup_map_columns,{across + 1})"
+    rows, columns = (AXES[side].reference("value") for side in SIDES)
+    line = f"(MATCH({row},{rows},0)-1)*{_WIDTH}+MATCH({column},{columns},0)"
+    found = f"INDEX({_ALL_CELLS},{line},lookup_figure_position)"
+    return f'=IF(OR({row}="",{column}=""),"",{found})'
+
+
+_ROW, _COLUMN = (f"lookup_{side}_position" for side in SIDES)
+POSITIONS = Figures(
+    "lookup",
+    *(Figure(f"{side}_position", f"Picked {side}", formula=_position(side)) for side in SIDES),
+    Figure(
+        "figure_position",
+        "Figure on the map",
+        formula=f'=IF({_WIDTH}="","",IFERROR({_FIGURE_FOUND},{_DEFAULT_POSITION}))',
+    ),
+)
+_PICKED = Figures(
+    "lookup_picked",
+    *(
+        Figure(c.key, c.header, c.number_format, c.unit, "", _cell(c.key, _ROW), c.key == "npv")
+        for c in FIGURES
+    ),
+)
+_SLICE = Table(
+    "lookup_slice",
+    Column("label", "Row value"),
+    *(
+        replace(column, formula=_cell(column.key, "{position}"))
+        for column in FIGURES
+        if column.key not in ("annual_cost", "peaks_capped", "full_load_hours_after", "full_cycles")
+    ),
+    Column("position", "Row", "0"),
+)
+_MAP = Grid(
+    "lookup_map",
+    MOST_ROWS_SHOWN,
+    MOST_COLUMNS_SHOWN,
+    formula=_map_cell,
+)
+_CHARTS = Charts(
+    Chart(
+        "column",
+        "Net present value, {currency}",
+        _SLICE["label"],
+        [Series(_SLICE["npv"], colour=style.TEAL)],
+        x_title=FACTS["row_heading"],
+    ),
+    Chart(
+        "column",
+        "Size",
+        _SLICE["label"],
+        [Series(_SLICE["energy_kwh"], "kWh"), Series(_SLICE["power_kw"], "kW", style.ORANGE)],
+        x_title=FACTS["row_heading"],
+    ),
+    height=305,
+)
+
+
+def lay_out(page: Page) -> None:
+    page.heading(
+        "Pick a value",
+        "Works without the add-in. It takes the nearest value, and never interpolates.",
+    )
+    for side in SIDES:
+        _lay_out_pick(page, side)
+    page.put(page.row, 0, "Result", "label")
+    page.span(page.row, 1, page.last_column, _cell("verdict", _ROW), "label", bold=True)
+    page.name(_VERDICT, page.row, 1)
+    page.skip(2)
+    _CHARTS.place(page, page.row - 1, 3, page.last_column)
+    page.add(_PICKED)
+    page.heading("Down the rows", "At the picked column. Lookup cells has every cell and figure.")
+    page.add(_SLICE)
+    _lay_out_map(page)
+
+
+def write(book: Book, result: Lookup) -> None:
+    """The picked values stay as the user typed them."""
+    rows, width = cells.rows_of(result), len(result.cells[0])
+    places = {}
+    for side, axis in cells.axes_of(result).items():
+        place = places[side] = _position_of(axis, value_of(book, f"lookup_pick_{side}"))
+        nearest = "" if axis is None else axis.values[place - 1] if place else OUTSIDE
+        book.cache(f"lookup_nearest_{side}", [[nearest]])
+    book.fit_rows("lookup_pick_column", [style.ROW_HEIGHT * bool(result.columns)])
+
+    def cell(row: int) -> dict[str, Any]:
+        if row and places["column"]:
+            return rows[(row - 1) * width + places["column"] - 1]
+        return dict.fromkeys(rows[0], OUTSIDE)
+
+    picked = cell(places["row"])
+    book.cache(_VERDICT, [[picked["verdict"]]])
+    _PICKED.write(book, **{key: picked[key] for key in _PICKED.figures})
+    down, show = _spread(result.rows, MOST_ROWS_SHOWN), result.rows.variable.show_bare
+    _SLICE.write_rows(
+        book, [cell(at + 1) | {"label": show(value), "position": at + 1} for at, value in down]
+    )
+    figure = _write_map(book, result, rows)
+    positions = {f"{side}_position": place for side, place in places.items()}
+    POSITIONS.write(book, **positions, figure_position=figure)
+
+
+def _write_map(book: Book, result: Lookup, rows: list[dict[str, Any]]) -> int:
+    """Returns the place of the map's figure among the columns of the cells."""
+    position = _POSITION_BY_HEADER.get(str(value_of(book, _FIGURE)).casefold(), _DEFAULT_POSITION)
+    key, width = list(CELLS.columns)[position - 1], len(result.cells[0])
+    down = _spread(result.rows, MOST_ROWS_SHOWN) if result.columns else []
+    across = _spread(result.columns, MOST_COLUMNS_SHOWN) if result.columns else []
+    body = [[rows[row * width + column][key] for column, _ in across] for row, _ in down]
+    corner = ""
+    if result.columns:
+        corner = f"↓ {result.rows.variable.heading}\n→ {result.columns.variable.heading}"
+    _MAP.write(book, body, [value for _, value in down], [value for _, value in across], corner)
+    book.fit_rows(_MAP_HEAD, [height * bool(result.columns) for height in _MAP_HEAD_HEIGHTS])
+    return position
+
+
+def _spread(axis: Axis, most: int) -> list[tuple[int, float]]:
+    """At most so many of the values, evenly from first to last, each with its place."""
+    last, count = len(axis.values) - 1, min(len(axis.values), most)
+    places = [round(at * last / max(count - 1, 1)) for at in range(count)]
+    return [(at, axis.values[at]) for at in places]
+
+
+def _lay_out_pick(page: Page, side: str) -> None:
+    row = page.row
+    page.put(row, 0, f'={FACTS[f"{side}_heading"]}&""', "label", shrink=True, text_wrap=False)
+    page.put(row, 1, None, "input", align="right")
+    page.name(f"lookup_pick_{side}", row, 1)
+    rule = {"validate": "list", "source": f"=lookup_{side}_choices", "show_error": False}
+    page.sheet.data_validation(row, 1, row, 1, rule)
+    page.put(row, 2, "is read as", "unit")
+    page.put(row, 3, _nearest(side), "value", bold=True, shrink=True)
+    page.name(f"lookup_nearest_{side}", row, 3)
+    page.span(
+        row, 4, page.last_column, "Empty means the value nearest to today's.", "remark", indent=1
+    )
+    for column in (1, 3):
+        cells.show_as_typed(page, page.here(row, column), side)
+    page.sheet.set_row(row, style.ROW_HEIGHT)
+    page.skip()
+
+
+def _lay_out_map(page: Page) -> None:
+    page.name(_MAP_HEAD, page.row, 0, len(_MAP_HEAD_HEIGHTS))
+    page.heading("Map")
+    row = page.row
+    page.put(row, 0, "Figure to show", "label")
+    page.span(row, 1, 2, _DEFAULT_FIGURE, "input")
+    page.name(_FIGURE, row, 1)
+    choices = [column.header for column in FIGURES]
+    page.sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
+    most = f"{MOST_ROWS_SHOWN} by {MOST_COLUMNS_SHOWN}"
+    page.span(row, 3, page.last_column, f"A larger table is thinned to {most}.", "remark", indent=1)
+    page.skip(2)
+    page.add(_MAP)
+    body = page.canvas.places[_MAP.name]
+    for number_format in (style.PERCENT, style.ONE_PLACE):
+        places = [
+            n for n, c in enumerate(CELLS.columns.values(), 1) if c.number_format == number_format
+        ]
+        condition = ",".join(f"lookup_figure_position={place}" for place in places)
+        cells.format_while(page, body, f"OR({condition})", number_format)
+    shades = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#8FCFD1"}
+    page.sheet.conditional_format(*body.corners, shades)
+    for side in SIDES:
+        cells.show_as_typed(page, page.canvas.places[f"{_MAP.name}_{side}s"], side)

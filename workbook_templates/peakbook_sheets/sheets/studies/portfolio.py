@@ -1,0 +1,150 @@
+"""Every meter file of a folder, sized and ranked."""
+
+import textwrap
+from typing import Any
+
+from peakbook.case import Case
+from peakbook.studies.portfolio.inputs import PortfolioInputs
+from peakbook.studies.portfolio.site import Site
+from peakbook.studies.portfolio.study import Portfolio, size_portfolio
+from peakbook_sheets.book.input_cells import InputReader
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.inputs import AllInputs
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import Lines
+from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.sheets.inputs import load as load_sheet
+from peakbook_sheets.words.sizing import size_in_words
+
+_WIDTHS = (38, *[13] * 11)
+_MONEY = "{currency}"
+_MOST_SITES_IN_A_TERMINAL = 20
+_HEADLINE = Lines("portfolio_headline", look="headline", width=sum(_WIDTHS))
+_WARNINGS = Lines("portfolio_warnings", 8, "warning", sum(_WIDTHS))
+_PAYBACKS = Table(
+    "portfolio_paybacks",
+    Column("label", "Payback in years"),
+    Column("today", "Today", style.WHOLE, "sites"),
+    Column("second", "Second scenario", style.WHOLE, "sites"),
+)
+_SITES = Table(
+    "portfolio_sites",
+    Column("file", "File"),
+    Column("import_kwh", "Import", style.WHOLE, "kWh/year"),
+    Column("peak_kw", "Peak", style.ONE_PLACE, "kW"),
+    Column("energy_kwh", "Capacity", style.ONE_PLACE, "kWh"),
+    Column("power_kw", "Power", style.ONE_PLACE, "kW"),
+    Column("investment", "Investment", style.MONEY, _MONEY),
+    Column("battery_saving", "Saved on the bill", style.MONEY, "{currency}/year"),
+    Column("npv", "Net present value", style.MONEY, _MONEY),
+    Column("irr", "IRR", style.PERCENT),
+    Column("payback_years", "Payback", "0.0", "years"),
+    Column("second_npv", "Second NPV", style.MONEY, _MONEY),
+    Column("second_payback_years", "Second payback", "0.0", "years"),
+    Column("remark", "Remark", width=60, wraps=False),
+)
+_REMARKS = Table("portfolio_remarks", Column("file", "File"), Column("line", "Remark", wraps=False))
+_CHARTS = Charts(
+    Chart(
+        "column",
+        "Sites by the payback of their best battery",
+        _PAYBACKS["label"],
+        [
+            Series(_PAYBACKS["today"], colour=style.TEAL),
+            Series(_PAYBACKS["second"], colour=style.ORANGE),
+        ],
+        x_title="years",
+        y_title="sites",
+    ),
+    height=260,
+)
+
+
+def layout(page: Page) -> None:
+    page.add(_HEADLINE, _WARNINGS)
+    page.heading(
+        "Inputs",
+        "Every site has this workbook's tariff, technologies and assumptions, and every file is "
+        "read with the options on Load. Changes to the files themselves are not flagged.",
+    )
+    page.add(AllInputs(PortfolioInputs), _CHARTS)
+    page.heading("Sites", "The highest net present value first. Savings assume perfect foresight.")
+    page.add(_SITES)
+    page.heading("Spread of paybacks")
+    page.add(_PAYBACKS)
+    page.heading("Remarks in full", "Why a file was not sized, or what to mind in its figures.")
+    page.add(_REMARKS)
+    page.sheet.print_area(0, 0, page.sheet.xls_rowmax - 1, page.last_column)
+
+
+def write(book: Book, case: Case, _: PortfolioInputs, portfolio: Portfolio) -> None:
+    _HEADLINE.write(book, _headline(portfolio))
+    _WARNINGS.write(book, portfolio.warnings)
+    rows = [_row(site, portfolio.warnings) for site in portfolio.sites]
+    _SITES.write_rows(book, rows)
+    lines = [
+        {"file": None if index else row["file"], "line": line}
+        for row in rows
+        for index, line in enumerate(textwrap.wrap(row["remark"], sum(_WIDTHS[1:])))
+    ]
+    _REMARKS.write_rows(book, lines)
+    _PAYBACKS.write_rows(book, [vars(band) for band in portfolio.paybacks])
+
+
+def _row(site: Site, told_above: tuple[str, ...]) -> dict[str, Any]:
+    if not (site.today and site.second):
+        return {"file": site.file, "import_kwh": "not sized", "remark": site.reason}
+    return {
+        **vars(site),
+        **site.today.to_dict(),
+        "second_npv": site.second.npv,
+        "second_payback_years": site.second.payback_years,
+        "remark": " ".join(each for each in site.today.warnings if each not in told_above),
+    }
+
+
+def _headline(portfolio: Portfolio) -> str:
+    sized = [(site.today, site.second) for site in portfolio.sites if site.today and site.second]
+    if not sized:
+        return "No file could be sized."
+    today, second = (sum(point.npv > 0 for point in points) for points in zip(*sized, strict=True))
+    npv = sum(max(point.npv, 0) for point, _ in sized)
+    return (
+        f"A battery pays at {today:,} of {len(sized):,} sites today, worth {npv:,.0f} "
+        f"{portfolio.currency} in all, and at {second:,} in the second scenario."
+    )
+
+
+def _in_words(site: Site, currency: str) -> str:
+    if not site.today or not site.today.has_battery:
+        return site.reason or "no battery pays"
+    return f"{size_in_words(site.today)}, net present value {site.today.npv:,.0f} {currency}"
+
+
+def _summary(portfolio: Portfolio) -> tuple[str, list[tuple[str, str]]]:
+    shown = [
+        site
+        for rank, site in enumerate(portfolio.sites)
+        if rank < _MOST_SITES_IN_A_TERMINAL or site.reason
+    ]
+    return _headline(portfolio), [(s.file, _in_words(s, portfolio.currency)) for s in shown]
+
+
+def _with_meter_options(reader: InputReader, inputs: PortfolioInputs) -> PortfolioInputs:
+    options = load_sheet.read_options(reader)
+    return inputs.changed(meter=options) if options else inputs
+
+
+STUDY = Study(
+    (Sheet("Portfolio", "Every meter file of a folder, sized and ranked.", layout, _WIDTHS),),
+    run=size_portfolio,
+    write=write,
+    to_dict=Portfolio.to_dict,
+    summary=_summary,
+    inputs=PortfolioInputs,
+    read_undeclared=_with_meter_options,
+    needs_load=False,
+)

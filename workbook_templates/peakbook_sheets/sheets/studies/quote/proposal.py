@@ -1,0 +1,253 @@
+"""The page of the proposal, which is the same in the vendor's workbook and the customer's."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from peakbook_sheets.book.port import Book, Cell, missing
+from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.cells import as_cell
+from peakbook_sheets.kit.charts import Chart, Series, draw
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import UNDEFINED, Lines
+from peakbook_sheets.sheets.studies.quote import series
+from peakbook_sheets.words.quote import Fact, Words
+
+_WIDTHS = (17,) * 6
+_WIDTH = sum(_WIDTHS)
+_MONEY, _A_YEAR = "{currency}", "{currency}/year"
+_GAP, _HEADING, _CHART_HEIGHT = 6.0, 22.0, 180.0
+_TILE_HEIGHTS = (20.0, 28.0, 18.0)
+_CASH_TITLE = "quote_cash_title"
+PRICE = "quote_installed_price"
+
+# Label, cell, number format and unit. The first is twice as wide.
+_TILES = (
+    ("Price, installed", None, style.MONEY, _MONEY),
+    ("Realistic saving", "=quote_realistic_saving", style.MONEY, _A_YEAR),
+    ("Payback", "=quote_realistic_payback_years", "0.0", "years"),
+    ("IRR", "=quote_realistic_irr", style.PERCENT, "a year"),
+    ("Net present value", "=quote_realistic_npv", style.MONEY, _MONEY),
+)
+# By key: label, number format and unit.
+RETURNS = {
+    "saving": ("Saving at today's prices, before O&M", style.MONEY, _A_YEAR),
+    "payback_years": ("Payback", "0.0", "years"),
+    "irr": ("Internal rate of return (IRR)", style.PERCENT, "a year"),
+    "npv": ("Net present value (NPV)", style.MONEY, _MONEY),
+}
+_CAUTIOUS = ("saving", "npv")
+FIGURES = (
+    PRICE,
+    *(f"quote_{outlook}_{key}" for outlook in series.OUTLOOKS for key in RETURNS),
+    *(f"quote_realistic_p90_{key}" for key in _CAUTIOUS),
+)
+_EXPLANATION = (
+    "Realistic: a controller that sees only the past, in a median year. Cautious: what it beats "
+    "nine years in ten. Ideal: with perfect foresight of the metered year. All are estimates, not "
+    "guarantees."
+)
+_EXPLANATION_HEIGHT = style.height_of(_EXPLANATION, _WIDTH, 9)
+_RETURNS_HEIGHTS = [style.ROW_HEIGHT] * (1 + len(RETURNS)) + [_EXPLANATION_HEIGHT]
+# What stands only in a real proposal, by the name of its rows: their heights.
+_BODY = {
+    "quote_rows_tiles": [_GAP, *_TILE_HEIGHTS],
+    "quote_rows_system": [_HEADING],
+    "quote_rows_returns": [_HEADING, *_RETURNS_HEIGHTS, _CHART_HEIGHT, _HEADING],
+}
+_CHARTS = (
+    Chart(
+        "column",
+        "Monthly peak, kW",
+        series.MONTHS["month"],
+        [
+            Series(series.MONTHS["before"], "Today", style.GREY),
+            Series(series.MONTHS["after"], "With the battery, ideally", style.NAVY),
+        ],
+    ),
+    Chart(
+        "line",
+        _CASH_TITLE,
+        series.FLOWS["realistic"]["year"],
+        [
+            Series(series.FLOWS["realistic"]["cumulative"], "Realistic", style.NAVY),
+            Series(series.FLOWS["ideal"]["cumulative"], "Ideal", style.TEAL, dashed=True),
+        ],
+    ),
+)
+
+
+@dataclass(frozen=True)
+class _Facts:
+    """Labelled texts, down the left half of the page and then the right. Unused rows are hidden."""
+
+    name: str
+    rows: int
+
+    def lay_out(self, page: Page) -> None:
+        for side, column in (("left", 0), ("right", 3)):
+            page.name(f"{self.name}_{side}_labels", page.row, column, self.rows)
+            page.name(f"{self.name}_{side}", page.row, column + 1, self.rows)
+            for row in range(page.row, page.row + self.rows):
+                page.put(row, column, None, "unit", indent=1 if column else 0)
+                page.span(row, column + 1, column + 2, None, "label")
+                page.sheet.set_row(row, style.ROW_HEIGHT, None, {"hidden": True})
+        page.skip(self.rows)
+
+    def write(self, book: Book, facts: list[Fact]) -> None:
+        used = (len(facts) + 1) // 2
+        for side, half in (("left", facts[:used]), ("right", facts[used:])):
+            book.write(f"{self.name}_{side}_labels", [[label] for label, _ in half])
+            book.write(f"{self.name}_{side}", [[text] for _, text in half])
+        needed = [style.height_of(text, sum(_WIDTHS[1:3])) for _, text in facts]
+        heights = [max(needed[row::used]) if row < used else 0 for row in range(self.rows)]
+        book.fit_rows(f"{self.name}_left", heights)
+
+    def read(self, book: Book) -> list[Fact]:
+        return [
+            (str(label or ""), str(text))
+            for side in (f"{self.name}_left", f"{self.name}_right")
+            for label, text in zip(_cells(book, f"{side}_labels"), _cells(book, side), strict=False)
+            if text is not None
+        ]
+
+
+_FACTS = {
+    "parties": _Facts("quote_parties", 3),
+    "system": _Facts("quote_system", 3),
+    "assumptions": _Facts("quote_assumptions", 5),
+}
+_LINES = {
+    "headline": Lines("quote_headline", look="headline", width=_WIDTH),
+    "warnings": Lines("quote_warnings", 8, "warning", _WIDTH),
+    "terms": Lines("quote_printed_terms", look="note", width=_WIDTH),
+}
+
+
+def layout(page: Page) -> None:
+    page.sheet.fit_to_pages(1, 1)
+    page.sheet.set_footer("&L&8Worked out with Peakbook")
+    page.sheet.set_row(page.row - 1, _GAP)
+    page.add(_FACTS["parties"])
+    _gap(page)
+    page.add(_LINES["headline"], _LINES["warnings"])
+    _name_rows(page, "quote_rows_tiles")
+    _gap(page)
+    _lay_out_tiles(page)
+    _name_rows(page, "quote_rows_system")
+    page.heading("The system")
+    page.add(_FACTS["system"])
+    _name_rows(page, "quote_rows_returns")
+    page.heading("What it earns")
+    _lay_out_returns(page)
+    _lay_out_charts(page)
+    page.heading("What these figures assume")
+    page.add(_FACTS["assumptions"])
+    _gap(page)
+    page.add(_LINES["terms"])
+
+
+SHEET = Sheet(
+    "Quote", "What a battery costs at this site, and what it saves.", layout, _WIDTHS, False
+)
+
+
+def write(book: Book, words: Words, figures: dict[str, Any]) -> None:
+    """`figures` are by the names in FIGURES. With none, all that looks like an offer is hidden."""
+    book.write(SHEET.anchor, [[words.title]])
+    for key, facts in _FACTS.items():
+        facts.write(book, getattr(words, key))
+    for key, lines in _LINES.items():
+        lines.write(book, getattr(words, key))
+    for name in FIGURES:
+        cell = as_cell(figures.get(name, ""))
+        book.write(name, [[UNDEFINED if cell is None else cell]])
+    for name, heights in _BODY.items():
+        book.fit_rows(name, heights if figures else [0] * len(heights))
+
+
+def read(book: Book) -> tuple[Words, dict[str, Cell]]:
+    """What the page shows."""
+    texts: dict[str, Any] = {key: facts.read(book) for key, facts in _FACTS.items()}
+    for key, lines in _LINES.items():
+        texts[key] = [str(cell) for cell in _cells(book, lines.name) if cell is not None]
+    words = Words(title=str(_cells(book, SHEET.anchor)[0] or ""), **texts)
+    return words, {name: _cells(book, name)[0] for name in FIGURES}
+
+
+def seal_of(figures: dict[str, Cell]) -> str:
+    """The page's figures in short. Single precision outlasts another program's saving."""
+    cells = [figures[name] for name in FIGURES]
+    return " ".join(str(np.float32(cell) if isinstance(cell, float) else cell) for cell in cells)
+
+
+def _cells(book: Book, name: str) -> list[Cell]:
+    if (block := book.read(name)) is None:
+        raise missing(name)
+    return [row[0] for row in block.rows]
+
+
+def _name_rows(page: Page, name: str) -> None:
+    page.name(name, page.row, 0, len(_BODY[name]))
+
+
+def _gap(page: Page) -> None:
+    page.sheet.set_row(page.row, _GAP)
+    page.skip()
+
+
+def _lay_out_tiles(page: Page) -> None:
+    top = page.row
+    page.name(PRICE, top + 1, 0)
+    for position, (label, content, number_format, unit) in enumerate(_TILES):
+        fill, ink = (style.PALE, style.NAVY) if position else (style.NAVY, "#FFFFFF")
+        tile = {"bg_color": fill, "font_color": ink, "align": "center", "shrink": True}
+        tile |= {"left": 5, "left_color": "#FFFFFF"} if position else {}
+        first, last = position + bool(position), position + 1
+        big = {"font_size": 18, "bold": True, "num_format": number_format}
+        page.span(top, first, last, label, "plain", **tile)
+        page.span(top + 1, first, last, content, "plain", **tile, **big)
+        page.span(top + 2, first, last, unit, "plain", **tile, font_size=9)
+    for height in _TILE_HEIGHTS:
+        page.sheet.set_row(page.row, height)
+        page.skip()
+
+
+def _lay_out_returns(page: Page) -> None:
+    top = page.row
+    for column, header in enumerate(("", "", "Realistic", "Cautious", "Ideal", "")):
+        page.put(top, column, header, "header", align="right")
+    for row, (key, (label, number_format, unit)) in enumerate(RETURNS.items(), top + 1):
+        page.span(row, 0, 1, label, "label")
+        for column, outlook in enumerate(("realistic", "realistic_p90", "ideal"), 2):
+            page.put(row, column, None, "value", num_format=number_format, bold=column == 2)
+            if f"quote_{outlook}_{key}" in FIGURES:
+                page.name(f"quote_{outlook}_{key}", row, column)
+        page.put(row, 5, unit, "unit")
+    page.skip(1 + len(RETURNS))
+    page.text(_EXPLANATION, "note", font_size=9)
+    for row, height in enumerate(_RETURNS_HEIGHTS, top):
+        page.sheet.set_row(row, height)
+
+
+def _lay_out_charts(page: Page) -> None:
+    """They fill their one row from edge to edge, so that hiding it hides them."""
+    row = page.row
+    page.sheet.set_row(row, _CHART_HEIGHT)
+    # A title that follows the currency must stand in a cell. This one lies behind its chart.
+    page.put(row, 4, "Cumulative cash by year, {currency}", font_color="#FFFFFF", shrink=True)
+    page.name(_CASH_TITLE, row, 4)
+    page.skip()
+    size = {"width": int(sum(_WIDTHS[:3]) * 7 + 15) - 6, "height": _CHART_HEIGHT * 4 / 3}
+
+    def insert() -> None:
+        titles = ("Monthly peaks", "Cumulative cash")
+        for column, chart, title in zip((0, 3), _CHARTS, titles, strict=True):
+            drawn = draw(page.canvas, chart)
+            drawn.set_size(size)
+            options = {"x_offset": 3, "object_position": 1, "description": title}
+            page.sheet.insert_chart(row, column, drawn, options)
+
+    page.canvas.finishing.append(insert)

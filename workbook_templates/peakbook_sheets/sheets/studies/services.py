@@ -1,0 +1,287 @@
+"""The study of Chen, Wu and Xu: every technology under every set of services."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from peakbook.case import Case
+from peakbook.studies.services.inputs import MOST_PAIRS, ServicesInputs, with_scenarios
+from peakbook_sheets.book.port import Book
+from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.kit import style
+from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.inputs import Inputs, InputTable
+from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.results import UNDEFINED, Grid, Lines
+from peakbook_sheets.kit.tables import Column, Table
+
+if TYPE_CHECKING:
+    from peakbook.studies.services.break_even_prices import Threshold
+    from peakbook.studies.services.study import Pair, ServiceComparison
+
+_WIDTHS = (21, 26, 11, 12, 16, 17, 13, 11, 11, 13, 14, 16)
+_MONEY = "{currency}"
+# A chart has a fixed number of series, so further services share the last of these.
+_CHARTED_SERVICES = 3
+_BILL_STREAMS = 3
+
+HEADLINE = Lines("services_headline", look="headline", width=sum(_WIDTHS))
+WARNINGS = Lines("services_warnings", 6, "warning", width=sum(_WIDTHS))
+_PAIR = (Column("scenario", "Scenario"), Column("technology", "Technology"))
+_KWH = Column("energy_kwh", "Capacity", style.WHOLE, "kWh")
+_NPV = Column("npv", "NPV", style.MONEY, _MONEY)
+_IRR = Column("irr", "IRR", style.PERCENT)
+_INDEX = Column("profitability_index", "Profitability index", style.TWO_PLACES)
+OFFERS = Table(
+    "services_offers",
+    *_PAIR,
+    Column("power_kw", "Power", style.WHOLE, "kW"),
+    _KWH,
+    Column("life_cycle_cost", "Life-cycle cost", style.MONEY, _MONEY),
+    Column("life_cycle_income", "Life-cycle income", style.MONEY, _MONEY),
+    _NPV,
+    _IRR,
+    Column("recovery_years", "Recovery period", style.TWO_PLACES, "years"),
+    _INDEX,
+    Column("scheme_saving", "Saved by the scheme alone", style.MONEY, f"{_MONEY}/year"),
+    Column("annual_cost", "Bill and battery", style.MONEY, f"{_MONEY}/year", heat="low is good"),
+)
+UNDISCOUNTED = Table(
+    "services_undiscounted",
+    *_PAIR,
+    Column("best_kwh", "Best capacity", style.WHOLE, "kWh"),
+    Column("energy_kwh", "Without discounting", style.WHOLE, "kWh"),
+    _NPV,
+    _IRR,
+    _INDEX,
+    Column("lost", "NPV lost", style.MONEY, _MONEY),
+)
+THRESHOLDS = Table(
+    "services_break_evens",
+    Column("kind", "Price"),
+    Column("aim", "Aim"),
+    Column("price_today", "Today", style.PRICE, f"{_MONEY}/kWh"),
+    Column("price", "Break-even", style.PRICE, f"{_MONEY}/kWh"),
+    Column("share", "Of today's", "0%"),
+    Column("is_met", "Met today", "0"),
+)
+BREAK_EVEN_PAIR = Lines("services_break_even_pair", look="note", width=sum(_WIDTHS))
+PACKS = Table(
+    "services_packs",
+    *_PAIR,
+    replace(_KWH, header="Needed"),
+    Column("cells_in_series", "Cells in series", style.WHOLE),
+    Column("strings_in_parallel", "Strings in parallel", style.WHOLE),
+    Column("cells", "Cells", style.WHOLE),
+    Column("string_volts", "String voltage", style.ONE_PLACE, "V"),
+    Column("installed_kwh", "Installed", style.WHOLE, "kWh"),
+)
+STREAMS = Table(
+    "services_streams",
+    _PAIR[0],
+    Column("technology", "Technology and stream"),
+    Column("first_year", "First year", style.MONEY, _MONEY),
+    Column("present_value", "Present value", style.MONEY, _MONEY),
+)
+CHARTED = Grid("services_charted", MOST_PAIRS, _BILL_STREAMS + _CHARTED_SERVICES + 1, style.MONEY)
+
+
+def _layout(page: Page) -> None:
+    page.add(HEADLINE, WARNINGS)
+    series = [Series(CHARTED.column(across)) for across in range(CHARTED.columns - 1)]
+    series.append(Series(CHARTED.column(CHARTED.columns - 1), colour=style.RED))
+    title = "Life-cycle income by stream, and cost, of each battery that is bought"
+    page.add(
+        Charts(Chart("column", title, f"{CHARTED.name}_rows", series, stacked=True), height=280)
+    )
+    page.heading(
+        "Each technology at its best size",
+        "Life-cycle sums are present values. The recovery period is the life-cycle cost over the "
+        "mean yearly income. What a change of billing scheme saves without a battery is not in the "
+        "NPV. Lives differ, so the lowest cost of bill and battery decides.",
+    )
+    page.add(OFFERS)
+    page.heading("Break-even prices")
+    page.add(BREAK_EVEN_PAIR, THRESHOLDS)
+    page.heading(
+        "Sizing without the time value of money",
+        "The size that looks best with no discounting or inflation, and what it is really worth.",
+    )
+    page.add(UNDISCOUNTED)
+    page.heading("From kWh to cells", "For each technology that has a row in the Cells table.")
+    page.add(PACKS)
+    page.heading("Income by stream", "The first year is at today's prices and before tax.")
+    page.add(STREAMS)
+
+
+def _layout_inputs(page: Page) -> None:
+    page.add(InputTable(ServicesInputs, "scenarios"))
+    page.heading("Break-even")
+    page.add(Inputs(ServicesInputs), InputTable(ServicesInputs, "cells"))
+
+
+def _layout_chart_data(page: Page) -> None:
+    page.add(CHARTED)
+
+
+def _run(case: Case, inputs: ServicesInputs) -> "ServiceComparison":
+    from peakbook.studies.services.study import compare_services
+
+    return compare_services(case, inputs)
+
+
+def _write(book: Book, _: Case, __: ServicesInputs, result: "ServiceComparison") -> None:
+    HEADLINE.write(book, _headline(result))
+    WARNINGS.write(book, result.warnings)
+    offers, timeless = result.offers, result.undiscounted
+    OFFERS.write_rows(book, (_row(pair, offer.to_dict()) for pair, offer in offers.items()))
+    UNDISCOUNTED.write_rows(
+        book,
+        (
+            _row(pair, timeless[pair].to_dict())
+            | {"best_kwh": offer.energy_kwh}
+            | {"lost": round(offer.appraisal.npv - timeless[pair].appraisal.npv, 2) + 0.0}
+            for pair, offer in offers.items()
+            if pair in timeless and (offer.has_battery or timeless[pair].has_battery)
+        ),
+    )
+    BREAK_EVEN_PAIR.write(
+        book,
+        f"For {_named(result.break_even_pair)}, with the size chosen again at each price. "
+        "The spread widens with the valley price held.",
+    )
+    THRESHOLDS.write_rows(book, map(_threshold_row, result.thresholds))
+    PACKS.write_rows(
+        book,
+        (
+            _row(pair, {"energy_kwh": offers[pair].energy_kwh, **vars(pack)})
+            for pair, pack in result.packs.items()
+        ),
+    )
+    STREAMS.write_rows(
+        book,
+        (
+            {"scenario": pair[0], "technology": f"{pair[1]}: {stream.name}", **vars(stream)}
+            for pair, offer in offers.items()
+            for stream in offer.streams
+            if round(stream.present_value, 2)
+        ),
+    )
+    _write_chart(book, result)
+
+
+def _row(pair: "Pair", figures: dict[str, Any]) -> dict[str, Any]:
+    is_bought = figures["energy_kwh"] or figures.get("power_kw")
+    missing = UNDEFINED if is_bought else None
+    shown = {key: missing if value is None else value for key, value in figures.items()}
+    technology = pair[1] if is_bought else f"{pair[1]} (no size pays)"
+    return shown | {"scenario": pair[0], "technology": technology}
+
+
+def _aim(threshold: "Threshold") -> str:
+    return "NPV of 0" if threshold.target_irr is None else f"IRR of {threshold.target_irr:.1%}"
+
+
+def _threshold_row(threshold: "Threshold") -> dict[str, Any]:
+    price, today = threshold.price, threshold.price_today
+    return {
+        "kind": threshold.kind.capitalize(),
+        "aim": _aim(threshold),
+        "price_today": today,
+        "price": "none" if price is None else float(f"{price:.5g}"),
+        "share": price / today if price is not None and today else None,
+        "is_met": "yes" if threshold.pays_today else "no",
+    }
+
+
+def _write_chart(book: Book, result: "ServiceComparison") -> None:
+    bought = {pair: offer for pair, offer in result.offers.items() if offer.has_battery}
+    earned: Counter[str] = Counter()
+    for offer in result.offers.values():
+        earned.update({s.name: abs(s.present_value) for s in offer.streams if s.is_service})
+    ranked = [name for name, _ in earned.most_common()]
+    place = {name: min(rank, _CHARTED_SERVICES - 1) for rank, name in enumerate(ranked)}
+    names = [*ranked, *["–"] * _CHARTED_SERVICES][:_CHARTED_SERVICES]
+    if len(ranked) > _CHARTED_SERVICES:
+        names[-1] = "Other services"
+    body = []
+    for offer in bought.values():
+        services = [0.0] * _CHARTED_SERVICES
+        for stream in offer.streams[_BILL_STREAMS:]:
+            services[place[stream.name]] += stream.present_value
+        on_the_bill = [stream.present_value for stream in offer.streams[:_BILL_STREAMS]]
+        body.append([*on_the_bill, *services, -offer.appraisal.life_cycle_cost])
+    bill_names = [stream.name for stream in result.offers[result.best].streams[:_BILL_STREAMS]]
+    labels = [_named(pair) for pair in bought]
+    CHARTED.write(
+        book,
+        body or [[0.0] * CHARTED.columns],
+        labels or ["No battery pays"],
+        [*bill_names, *names, "Life-cycle cost"],
+        "Present value",
+    )
+
+
+def _named(pair: "Pair") -> str:
+    return f"{pair[1]} ({pair[0]})"
+
+
+def _headline(result: "ServiceComparison") -> str:
+    best, currency = result.offers[result.best], result.currency
+    words = f"No battery pays in the best scenario, {result.best[0]}."
+    if best.has_battery:
+        words = (
+            f"The lowest yearly cost is that of {_named(result.best)}: {best.energy_kwh:,.0f} kWh "
+            f"and {best.power_kw:,.0f} kW, with an NPV of {best.appraisal.npv:,.0f} {currency}."
+        )
+    elif not any(offer.has_battery for offer in result.offers.values()):
+        words = "No battery pays in any scenario."
+    if round(best.scheme_saving) > 0:
+        words += (
+            f" A change of billing scheme, which needs no battery, saves "
+            f"{best.scheme_saving:,.0f} {currency} a year."
+        )
+    return words
+
+
+def _summary(result: "ServiceComparison") -> tuple[str, list[tuple[str, str]]]:
+    lines = [
+        (
+            _named(pair),
+            f"{offer.energy_kwh:,.0f} kWh, NPV {offer.appraisal.npv:,.0f} {result.currency}"
+            if offer.has_battery
+            else "no size pays",
+        )
+        for pair, offer in result.offers.items()
+    ]
+    lines.append(("Break-even of", _named(result.break_even_pair)))
+    for each in result.thresholds:
+        price = "none" if each.price is None else f"{each.price:,.5g} {result.currency}/kWh"
+        label = f"{each.kind.capitalize()} for an {_aim(each)}"
+        lines.append((label, f"{price} (today {each.price_today:,.5g})"))
+    return _headline(result), lines
+
+
+STUDY = Study(
+    (
+        Sheet(
+            "Stacked services",
+            "Every technology under every scenario of the Scenarios sheet, after Chen, Wu and Xu.",
+            _layout,
+            _WIDTHS,
+        ),
+        Sheet(
+            "Scenarios",
+            "The sets of services that the Stacked services study tries.",
+            _layout_inputs,
+            (26, 44, 14, 14, 14, 14),
+        ),
+        Sheet("Services chart data", "What the chart plots.", _layout_chart_data, backstage=True),
+    ),
+    run=_run,
+    write=_write,
+    to_dict=lambda result: result.to_dict(),
+    summary=_summary,
+    inputs=ServicesInputs,
+    propose=with_scenarios,
+)
