@@ -262,3 +262,15 @@ def _with_value(container: Any, path: InputPath, value: object) -> Any:
     opened: Any = list(container) if isinstance(path[0], int) else dict(container)
     opened[path[0]] = _with_value(opened[path[0]], path[1:], value)
     return opened
+
+
+def is_within_limits(
+    case: Case, technology: Technology, energy_kwh: float, power_kw: float
+) -> bool:
+    """The budget and the largest sizes. `technology` is in the site's currency."""
+    limits = (
+        (energy_kwh, case.rules.max_energy_kwh),
+        (power_kw, case.rules.max_power_kw),
+        (technology.investment(energy_kwh, power_kw), case.rules.budget),
+    )
+    return all(most is None or value <= most * (1 + 1e-9) for value, most in limits)

@@ -5,9 +5,8 @@ import pytest
 
 from peakbook import HybridInputs
 from peakbook.finance.appraisal import appraise
-from peakbook.hybrid.design import filters
-from peakbook.hybrid.design.evaluate import Trials
-from peakbook.hybrid.design.valuation import Valuation
+from peakbook.hybrid.design import simulation
+from peakbook.hybrid.design.evaluate import Trials, Valuation
 from peakbook.hybrid.equipment.banks import Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Converters
 from peakbook.hybrid.equipment.modules import ConverterPoint
@@ -125,7 +124,7 @@ def test_equations_14_and_15():
 
 def test_the_filters_are_complementary_and_halve_the_power_at_the_cut_off():
     wave = np.sin(2 * np.pi * np.arange(1000) / 200)
-    slow, fast = filters.split(wave + 3, 1 / 200, 1)
+    slow, fast = simulation.split(wave + 3, 1 / 200, 1)
     assert slow + fast == pytest.approx(wave + 3)
     assert (slow.mean(), fast.mean()) == pytest.approx((3, 0), abs=1e-9)
     assert (np.ptp(slow) / 2, np.ptp(fast) / 2) == pytest.approx((0.707, 0.707), abs=0.012)
@@ -135,13 +134,13 @@ def test_a_filter_slower_than_the_cycle_is_settled_too():
     pulse = np.random.default_rng(1).uniform(0, 9, 40)
     slow, share = 0.0, 1 - np.exp(-2 * np.pi * 0.001)
     by_hand = [slow := slow + share * (kw - slow) for kw in np.tile(pulse, 200)]
-    assert filters.split(pulse, 0.001, 1)[0] == pytest.approx(by_hand[-40:])
+    assert simulation.split(pulse, 0.001, 1)[0] == pytest.approx(by_hand[-40:])
 
 
 def test_the_first_guess_is_where_equations_20_and_21_meet():
-    ratio = filters.price_ratio(600, 17_047)
+    ratio = simulation.price_ratio(600, 17_047)
     assert ratio == pytest.approx(0.966, abs=5e-4)
     cut_offs = np.array([0.001, 0.01, 0.1])
     shares = np.array([0.5, ratio - 0.02, ratio + 0.02])
-    assert filters.first_guess_hz(cut_offs, shares, ratio) == pytest.approx(0.1**1.5)
-    assert filters.first_guess_hz(cut_offs, shares / 2, ratio) == filters.BATTERY_ONLY
+    assert simulation.first_guess_hz(cut_offs, shares, ratio) == pytest.approx(0.1**1.5)
+    assert simulation.first_guess_hz(cut_offs, shares / 2, ratio) == simulation.BATTERY_ONLY

@@ -8,15 +8,14 @@ import numpy as np
 from peakbook.arrays import Floats
 from peakbook.case import Case
 from peakbook.control import rule_based
-from peakbook.control.clock import Clock
 from peakbook.control.rule_based import Guard, Orders, Store
 from peakbook.control.thresholds import Thresholds
-from peakbook.control.timetable import Habits, Prices, offers_of, shifting_levels_kwh
+from peakbook.control.timetable import Clock, Habits, Prices, offers_of, shifting_levels_kwh
 from peakbook.load.series import Load
 from peakbook.sizing.formulation import import_limit_kw
 from peakbook.sizing.project_years import Timeline
 from peakbook.sizing.result import Sizing
-from peakbook.storage.payments import payments_for
+from peakbook.storage.services import payments_for
 from peakbook.studies.replay.result import Margins
 from peakbook.tariff.calendar import calendar_of
 from peakbook.tariff.compile.variants import charges_for

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from peakbook.case import Case, Outlook
 from peakbook.errors import Problems
-from peakbook.hybrid.design.evaluate import Trials
-from peakbook.hybrid.design.valuation import is_priced_abroad
+from peakbook.hybrid.design.evaluate import Trials, is_priced_abroad
 from peakbook.hybrid.inputs import HybridInputs
 from peakbook.hybrid.process.schedule import INTERVAL_SECONDS
 from peakbook.hybrid.result import CyclingCost, HybridDesign

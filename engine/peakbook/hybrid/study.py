@@ -9,9 +9,9 @@ from peakbook.arrays import Floats
 from peakbook.case import Case
 from peakbook.hybrid import analysis, messages
 from peakbook.hybrid.design.evaluate import Trials
-from peakbook.hybrid.design.filters import BATTERY_ONLY, SUPERCAPACITORS_ONLY
 from peakbook.hybrid.design.report import design_of
 from peakbook.hybrid.design.search import Score, Search
+from peakbook.hybrid.design.simulation import BATTERY_ONLY, SUPERCAPACITORS_ONLY
 from peakbook.hybrid.inputs import HybridInputs
 from peakbook.hybrid.result import HybridDesign, HybridSizing, Surface
 from peakbook.runtime import progress

@@ -19,7 +19,7 @@ from peakbook.meter.channel import Channel, Remarks, Role
 from peakbook.meter.channel_roles import Choice, choose, named, only_series
 from peakbook.meter.formats.detect import channels_of_file, channels_of_grid
 from peakbook.meter.options import MeterOptions, question
-from peakbook.meter.plausibility import doubts_about
+from peakbook.meter.profile import doubts_about
 from peakbook.meter.table.grid import grid_of_cells
 from peakbook.meter.timing.clock_changes import zone_named
 from peakbook.meter.timing.gaps import Gaps, without_long_ends

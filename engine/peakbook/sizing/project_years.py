@@ -12,7 +12,7 @@ from peakbook.finance.measures import capital_recovery_factor
 from peakbook.finance.weights import NpvWeights, npv_weights
 from peakbook.load.series import Load
 from peakbook.optimise.problem import SizeCosts
-from peakbook.storage.payments import Payments, payments_for
+from peakbook.storage.services import Payments, payments_for
 from peakbook.storage.technology import Technology
 from peakbook.tariff.billing.calculator import Bill, bill
 

@@ -2,10 +2,12 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from peakbook.case import Case
-from peakbook.errors import ImpossibleError, InputPath, Problem, Problems
+from peakbook.errors import ImpossibleError, InputError, InputPath, Problem, Problems
 from peakbook.load.series import Load
 from peakbook.optimise.benders.cuts import CutPool
 from peakbook.optimise.optimiser import Optimiser
@@ -14,7 +16,9 @@ from peakbook.sizing.business_case import business_case
 from peakbook.sizing.project_years import Timeline
 from peakbook.sizing.result import Sizing
 from peakbook.sizing.variant_search import Best, best_under
+from peakbook.storage.rules import Rules
 from peakbook.storage.technology import Technology
+from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import in_demand_windows
 
 
@@ -133,3 +137,75 @@ def _impossible(case: Case) -> ImpossibleError:
     path = paths[0] if paths else ("technologies",)
     message = f"No battery can meet these limits together and last its life: {limits}."
     return ImpossibleError(Problem(str(path[-1]), message, "Relax or clear one of them.", path))
+
+
+def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing | None:
+    """The best of the whole steps on either side of `sizing`, each dispatched and billed again.
+
+    Rounding costs `sizing.npv - rounded.npv`. A fixed size is not rounded, nor is a capacity that
+    a fixed duration ties to the power. None if no such size meets the limits.
+    """
+    if not sizing.has_battery:
+        return sizing
+    rules, hours = case.rules, sizing.technology.duration_hours
+    energies_kwh = _steps_around(sizing.energy_kwh, rules.energy_step_kwh, rules.energy_kwh)
+    powers_kw = _steps_around(sizing.power_kw, rules.power_step_kw, rules.power_kw)
+    sizes = list(product(energies_kwh, powers_kw))
+    if hours:
+        sizes = [
+            (hours * kw, kw)
+            for kw in (powers_kw if rules.energy_kwh is None else [sizing.power_kw])
+        ]
+    if all(
+        math.isclose(kwh, sizing.energy_kwh) and math.isclose(kw, sizing.power_kw)
+        for kwh, kw in sizes
+    ):
+        return sizing
+    sizer, rounded = sizer or Sizer(), []
+    for energy_kwh, power_kw in sizes:
+        fixed = {
+            "technology": sizing.technology.name,
+            "energy_kwh": energy_kwh,
+            "power_kw": power_kw,
+        }
+        with suppress(ImpossibleError):
+            # The full model would take minutes for each of these, to find the same cost.
+            rounded.append(sizer.size(case.with_settings({**fixed, "method": "fast"})))
+    if rules.objective == "wear":
+        return min(rounded, key=lambda each: each.bill_after + each.usage.wear_cost, default=None)
+    return min(rounded, key=lambda each: each.annual_cost, default=None)
+
+
+def _steps_around(amount: float, step: float, fixed: float | None) -> list[float]:
+    if fixed is not None:
+        return [fixed]
+    counts = {math.floor(amount / step + 1e-6), math.ceil(amount / step - 1e-6)}
+    return [count * step for count in sorted({max(count, 1) for count in counts})]
+
+
+def required_kwh(
+    load: Load,
+    threshold_kw: float,
+    technology: Technology,
+    power_kw: float | None = None,
+    *,
+    allow_slow: bool = True,
+) -> float:
+    """The least nominal kWh that holds a year's import at `threshold_kw`, at any power if none."""
+    if threshold_kw <= 0:
+        raise InputError(
+            Problem("threshold_kw", "The threshold must be above 0.", "Type it in kW.")
+        )
+    unpriced = "power_cost_per_kw", "fixed_cost", "om_cost_per_kw_year", "om_share_of_investment"
+    only_kwh = technology.changed(
+        **dict.fromkeys(unpriced, 0), energy_cost_per_kwh=1, price_currency="", exchange_rate=None
+    )
+    tariff, rules = Tariff(grid_limit_kw=threshold_kw), Rules(power_kw=power_kw)
+    case = Case(load=load, tariff=tariff, technologies=(only_kwh,), rules=rules)
+    try:
+        return size(case, allow_slow=allow_slow).energy_kwh
+    except ImpossibleError:
+        message = (
+            f"No battery{' of this power' * (power_kw is not None)} can hold {threshold_kw:,g} kW."
+        )
+        raise ImpossibleError(Problem("threshold_kw", message, "Raise the threshold.")) from None

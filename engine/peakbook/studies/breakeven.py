@@ -9,8 +9,7 @@ from peakbook.errors import InputError, Problem, SlowCaseError, SolveError
 from peakbook.finance.measures import npv
 from peakbook.parameters import SHARE, Parameters, parameter
 from peakbook.runtime import progress
-from peakbook.sizing.point import Point, point_of
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import Point, Sizing, point_of
 from peakbook.studies.sweep.batch import QuietSizer
 from peakbook.studies.sweep.root_search import Crossing, nearest_crossing
 from peakbook.studies.sweep.variables import (

@@ -7,7 +7,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem
 from peakbook.runtime import progress
-from peakbook.sizing.point import Point, point_of, warnings_of
+from peakbook.sizing.result import Point, point_of, warnings_of
 from peakbook.storage.catalogue import Catalogue, Product
 from peakbook.studies.sweep.batch import QuietSizer
 

@@ -6,8 +6,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.finance.measures import capital_recovery_factor
-from peakbook.sizing.point import Point, point_of, warnings_of
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import Point, Sizing, point_of, warnings_of
 from peakbook.studies.sweep.batch import Unmet, size_each
 from peakbook.studies.sweep.variables import with_technology
 

@@ -9,7 +9,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem, Problems
 from peakbook.parameters import Parameters, parameter
-from peakbook.sizing.point import Point, point_of, warnings_of
+from peakbook.sizing.result import Point, point_of, warnings_of
 from peakbook.studies.sweep.axes import MOST_CELLS, Axis, Values, axis_of
 from peakbook.studies.sweep.batch import QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (

@@ -7,7 +7,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem, Problems, SlowCaseError
 from peakbook.parameters import REQUIRED, SHARE, Parameters, parameter, table
-from peakbook.sizing.point import Point, point_of, warnings_of
+from peakbook.sizing.result import Point, point_of, warnings_of
 from peakbook.studies.sweep.batch import QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (
     ROUND_TRIP,

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from peakbook import size_hybrid
-from peakbook.hybrid.process.demand import Ceilings, window_means
-from peakbook.hybrid.process.schedule import Rota, Timeline
+from peakbook.hybrid.process.schedule import Ceilings, Rota, Timeline, window_means
 from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.calendar import RecurringWindow, window_mask
 from peakbook.tariff.period_masks import layout_of

@@ -8,8 +8,7 @@ from peakbook import InputError, SolveError, Technology, audit, round_size, size
 from peakbook.errors import ImpossibleError, SlowCaseError
 from peakbook.load.series import Load
 from peakbook.runtime import progress
-from peakbook.sizing.size import Sizer
-from peakbook.sizing.threshold import required_kwh
+from peakbook.sizing.size import Sizer, required_kwh
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.sources import load_tariff
 from support.small_cases import (

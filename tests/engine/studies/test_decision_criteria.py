@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from peakbook import CostMatrix, InputError, decide
-from peakbook.studies.decision.stability import DISAGREE, stability_map
+from peakbook.studies.decision.criteria import DISAGREE, stability_map
 from support import carpinelli_tables as paper
 
 

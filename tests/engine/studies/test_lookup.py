@@ -7,7 +7,7 @@ from peakbook import InputError, Technology, compare, lookup, size
 from peakbook.load.synthetic import factory_load
 from peakbook.runtime import parallel, progress
 from peakbook.runtime.worker import Worker
-from peakbook.sizing.point import point_of
+from peakbook.sizing.result import point_of
 from peakbook.studies.sweep import batch
 from peakbook.studies.sweep.axes import axis_of
 from peakbook.studies.sweep.batch import Unmet, size_each

@@ -13,11 +13,11 @@ from peakbook_addin.cli.options import with_groups_spelt_out
 
 # By command: the module that holds the function of that name.
 COMMANDS = {
-    "demo": "demo",
+    "demo": "size",
     "size": "size",
     "quote": "quote",
     "new": "workbook",
-    "run": "run",
+    "run": "workbook",
     "bill": "bill",
     "inspect": "inspect",
     "decide": "decide",

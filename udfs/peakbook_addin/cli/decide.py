@@ -37,8 +37,8 @@ def decide(
 ) -> None:
     """Choose among alternatives by expected cost, regret and stability."""
     from peakbook.studies.decision import criteria
-    from peakbook.studies.decision.matrix_file import read_cost_matrix
-    from peakbook.studies.decision.stability import DEFAULT_SAMPLES
+    from peakbook.studies.decision.criteria import DEFAULT_SAMPLES
+    from peakbook.studies.decision.matrix import read_cost_matrix
     from peakbook_sheets.words.decision import summary
 
     typed = None if probabilities is None else _listed(probabilities)

@@ -7,6 +7,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, make_dataclass
 from functools import wraps
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -193,3 +194,23 @@ def with_groups_spelt_out(command: Callable[..., None]) -> Callable[..., None]:
     spelt_out.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     spelt_out.__annotations__ = {each.name: each.annotation for each in parameters}
     return spelt_out
+
+
+def check_output(path: Path, *, may_replace: bool, suffix: str = ".xlsx") -> None:
+    if path.is_dir():
+        fault = "This is a folder.", f"Name a file in it, such as quote{suffix}."
+    elif path.suffix.casefold() != suffix.casefold():
+        fault = "Excel would not open a workbook of this name.", f"End the name with {suffix}."
+    elif not path.parent.is_dir():
+        fault = "The file cannot be written: its folder does not exist.", "Create the folder."
+    elif path.exists() and not may_replace:
+        fault = "This file exists already.", "Choose another name, or add --force to replace it."
+    else:
+        return
+    raise InputError(Problem(str(path), *fault))
+
+
+def free_name(path: Path) -> Path:
+    """`path`, or else the first of `name-2`, `name-3` and so on that is not taken."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(each for each in numbered if not each.exists()) if path.exists() else path

@@ -8,8 +8,16 @@ from typer import Argument, Option
 
 from peakbook.parameters import declarations
 from peakbook_addin.cli import terminal
-from peakbook_addin.cli.options import CaseFlags, Force, Json, MeterFlags, SolveFlags, settings_of
-from peakbook_addin.cli.outputs import check_output, free_name
+from peakbook_addin.cli.options import (
+    CaseFlags,
+    Force,
+    Json,
+    MeterFlags,
+    SolveFlags,
+    check_output,
+    free_name,
+    settings_of,
+)
 
 
 def portfolio(

@@ -9,8 +9,15 @@ from typer import Option
 from peakbook.errors import InputError, Problem
 from peakbook.meter.options import flag
 from peakbook_addin.cli import terminal
-from peakbook_addin.cli.options import CaseFlags, Force, Json, Meter, MeterFlags, SolveFlags
-from peakbook_addin.cli.outputs import check_output
+from peakbook_addin.cli.options import (
+    CaseFlags,
+    Force,
+    Json,
+    Meter,
+    MeterFlags,
+    SolveFlags,
+    check_output,
+)
 
 if TYPE_CHECKING:
     from peakbook.case import Case

@@ -8,9 +8,22 @@ from typer import Argument, Option
 
 from peakbook.errors import InputError, Problem
 from peakbook_addin.cli import terminal
-from peakbook_addin.cli.options import CaseFlags, Force, Json, MeterFlags, SolveFlags
-from peakbook_addin.cli.outputs import check_output
+from peakbook_addin.cli.options import (
+    CaseFlags,
+    Force,
+    Json,
+    MeterFlags,
+    Settings,
+    SolveFlags,
+    check_output,
+    free_name,
+    settings_of,
+)
+from peakbook_addin.cli.quote import CustomerCopy, check_copy, report
 from peakbook_sheets import registry
+from peakbook_sheets.registry import STUDIES
+
+_STUDIES = ", ".join(each.name for each in STUDIES)
 
 
 def new(
@@ -44,3 +57,42 @@ def new(
     button = registry.registration(start.study).label
     advice = f"Check the inputs, then press {button}, or type: peakbook run {book}"
     terminal.report({"warnings": list(load.warnings)}, (advice, ()), as_json, book)
+
+
+def run(
+    book: Annotated[Path, Argument(metavar="BOOK.xlsx", help="A Peakbook workbook.")],
+    solving: SolveFlags,
+    study: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help=f"One of: {_STUDIES}. The default is size, or an example's own."
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="OUT.xlsx", help="The default is BOOK-results.xlsx."),
+    ] = None,
+    in_place: Annotated[bool, Option("--in-place", help="Write into BOOK.xlsx itself.")] = False,
+    customer_copy: CustomerCopy = None,
+    force: Force = False,
+    assignments: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Run a study on a workbook, and write the results to a copy of it."""
+    from peakbook_sheets.book.xlsx.book import ClosedBook
+    from peakbook_sheets.runner import run_study
+    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
+
+    if in_place and output:
+        raise InputError(Problem("--in-place", "It contradicts --output.", "Give one of them."))
+    settings = settings_of(assignments, solving.settings)
+    with terminal.showing_progress():
+        opened = ClosedBook(book)
+        target = book if in_place else output or free_name(book.with_stem(f"{book.stem}-results"))
+        check_output(target, may_replace=True, suffix=book.suffix)
+        check_copy(customer_copy, force, book, target)
+        outcome = run_study(opened, study or ("quote" if customer_copy else ""), settings)
+        opened.save(target)
+        if customer_copy:
+            save_customer_copy(opened, customer_copy)
+    report(outcome.to_dict(), (outcome.headline, outcome.lines), as_json, target, customer_copy)

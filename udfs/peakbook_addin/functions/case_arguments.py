@@ -13,8 +13,13 @@ from peakbook.optimise.benders.kernel import warm_up
 from peakbook.optimise.solvers import TimeLimitError
 from peakbook.parameters import declarations
 from peakbook.tariff.model import Tariff
-from peakbook_addin.functions.arguments import OMITTED, Cells
-from peakbook_addin.functions.input_cells import settings_of, tariff_of, technologies_of
+from peakbook_addin.functions.arguments import (
+    OMITTED,
+    Cells,
+    settings_of,
+    tariff_of,
+    technologies_of,
+)
 
 # Excel does nothing else while a function runs.
 LONGEST_WAIT_SECONDS = 20.0

@@ -2,7 +2,7 @@
 
 from peakbook.errors import ImpossibleError
 from peakbook.meter.profile import Profile
-from peakbook.sizing.threshold import required_kwh
+from peakbook.sizing.size import required_kwh
 from peakbook.tariff.billing.calculator import bill
 from peakbook_addin.functions import samples
 from peakbook_addin.functions.arguments import OMITTED, Cells

@@ -13,9 +13,8 @@ from typing import Literal
 from peakbook import __version__
 from peakbook.errors import InputError
 from peakbook.runtime import progress
-from peakbook_addin.setup.installer import WORKBOOKS
+from peakbook_addin.setup.installer import WORKBOOKS, settings_files
 from peakbook_addin.setup.machine import Machine
-from peakbook_addin.setup.settings import settings_files
 
 _INSTALL = "Close Excel and run: peakbook install"
 _PIP = "Install Peakbook again with pip, which brings the versions that it needs."

@@ -1,8 +1,11 @@
 """Puts the add-in's files into the user's own folders, and takes them out again."""
 
 import json
+import re
+import shlex
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 
 from peakbook.errors import InputError, Problem, Problems
@@ -10,10 +13,12 @@ from peakbook.runtime import progress
 from peakbook.runtime.files import written_whole
 from peakbook_addin import faults
 from peakbook_addin.setup.machine import ADD_IN, Machine
-from peakbook_addin.setup.settings import settings_files
 from peakbook_addin.xlam import ribbon
+from peakbook_addin.xlam.bridge import xlwings_file
 
 WORKBOOKS = (ribbon.NEW_WORKBOOK, ribbon.FUNCTIONS_WORKBOOK, ribbon.SELF_TEST_WORKBOOK)
+# xlwings' AppleScript puts the interpreter's path into a shell command without quotes.
+_NEEDS_NO_QUOTES = re.compile(r"[\w./@+-]+", re.ASCII)
 
 
 def install(machine: Machine) -> list[Path]:
@@ -116,3 +121,65 @@ def _folders_made(machine: Machine) -> set[Path]:
         return set(map(Path, json.loads(_record(machine).read_text(encoding="utf-8"))))
     except (OSError, ValueError):
         return set()
+
+
+def settings_files(machine: Machine) -> dict[Path, bytes]:
+    """Their contents by path. Raises InputError if Excel could not start this Python."""
+    return _for_mac(machine) if machine.system == "mac" else _for_windows(machine)
+
+
+def _for_windows(machine: Machine) -> dict[Path, bytes]:
+    if "WindowsApps" in machine.base_prefix.parts:
+        raise _refusal(
+            machine,
+            "This Python is the Microsoft Store's, whose files in AppData Excel cannot see.",
+            "Install Python from python.org, which needs no administrator, and Peakbook in that.",
+        )
+    if machine.dll_folder is None:
+        raise _refusal(
+            machine,
+            "xlwings was installed without its DLLs.",
+            f"Run: python -m pip install --force-reinstall xlwings=={version('xlwings')}",
+        )
+    text = _settings_text(
+        {
+            "INTERPRETER_WIN": machine.interpreter,
+            "DLL FOLDER": machine.dll_folder,
+            "WORKBOOKS": machine.workbooks_folder,
+        }
+    )
+    try:
+        return {machine.settings_file: text.replace("\n", "\r\n").encode(machine.encoding)}
+    except UnicodeEncodeError as error:
+        raise _refusal(
+            machine,
+            f'Its path, or your home folder\'s, holds "{error.object[error.start]}", '
+            "which Excel's macros cannot read on this PC.",
+            'Set Windows\' "Language for non-Unicode programs" to the language of that name.',
+        ) from None
+
+
+def _for_mac(machine: Machine) -> dict[Path, bytes]:
+    script = xlwings_file(f"xlwings-{version('xlwings')}.applescript")
+    files = {machine.applescript: script.read_bytes()}
+    interpreter = machine.interpreter
+    if not _NEEDS_NO_QUOTES.fullmatch(interpreter.as_posix()):
+        launch = f'#!/bin/sh\nexec {shlex.quote(str(interpreter))} "$@"\n'
+        files[machine.launcher] = launch.encode()
+        interpreter = machine.launcher
+    if not _NEEDS_NO_QUOTES.fullmatch(interpreter.as_posix()):
+        raise _refusal(
+            machine,
+            "Its path and your home folder's both hold a space or an accent.",
+            "Install Python and Peakbook in a folder without, such as /Users/Shared/peakbook.",
+        )
+    text = _settings_text({"INTERPRETER_MAC": interpreter, "WORKBOOKS": machine.workbooks_folder})
+    return files | {machine.settings_file: text.encode()}
+
+
+def _settings_text(settings: dict[str, Path]) -> str:
+    return "".join(f'"{key}","{path}"\n' for key, path in settings.items())
+
+
+def _refusal(machine: Machine, message: str, remedy: str) -> InputError:
+    return InputError(Problem(str(machine.interpreter), message, remedy))

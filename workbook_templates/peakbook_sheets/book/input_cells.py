@@ -9,8 +9,8 @@ from peakbook.errors import InputError, InputPath, Problem, Problems
 from peakbook.parameters import Declaration, Parameters, declarations, describe
 from peakbook_sheets.book.port import NOT_CALCULATED, Block, Book, Cell, missing
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.cells import as_cell
 from peakbook_sheets.kit.inputs import SPARE_ROWS, columns_of, input_name, surroundings_name
+from peakbook_sheets.kit.tables import as_cell
 from peakbook_sheets.sheets.status import run_record
 
 _NOTE_WIDTH = 70

@@ -6,9 +6,8 @@ from typing import Any
 
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.cells import as_cell, as_cells
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.tables import Heat, heat_map
+from peakbook_sheets.kit.tables import Heat, as_cell, as_cells, heat_map
 from peakbook_sheets.words.studies import with_labels
 
 UNDEFINED = "undefined"

@@ -1,14 +1,18 @@
 """Excel tables: columns under a header, as long as their data."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date, datetime
+from numbers import Real
 from typing import Any, Literal
 
-from peakbook_sheets.book.port import TABLE_GAP, Book
+import numpy as np
+
+from peakbook_sheets.book.port import TABLE_GAP, Book, Cell
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import WHOLE_TABLE, Place, Watched, column_reference
-from peakbook_sheets.kit.cells import as_cells
 from peakbook_sheets.kit.page import Page
 
 Heat = Literal["high is good", "low is good", "amount", "sign"]
@@ -24,6 +28,7 @@ _HEAT_SCALES: dict[str, dict[str, Any]] = {
         "mid_value": 0,
     },
 }
+_PRINTED_ROWS = 50
 
 
 def heat_map(page: Page, place: Place, heat: Heat) -> None:
@@ -156,3 +161,38 @@ class Table:
 def _side(column: Column) -> str:
     is_text = column.number_format in (style.TEXT, "@", style.DATE, style.DATE_TIME)
     return "left" if is_text else "right"
+
+
+def lay_out_series(page: Page, table: Table, source: str, import_notes: str) -> None:
+    """The table, under a named line for its source and a hidden one for what the import noted."""
+    page.name(source, page.row, 0)
+    page.text("", "note", italic=True)
+    page.name(import_notes, page.row, 0)
+    page.sheet.set_row(page.row, None, None, {"hidden": True})
+    page.skip()
+    page.add(table)
+    page.sheet.print_area(0, 0, _PRINTED_ROWS, page.last_column)
+
+
+def as_cell(value: Any) -> Cell:
+    """NaN and infinity become empty cells, since no spreadsheet can hold them."""
+    if value is None or isinstance(value, str | bool | datetime):
+        return value
+    if isinstance(value, np.bool_):
+        return bool(value)
+    if isinstance(value, Real):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, np.datetime64):
+        return as_cell(value.astype("datetime64[s]").item())
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day)
+    raise TypeError(f"a cell cannot hold {value!r}")
+
+
+def as_cells(values: Iterable[Any]) -> list[Cell]:
+    if isinstance(values, np.ndarray):
+        if values.dtype.kind == "M":
+            return values.astype("datetime64[s]").tolist()
+        if values.dtype.kind in "fiu" and np.isfinite(values).all():
+            return values.astype(np.float64).tolist()
+    return [as_cell(value) for value in values]

@@ -1,7 +1,6 @@
 """A sizing in words, for the Summary sheet and the terminal alike."""
 
-from peakbook.sizing.point import Point
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import Point, Sizing
 
 
 def size_in_words(sizing: Sizing | Point) -> str:

@@ -11,8 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.hybrid.design.filters import smoothing
-from peakbook.hybrid.design.simulation import Plant, Run, simulate
+from peakbook.hybrid.design.simulation import Plant, Run, simulate, smoothing
 from peakbook.hybrid.equipment.banks import BatteryBank, Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Converters
 from peakbook.hybrid.inputs import HybridInputs

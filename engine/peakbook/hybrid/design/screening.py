@@ -14,10 +14,10 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.finance.project import Project
-from peakbook.hybrid.design import filters
+from peakbook.hybrid.design import simulation
 from peakbook.hybrid.design.evaluate import Task, Trials, shorter
-from peakbook.hybrid.design.filters import BATTERY_ONLY, SUPERCAPACITORS_ONLY
 from peakbook.hybrid.design.module_count import Hardware
+from peakbook.hybrid.design.simulation import BATTERY_ONLY, SUPERCAPACITORS_ONLY
 from peakbook.hybrid.equipment.banks import BatteryBank, Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Losses
 from peakbook.runtime.compiled import compiled
@@ -96,7 +96,7 @@ class _Screen:
 
     def moments(self, cut_off_hz: float) -> tuple[_Moments, _Moments]:
         if cut_off_hz not in self._moments:
-            slow_kw, fast_kw = filters.split(self.storage_kw, cut_off_hz, self.duty.step_seconds)
+            slow_kw, fast_kw = simulation.split(self.storage_kw, cut_off_hz, self.duty.step_seconds)
             self._moments[cut_off_hz] = (
                 _Moments(*_measure(slow_kw, self.hours, 0.0)),
                 _Moments(*_measure(fast_kw, self.hours, self.sag_hours)),
@@ -201,7 +201,7 @@ def screen(trials: Trials, task: Task, cut_offs_hz: Floats) -> list[Candidate]:
         found += sieve.candidates(cut_off_hz, batteries, supercapacitors)
     ratios = np.array([sieve.energy_ratio(cut_off_hz) for cut_off_hz in cut_offs_hz.tolist()])
     for battery, bank in product(batteries, supercapacitors):
-        price_ratio = filters.price_ratio(battery.module.cost_per_kwh, bank.module.cost_per_kwh)
-        guess_hz = filters.first_guess_hz(cut_offs_hz, ratios, price_ratio)
+        price_ratio = simulation.price_ratio(battery.module.cost_per_kwh, bank.module.cost_per_kwh)
+        guess_hz = simulation.first_guess_hz(cut_offs_hz, ratios, price_ratio)
         found += sieve.candidates(guess_hz, [battery], [bank], is_first_guess=True)
     return found

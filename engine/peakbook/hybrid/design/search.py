@@ -9,9 +9,9 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.hybrid.design.evaluate import Task, Trials
-from peakbook.hybrid.design.filters import BATTERY_ONLY, SUPERCAPACITORS_ONLY
 from peakbook.hybrid.design.module_count import Hardware
 from peakbook.hybrid.design.screening import LEEWAY, Candidate, screen
+from peakbook.hybrid.design.simulation import BATTERY_ONLY, SUPERCAPACITORS_ONLY
 from peakbook.runtime import progress
 
 # Each gap beside a winning level is tried again in this many parts.

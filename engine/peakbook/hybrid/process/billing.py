@@ -9,12 +9,13 @@ from peakbook.arrays import Bools, Floats
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.hybrid.inputs import HybridInputs
-from peakbook.hybrid.process.demand import Ceilings, window_means
 from peakbook.hybrid.process.schedule import (
     INTERVAL_SECONDS,
+    Ceilings,
     Rota,
     Timeline,
     highest_behind,
+    window_means,
     year_starts,
 )
 from peakbook.load.series import Load

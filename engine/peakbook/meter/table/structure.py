@@ -11,7 +11,7 @@ from peakbook.errors import InputError, Problem
 from peakbook.meter.channel import Role
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.table.cell_shapes import shape_of
-from peakbook.meter.table.date_forms import forms_of
+from peakbook.meter.table.dates import forms_of
 from peakbook.meter.table.grid import Grid, Texts, is_filled
 from peakbook.meter.table.numbers import Numbers, decimal_marks, read_numbers
 from peakbook.meter.vocabulary import MISSING_MARKS, TOTAL, role_of, says, unit_in, words

@@ -8,8 +8,12 @@ from peakbook.arrays import Floats
 from peakbook.errors import SolveError
 from peakbook.optimise.benders.cuts import CutPool
 from peakbook.optimise.benders.master import Master, model_terms
-from peakbook.optimise.benders.subproblem import Proposal, Subproblem, Trial
-from peakbook.optimise.benders.wear_search import dispatch_within_allowance
+from peakbook.optimise.benders.subproblem import (
+    Proposal,
+    Subproblem,
+    Trial,
+    dispatch_within_allowance,
+)
 from peakbook.optimise.blocks.tiers import cost_in_tiers, marginal_price
 from peakbook.optimise.convexity import ConvexRates
 from peakbook.optimise.problem import Infeasible, Outbid, SizingProblem, Solution

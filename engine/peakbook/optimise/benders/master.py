@@ -19,10 +19,9 @@ from peakbook.optimise.benders.subproblem import (
     Proposal,
     Subproblem,
 )
-from peakbook.optimise.blocks.energy_tiers import energy_tier_costs
-from peakbook.optimise.blocks.minimum import minimum_block
-from peakbook.optimise.blocks.shared import attach, sizes_and_peaks
-from peakbook.optimise.blocks.tiers import allow_tiers
+from peakbook.optimise.blocks.demand import minimum_block
+from peakbook.optimise.blocks.sizes import attach, sizes_and_peaks
+from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs
 from peakbook.optimise.convexity import why_not_convex
 from peakbook.optimise.problem import SizingProblem, Year
 from peakbook.optimise.solvers import Program, Solver, price_unit

@@ -4,9 +4,8 @@ from typing import Any
 
 from pyomo.core import Block, quicksum
 
-from peakbook.optimise.blocks.energy_tiers import energy_tier_costs
 from peakbook.optimise.blocks.steps import Steps
-from peakbook.optimise.blocks.tiers import allow_tiers
+from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs
 from peakbook.optimise.problem import SizingProblem, Year
 
 

@@ -6,9 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from peakbook.case import Case
+from peakbook.case import Case, is_within_limits
 from peakbook.errors import ImpossibleError, Problems, suggest
-from peakbook.limits import is_within_limits
 from peakbook.sizing.result import Sizing
 from peakbook.storage.technology import Technology
 from peakbook.studies.decision.inputs import NO_BATTERY, Alternative

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from peakbook.errors import InputPath
 from peakbook.load.series import Load
 from peakbook.parameters import REQUIRED, SHARE, Conflict, Parameters, parameter, table
-from peakbook.studies.decision.stability import DEFAULT_SAMPLES
+from peakbook.studies.decision.criteria import DEFAULT_SAMPLES
 
 NO_BATTERY = "No battery"
 

@@ -1,8 +1,8 @@
 """Cost every alternative in every future, then choose."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,9 +22,38 @@ from peakbook.studies.decision.criteria import Decision, decide
 from peakbook.studies.decision.futures import cases_of, cautions, futures_for
 from peakbook.studies.decision.inputs import Alternative, DecisionInputs
 from peakbook.studies.decision.matrix import CostMatrix
-from peakbook.studies.decision.result import SizeDecision
 from peakbook.studies.sweep.batch import Unmet, size_each
 from peakbook.tariff.period_masks import in_demand_windows
+
+
+@dataclass(frozen=True, eq=False)
+class SizeDecision:
+    """The matrix holds life-cycle costs: the present value of all bills and of the battery."""
+
+    decision: Decision
+    # The matrix's rows, with what each costs to buy at the case's own prices.
+    alternatives: tuple[Alternative, ...]
+    investments: tuple[float, ...]
+    currency: str
+    horizon_years: int
+
+    @property
+    def recommendation(self) -> str:
+        return self.decision.recommendation(self.currency)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
+        rows = zip(
+            self.decision.matrix.alternatives, self.alternatives, self.investments, strict=True
+        )
+        return {
+            "currency": self.currency,
+            "horizon_years": self.horizon_years,
+            "alternatives": [
+                dict(row) | {"name": name, "investment": price} for name, row, price in rows
+            ],
+            **self.decision.to_dict(self.currency),
+        }
 
 
 class _Cell(NamedTuple):

@@ -9,7 +9,7 @@ from peakbook.case import Case
 from peakbook.errors import InputError, PeakbookError
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
-from peakbook.sizing.point import Point, point_of
+from peakbook.sizing.result import Point, point_of
 from peakbook.studies.sweep.batch import QuietSizer
 
 

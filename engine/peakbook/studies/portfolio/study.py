@@ -11,7 +11,7 @@ from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.load.series import Load
 from peakbook.runtime.parallel import run_each
-from peakbook.sizing.point import Point, warnings_of
+from peakbook.sizing.result import Point, warnings_of
 from peakbook.studies.portfolio.cluster import size_on_cluster
 from peakbook.studies.portfolio.inputs import PortfolioInputs
 from peakbook.studies.portfolio.journal import Journal

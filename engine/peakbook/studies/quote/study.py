@@ -190,8 +190,7 @@ def _from_catalogue(
 
 
 def _from_optimum(case: Case) -> _Chosen | _NothingToOffer:
-    from peakbook.sizing.rounding import round_size
-    from peakbook.sizing.size import size
+    from peakbook.sizing.size import round_size, size
 
     is_fixed = case.rules.energy_kwh is not None and case.rules.power_kw is not None
     # The budget holds for the quoted price, which is not yet known.

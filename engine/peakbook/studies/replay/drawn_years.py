@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.control.clock import kind_of_days
+from peakbook.control.timetable import kind_of_days
 from peakbook.load.series import SECONDS_A_DAY, Load
 from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook.tariff.calendar import Holidays, calendar_of

@@ -9,8 +9,7 @@ from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, PeakbookError
 from peakbook.runtime import progress
 from peakbook.runtime.parallel import run_each
-from peakbook.sizing.point import Point, point_of
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import Point, Sizing, point_of
 from peakbook.studies.sweep.variables import Variable, with_values
 
 Figures = TypeVar("Figures")

@@ -7,10 +7,9 @@ from peakbook.errors import InputError, Problem
 from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns, Rows, missing
 from peakbook_sheets.book.xlsx.document import Document, StoredTable
 from peakbook_sheets.book.xlsx.package import MAIN, Package
-from peakbook_sheets.book.xlsx.recalculation import ask_for_recalculation, renew_chart_caches
 from peakbook_sheets.book.xlsx.references import LAST_COLUMN, Area, copied
 from peakbook_sheets.book.xlsx.reshaping import insert_rows, resize_table, set_headers
-from peakbook_sheets.book.xlsx.staleness import Staleness
+from peakbook_sheets.book.xlsx.staleness import Staleness, ask_for_recalculation, renew_chart_caches
 from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet, collector_paused
 
 

@@ -6,12 +6,16 @@ A result that depends on a changed cell is therefore removed, unless the writer 
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from lxml import etree
 
 from peakbook_sheets.book.port import NOT_CALCULATED, Cell
 from peakbook_sheets.book.xlsx.document import Document
-from peakbook_sheets.book.xlsx.references import Area, mentions, parse_area
-from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet
+from peakbook_sheets.book.xlsx.package import MAIN
+from peakbook_sheets.book.xlsx.references import Area, mentions, parse_area, sole_area
+from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet, escape_text
 
 # These reach cells that their text does not name.
 _FAR_REACHING = {"INDIRECT", "OFFSET"}
@@ -21,6 +25,8 @@ _ECHO = re.compile(rf"(?:{_PIECE})(?:&(?:{_PIECE}))*")
 
 # The areas that a formula reads, each with its sheet; None if they cannot be known.
 Sources = list[tuple[str, Area]] | None
+_CHART = "{http://schemas.openxmlformats.org/drawingml/2006/chart}"
+_BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "definedNames")
 
 
 class Staleness:
@@ -172,3 +178,43 @@ class Staleness:
                     return None
                 found += within
         return list(dict.fromkeys(found))
+
+
+def ask_for_recalculation(document: Document) -> None:
+    package = document.package
+    settings = document.root.find(f"{MAIN}calcPr")
+    if settings is None:
+        settings = etree.Element(f"{MAIN}calcPr")
+        *_, last = document.root.iterchildren(*(MAIN + tag for tag in _BEFORE_CALCULATION))
+        last.addnext(settings)
+    settings.set("fullCalcOnLoad", "1")
+    package.remove_related(package.workbook_part, "calcChain")
+    for part in package.related(package.workbook_part, "pivotCacheDefinition"):
+        if b"worksheetSource" in package.parts[part]:
+            package.tree(part).set("refreshOnLoad", "1")
+
+
+def renew_chart_caches(document: Document, value_of: Callable[[Stored | None], Cell]) -> None:
+    """Charts keep a copy of their data. Drop it, but renew titles: LibreOffice needs those."""
+    kinds = [_CHART + kind for kind in ("numRef", "strRef", "multiLvlStrRef")]
+    for chart in document.charts():
+        for reference in list(chart.iter(*kinds)):
+            formula = reference.find(f"{_CHART}f")
+            # What is in another workbook can be drawn from the copy only.
+            if formula is None or "[" in (formula.text or "["):
+                continue
+            reference[:] = [each for each in reference if not each.tag.endswith("Cache")]
+            found = sole_area(formula.text)
+            title = document.titles.get(found[0].casefold()) if found else None
+            if found and title and reference.getparent().tag == f"{_CHART}tx":
+                text = value_of(document.sheet(title).cell(found[1].top, found[1].left))
+                if isinstance(text, str) and text != NOT_CALCULATED:
+                    formula.addnext(_cache_of(text))
+
+
+def _cache_of(text: str) -> Any:
+    cache = etree.Element(f"{_CHART}strCache")
+    etree.SubElement(cache, f"{_CHART}ptCount", val="1")
+    point = etree.SubElement(cache, f"{_CHART}pt", idx="0")
+    etree.SubElement(point, f"{_CHART}v").text = escape_text(text)
+    return cache

@@ -12,10 +12,8 @@ from peakbook_sheets.book.input_cells import InputReader, refuse_uncalculated, w
 from peakbook_sheets.book.port import LAST_ROW, Block, Book, missing, value_of
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.cells import as_cells
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.series import lay_out_series
-from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.kit.tables import Column, Table, as_cells, lay_out_series
 from peakbook_sheets.sheets.inputs.assumptions import METER_PREFIX
 from peakbook_sheets.sheets.status.run_record import checksum
 

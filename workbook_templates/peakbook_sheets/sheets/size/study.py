@@ -14,8 +14,7 @@ _DETAILS = (bills, cash_flow, dispatch)
 
 
 def _run(case: Case, _: None) -> tuple[Sizing, Sizing | None]:
-    from peakbook.sizing.rounding import round_size
-    from peakbook.sizing.size import size
+    from peakbook.sizing.size import round_size, size
 
     sizing = size(case)
     return sizing, round_size(case, sizing)

@@ -13,11 +13,11 @@ from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.input_list import as_shown, offer_inputs
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.kit.varying import as_shown, offer_inputs
 
 _WIDTHS = (30, *[14] * 7)
 _MONEY = "{currency}"

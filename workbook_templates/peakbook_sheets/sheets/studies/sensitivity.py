@@ -1,7 +1,7 @@
 """One input at a time: a tornado, and normalised curves."""
 
 from peakbook.case import Case
-from peakbook.sizing.point import Point
+from peakbook.sizing.result import Point
 from peakbook.studies.sensitivity import (
     CURVE_FACTORS,
     Sensitivity,
@@ -14,11 +14,11 @@ from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.input_list import as_shown, offer_inputs
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Grid, Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.kit.varying import as_shown, offer_inputs
 
 _WIDTHS = (28, *[13] * 9)
 _MONEY, _CHANGE = "{currency}", "+#,##0;-#,##0;0"

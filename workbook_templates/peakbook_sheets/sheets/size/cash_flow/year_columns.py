@@ -10,8 +10,8 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from peakbook.finance.assumptions import LONGEST_HORIZON_YEARS
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.cells import as_cells
 from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.tables import as_cells
 
 TOTAL_COLUMN, FIRST_COLUMN = 1, 2
 YEARS = LONGEST_HORIZON_YEARS + 1

@@ -12,7 +12,7 @@ import numpy as np
 from peakbook.studies.decision import criteria
 from peakbook.studies.decision.inputs import DecisionInputs
 from peakbook.studies.decision.matrix import ROUNDING_ALLOWED
-from peakbook.studies.decision.result import SizeDecision
+from peakbook.studies.decision.study import SizeDecision
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check, Sheet
 from peakbook_sheets.kit import style

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from peakbook.studies.decision.criteria import Decision
-from peakbook.studies.decision.stability import DISAGREE, stability_map
+from peakbook.studies.decision.criteria import DISAGREE, Decision, stability_map
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style

@@ -3,7 +3,7 @@
 from peakbook.case import Case
 from peakbook.errors import Problems
 from peakbook.studies.decision.inputs import DecisionInputs
-from peakbook.studies.decision.result import SizeDecision
+from peakbook.studies.decision.study import SizeDecision
 from peakbook_sheets.declarations import Study, SummaryLine
 from peakbook_sheets.sheets.studies.decision import futures, sheet, stability_map
 from peakbook_sheets.words.decision import summary

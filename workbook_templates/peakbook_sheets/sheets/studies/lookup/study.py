@@ -1,12 +1,12 @@
 """The Lookup sheet, and the study that fills it."""
 
 from peakbook.case import Case
-from peakbook.sizing.point import Point
+from peakbook.sizing.result import Point
 from peakbook.studies.lookup import CANNOT_BE_MET, Lookup, LookupInputs, lookup
 from peakbook.studies.sweep.batch import Unmet
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
-from peakbook_sheets.kit import varying
+from peakbook_sheets.kit import input_list
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Lines
@@ -24,7 +24,7 @@ def _lay_out(page: Page) -> None:
     page.heading("Inputs")
     page.add(AllInputs(LookupInputs))
     for side in cells.SIDES:
-        varying.offer_inputs(page, page.canvas.places[f"lookup_{side}_input"])
+        input_list.offer_inputs(page, page.canvas.places[f"lookup_{side}_input"])
     picker.lay_out(page)
 
 
@@ -78,7 +78,7 @@ STUDY = Study(
         ),
         cells.SHEET,
         Sheet("Lookup axes", "What the picker on Lookup reads.", _lay_out_axes, backstage=True),
-        varying.CHOICES,
+        input_list.CHOICES,
     ),
     run=lambda case, inputs: lookup(case, **dict(inputs), all_cores=True),
     write=_write,

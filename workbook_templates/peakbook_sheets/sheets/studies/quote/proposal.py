@@ -8,10 +8,10 @@ import numpy as np
 from peakbook_sheets.book.port import Book, Cell, missing
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.cells import as_cell
 from peakbook_sheets.kit.charts import Chart, Series, draw
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import UNDEFINED, Lines
+from peakbook_sheets.kit.tables import as_cell
 from peakbook_sheets.sheets.studies.quote import series
 from peakbook_sheets.words.quote import Fact, Words
 
