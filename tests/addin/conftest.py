@@ -1,8 +1,7 @@
-import os
-
 import pytest
 
 from support.calc import import_uno, running_calc
+from support.needs import skip_unless_in_ci
 
 
 @pytest.fixture(scope="session")
@@ -10,7 +9,7 @@ def calc(soffice, tmp_path_factory):
     try:
         import_uno()
     except ImportError as error:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"python3-uno is needed: {error}")
+        skip_unless_in_ci(f"python3-uno is needed: {error}")
     with running_calc(soffice, tmp_path_factory.mktemp("profile")) as running:
         yield running
 

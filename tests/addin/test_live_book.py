@@ -111,7 +111,7 @@ def test_what_a_mac_sends_for_blanks_and_errors():
     sheet = SimpleNamespace(
         range=lambda *corners: SimpleNamespace(raw_value=["", missing_value, 2.0])
     )
-    assert area.Area(sheet, 1, 1, 1, 3).read() == [[None, "#VALUE!", 2.0]]
+    assert area.LiveArea(sheet, 1, 1, 1, 3).read() == [[None, "#VALUE!", 2.0]]
 
 
 def test_rows_typed_beneath_a_table_count_but_the_next_heading_does_not(books):

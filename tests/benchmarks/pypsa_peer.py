@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from peakbook.sizing.formulation import Formulation
-from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.project_years import ProjectYears
 
 
 def annual_cost_by_pypsa(case):
@@ -17,7 +17,7 @@ def annual_cost_by_pypsa(case):
     logging.disable(logging.WARNING)
     warnings.filterwarnings("ignore", category=FutureWarning)
     technology = case.technologies[0]
-    formulation = Formulation(Timeline(case, technology, case.year()), case.tariff.schemes[0])
+    formulation = Formulation(ProjectYears(case, technology, case.year()), case.tariff.schemes[0])
     problem = formulation.problem(formulation.aims()[0], [])
     year, costs = problem.years[0], problem.costs
     charges, ample_kw = year.charges, 10 * problem.scale_kw

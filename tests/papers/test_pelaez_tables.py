@@ -9,7 +9,7 @@ from peakbook.hybrid.design import simulation
 from peakbook.hybrid.design.evaluate import Trials, Valuation
 from peakbook.hybrid.equipment.banks import Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Converters
-from peakbook.hybrid.equipment.modules import ConverterPoint
+from peakbook.hybrid.modules import ConverterPoint
 from support.hybrid import case_of, load_of
 
 INPUTS = HybridInputs()

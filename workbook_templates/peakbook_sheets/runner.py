@@ -32,7 +32,7 @@ from peakbook_sheets.sheets.status import checks, run_record
 
 
 @dataclass(frozen=True)
-class Outcome:
+class StudyRun:
     study: Study
     case: Case
     result: Any
@@ -51,7 +51,7 @@ class Outcome:
 
 def run_study(
     book: Book, name: str = "", settings: Mapping[str, object] | None = None, **options: Any
-) -> Outcome:
+) -> StudyRun:
     """Read the inputs, run a study and write its results. `settings` change input cells first.
 
     Without a name, the study is the one that the workbook was made for.
@@ -188,7 +188,7 @@ def _apply(
         write_inputs(book, changed_inputs, entry.prefix, were=inputs)
 
 
-def _run(book: Book, entry: Registration, case: Case, inputs: Any, **options: Any) -> Outcome:
+def _run(book: Book, entry: Registration, case: Case, inputs: Any, **options: Any) -> StudyRun:
     study = entry.study
     show_sheets(book, entry)
     run_record.note_status(
@@ -203,7 +203,7 @@ def _run(book: Book, entry: Registration, case: Case, inputs: Any, **options: An
     progress.report("Writing the workbook")
     study.write(book, case, inputs, result)
     _note_finished(book, entry)
-    return Outcome(study, case, result)
+    return StudyRun(study, case, result)
 
 
 def _note_finished(book: Book, entry: Registration) -> None:

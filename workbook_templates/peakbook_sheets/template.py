@@ -94,7 +94,7 @@ def new_workbook(path: Path, example: Example | None = None) -> None:
     new_book(example).save(path)
 
 
-def write_solved(example: Example, path: Path, **options: Any) -> runner.Outcome:
+def write_solved(example: Example, path: Path, **options: Any) -> runner.StudyRun:
     """A new workbook with the example's study run. If that fails, nothing is written."""
     book = new_book(example)
     try:

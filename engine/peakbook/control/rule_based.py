@@ -136,7 +136,7 @@ def needed_kwh(excess_kw: Floats, store: Store) -> Floats:
     return needed
 
 
-class Outlook(NamedTuple):
+class LookAhead(NamedTuple):
     """Uses and sources of stored energy: a row for each, and a column for each step."""
 
     prices: Floats
@@ -149,7 +149,7 @@ class Outlook(NamedTuple):
 
 
 @compiled
-def worth_holding_kwh(price: Floats, outlook: Outlook) -> Floats:
+def worth_holding_kwh(price: Floats, outlook: LookAhead) -> Floats:
     """For each step, the stored energy that is worth more than `price`.
 
     Energy is held for the uses that pay more, unless a cheaper source comes first.

@@ -8,15 +8,21 @@ import numpy as np
 from peakbook.arrays import Floats
 from peakbook.case import Case
 from peakbook.control import rule_based
+from peakbook.control.margins import Margins
 from peakbook.control.rule_based import Guard, Orders, Store
 from peakbook.control.thresholds import Thresholds
-from peakbook.control.timetable import Clock, Habits, Prices, offers_of, shifting_levels_kwh
+from peakbook.control.timetable import (
+    Habits,
+    Prices,
+    TimetableSlots,
+    offers_of,
+    shifting_levels_kwh,
+)
 from peakbook.load.series import Load
 from peakbook.sizing.formulation import import_limit_kw
-from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Sizing
 from peakbook.storage.services import payments_for
-from peakbook.studies.replay.result import Margins
 from peakbook.tariff.calendar import calendar_of
 from peakbook.tariff.compile.variants import charges_for
 from peakbook.tariff.period_masks import in_demand_windows
@@ -31,9 +37,9 @@ class Design:
     def __init__(self, case: Case, sizing: Sizing) -> None:
         self.case, self.sizing, self.technology = case, sizing, sizing.technology
         self.year = in_demand_windows(case.tariff, case.year())
-        self.timeline = Timeline(case, self.technology, self.year)
-        self.tariff, self.peak_kw = self.timeline.tariff, self.year.peak_kw
-        self.limit_kw = import_limit_kw(self.timeline, self.timeline.stages[0])
+        self.project_years = ProjectYears(case, self.technology, self.year)
+        self.tariff, self.peak_kw = self.project_years.tariff, self.year.peak_kw
+        self.limit_kw = import_limit_kw(self.project_years, self.project_years.groups[0])
         self.charges = charges_for(
             self.tariff, self.year, sizing.after.scheme, grid_kw=sizing.dispatch.grid_kw
         )[0]
@@ -96,7 +102,7 @@ class Setting:
         if year is not design.year:
             options = charges_for(tariff, year, after.scheme)
             charges = next((each for each in options if each.variant == after.variant), options[0])
-        self.clock = Clock(year, tariff.holidays)
+        self.clock = TimetableSlots(year, tariff.holidays)
         self.payments = payments_for(design.case.services.payments, year, tariff.holidays)
         self.prices = Prices.of(charges, self.payments, [each.import_kwh for each in after.months])
         grid_kw = design.sizing.dispatch.grid_kw
@@ -136,7 +142,7 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class ControlledYear:
     battery_kw: Floats
     # Of the charges' thresholds, the share that had to be raised.
     share_missed: float
@@ -161,11 +167,11 @@ class Controller:
         else:
             self.start_kwh = Controller(design.own_calendar, margins).start_kwh
 
-    def run(self, load_kw: Floats) -> Run:
+    def run(self, load_kw: Floats) -> ControlledYear:
         battery_kw, level_kw, end_kwh, worn_kwh = self._control(load_kw, self.start_kwh)
         missed = level_kw > self._guard.level_kw * (1 + _HELD_WITHIN) + _HELD_WITHIN
         limit_kw = self._guard.limit_kw * (1 + _HELD_WITHIN)
-        return Run(
+        return ControlledYear(
             battery_kw=battery_kw,
             share_missed=float(missed.mean()) if len(missed) else 0.0,
             breaks_limit=bool(limit_kw < np.inf and (load_kw - battery_kw).max() > limit_kw),

@@ -8,7 +8,8 @@ import numpy as np
 from peakbook.arrays import Floats, Ints
 from peakbook.control import rule_based
 from peakbook.control.rule_based import Store
-from peakbook.load.series import SECONDS_A_DAY, Load, weekday_of
+from peakbook.load.intervals import SECONDS_A_DAY, weekday_of
+from peakbook.load.series import Load
 from peakbook.storage.services import Payments
 from peakbook.tariff.calendar import Holidays, calendar_of
 from peakbook.tariff.compile.charges import Charges
@@ -25,7 +26,7 @@ def kind_of_days(year: Load, holidays: Holidays) -> Ints:
     return np.where(holidays.among(days), SUNDAY_OR_HOLIDAY, by_weekday)
 
 
-class Clock:
+class TimetableSlots:
     """Turns a series into a timetable by month, kind of day and hour, and back."""
 
     def __init__(self, year: Load, holidays: Holidays) -> None:
@@ -57,7 +58,7 @@ class Habits:
     reserve: Floats
 
     @classmethod
-    def of(cls, year: Load, clock: Clock, threshold_kw: Floats, store: Store) -> "Habits":
+    def of(cls, year: Load, clock: TimetableSlots, threshold_kw: Floats, store: Store) -> "Habits":
         needed_kwh = rule_based.needed_kwh(year.net_kw - threshold_kw, store)
         reserve = clock.highest(needed_kwh / (store.usable_kwh or 1))
         # Peaks do not keep to the hour, so the reserve stands an hour earlier and later too.
@@ -93,7 +94,12 @@ class Prices:
 
 
 def offers_of(
-    clock: Clock, habits: Habits, prices: Prices, threshold_kw: Floats, store: Store, hours: float
+    clock: TimetableSlots,
+    habits: Habits,
+    prices: Prices,
+    threshold_kw: Floats,
+    store: Store,
+    hours: float,
 ) -> tuple[Floats, Floats]:
     """The price of a stored kWh, and the kWh expected: for the site, the grid and any surplus."""
     import_kw = clock.read(habits.mean_import_kw)
@@ -124,7 +130,7 @@ def shifting_levels_kwh(
         last = np.arange(len(opens)) + SECONDS_A_DAY // max(year.step_seconds, _QUARTER_HOUR)
     else:
         last = np.searchsorted(day, day, side="right") - 1
-    outlook = rule_based.Outlook(
+    outlook = rule_based.LookAhead(
         prices,
         np.add.reduceat(offers[1], opens, axis=1),
         np.array([True, False, False]),

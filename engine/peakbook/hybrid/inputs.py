@@ -7,12 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from peakbook.errors import InputPath
-from peakbook.hybrid.equipment.modules import (
-    BatteryModule,
-    ConverterPoint,
-    SupercapacitorModule,
-    assumption,
-)
+from peakbook.hybrid.modules import BatteryModule, ConverterPoint, SupercapacitorModule, assumption
 from peakbook.parameters import SHARE, Conflict, Parameters, parameter, table
 from peakbook.presets import read_preset
 from peakbook.tariff.calendar import RecurringWindow

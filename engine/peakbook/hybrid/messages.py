@@ -83,7 +83,7 @@ def findings(
     optimum: HybridDesign | None, costs: Sequence[CyclingCost], trials: Trials
 ) -> Iterator[str]:
     process, currency = trials.process, trials.valuation.case.currency
-    highest_kw, step = float(process.load_kw.max()), process.timeline.step_seconds
+    highest_kw, step = float(process.load_kw.max()), process.schedule.step_seconds
     if not process.peak_prices.any():
         yield "The tariff has no price on peaks while the process runs, so shaving saves nothing."
     elif highest_kw > _HIDDEN * process.peak_kw:
@@ -141,7 +141,7 @@ def warnings(optimum: HybridDesign | None, searched_npv: float, trials: Trials) 
 
 
 def _about_the_load(trials: Trials) -> Iterator[str]:
-    line = trials.process.timeline
+    line = trials.process.schedule
     seconds = line.steps * line.step_seconds
     yield (
         f"A {duration(seconds)} recording stands for the whole year, and for all that the meter "

@@ -44,7 +44,7 @@ class CyclingCost:
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class HybridOperation:
     """The recording, step by step, once the store has settled. Discharging is positive.
 
     `grid_kw = load_kw - storage_kw`. Left-over charge is not in it.
@@ -98,7 +98,7 @@ class HybridDesign:
     project: Project
     appraisal: Appraisal
     after: Bill
-    operation: Operation
+    operation: HybridOperation
     # The first year at the meter, in quarter hours, and the highest demand within each.
     grid: Load
     demand_kw: Floats

@@ -1,13 +1,17 @@
 """The year that is billed: the last twelve months of a load, or a shorter load made up to them."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY, Load, weekday_of
+from peakbook.load.intervals import SECONDS_A_DAY, PowerIntervals, weekday_of
 from peakbook.text.words import duration, moment
+
+# `Load` builds on this module, so it cannot be named here. What goes in is what comes out.
+AnyLoad = TypeVar("AnyLoad", bound=PowerIntervals)
 
 _DAY = SECONDS_A_DAY
 _WEEK = 7 * _DAY
@@ -16,7 +20,7 @@ _FINEST_STEP_SECONDS = 60
 _NETTING_WORTH_A_WARNING = 0.001
 
 
-def billing_year(load: Load) -> Load:
+def billing_year(load: AnyLoad) -> AnyLoad:
     """365 or 366 days in which no interval both imports and exports."""
     if _span(load) < _DAY:
         message = f"The load covers only {duration(_span(load))}, so no year can be made of it."
@@ -26,9 +30,9 @@ def billing_year(load: Load) -> Load:
     return _netted(_last_year(load) if _span(load) >= _COMMON_YEAR else _made_up(load))
 
 
-def full_years(load: Load) -> list[Load]:
+def full_years(load: AnyLoad) -> list[AnyLoad]:
     """Every whole year in the load, oldest first, counted back from its end."""
-    years: list[Load] = []
+    years: list[AnyLoad] = []
     while len(load) and _span(load) >= _COMMON_YEAR:
         first = _opening_of_last_year(load)
         years.insert(0, _netted(load.part(slice(first, None))))
@@ -36,7 +40,7 @@ def full_years(load: Load) -> list[Load]:
     return years
 
 
-def calendar_year(load: Load, year: int) -> Load:
+def calendar_year(load: AnyLoad, year: int) -> AnyLoad:
     """The part of the load that lies in one calendar year."""
     years = load.starts.astype("datetime64[Y]").astype(np.int64) + 1970
     if not (years == year).any():
@@ -46,7 +50,7 @@ def calendar_year(load: Load, year: int) -> Load:
     return _noted(load.part(years == year), f"Only the readings of {year} are used.")
 
 
-def factor_for(year: Load, annual_kwh: float) -> float:
+def factor_for(year: PowerIntervals, annual_kwh: float) -> float:
     """What scales a year's shape so that it imports so much."""
     if year.import_kwh <= 0:
         message = "The load imports nothing, so it cannot be scaled."
@@ -54,12 +58,12 @@ def factor_for(year: Load, annual_kwh: float) -> float:
     return annual_kwh / year.import_kwh
 
 
-def scaled_to(load: Load, annual_kwh: float) -> Load:
-    factor = factor_for(load.year, annual_kwh)
+def scaled_to(load: AnyLoad, annual_kwh: float) -> AnyLoad:
+    factor = factor_for(billing_year(load), annual_kwh)
     return _noted(load.scaled(factor), f"Scaled by {factor:,.6g} to {annual_kwh:,.0f} kWh a year.")
 
 
-def _span(load: Load) -> int:
+def _span(load: PowerIntervals) -> int:
     """Seconds on the site's clock, so that a clock change does not make a year fall short."""
     return int((load.end - load.starts[0]).astype(np.int64))
 
@@ -69,11 +73,11 @@ def _years_later(stamp: np.datetime64, years: int) -> np.datetime64:
     return month + np.timedelta64(12 * years, "M") + (stamp - month)
 
 
-def _opening_of_last_year(load: Load) -> int:
+def _opening_of_last_year(load: PowerIntervals) -> int:
     return int(np.argmax(load.starts >= _years_later(load.end, -1)))
 
 
-def _last_year(load: Load) -> Load:
+def _last_year(load: AnyLoad) -> AnyLoad:
     first = _opening_of_last_year(load)
     if first == 0:
         return load
@@ -91,7 +95,7 @@ def _last_year(load: Load) -> Load:
     return year
 
 
-def _made_up(load: Load) -> Load:
+def _made_up(load: AnyLoad) -> AnyLoad:
     for period, name, weight in ((_DAY, "day", "365"), (_WEEK, "week", "365/7")):
         # An export often ends with the next midnight's reading.
         if 0 <= _span(load) - period <= load.step_seconds:
@@ -112,7 +116,7 @@ def _made_up(load: Load) -> Load:
     )
 
 
-def _tiled(load: Load, period: int) -> Load:
+def _tiled(load: AnyLoad, period: int) -> AnyLoad:
     """365 days from 1 January, each weekday in its place; a week's 365th day is its mean day."""
     step, seconds = load.step_seconds, load.starts.astype(np.int64)
     new_year = int(load.starts[0].astype("datetime64[Y]").astype("datetime64[s]").astype(np.int64))
@@ -135,7 +139,7 @@ def _tiled(load: Load, period: int) -> Load:
     )
 
 
-def _extended(load: Load) -> Load:
+def _extended(load: AnyLoad) -> AnyLoad:
     """The real readings in their place, and repeats of them for the rest of a year."""
     step, seconds = load.step_seconds, load.starts.astype(np.int64)
     opening = load.starts[0].astype("datetime64[Y]").astype("datetime64[s]")
@@ -153,7 +157,7 @@ def _extended(load: Load) -> Load:
     )
 
 
-def _stand_ins(load: Load, wanted: Ints) -> Ints:
+def _stand_ins(load: PowerIntervals, wanted: Ints) -> Ints:
     """For each time outside the load, a reading at the same time on the same kind of day."""
     seconds = np.maximum.accumulate(load.starts.astype(np.int64))
     since = wanted - seconds[0]
@@ -170,7 +174,7 @@ def _stand_ins(load: Load, wanted: Ints) -> Ints:
     return np.searchsorted(seconds, seconds[0] + source[since // _DAY % 7] * _DAY + since % _DAY)
 
 
-def _netted(year: Load) -> Load:
+def _netted(year: AnyLoad) -> AnyLoad:
     both_kw = np.minimum(year.import_kw, year.export_kw)
     if not both_kw.any():
         return year
@@ -185,9 +189,9 @@ def _netted(year: Load) -> Load:
     return replace(netted, warnings=(*netted.warnings, warning))
 
 
-def _noted(load: Load, note: str) -> Load:
+def _noted(load: AnyLoad, note: str) -> AnyLoad:
     return replace(load, notes=(*load.notes, note))
 
 
-def _warned(load: Load, warning: str) -> Load:
+def _warned(load: AnyLoad, warning: str) -> AnyLoad:
     return replace(load, warnings=(warning, *load.warnings))

@@ -1,117 +1,18 @@
 """A checked load series."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
-import numpy as np
-
-from peakbook.arrays import Bools, Floats, Ints, Stamps
-
-SECONDS_A_DAY = 86_400
-
-
-def weekday_of(stamps: Stamps) -> Ints:
-    """The day of the week, with Monday as 0."""
-    return (stamps.astype("datetime64[D]").astype(np.int64) + 3) % 7
+from peakbook.load.billing_year import billing_year
+from peakbook.load.intervals import PowerIntervals
 
 
 @dataclass(frozen=True, eq=False)
-class Load:
-    """Mean power at the meter over consecutive intervals of equal length, with no gaps.
-
-    `starts` is each interval's start on the site's clock, as datetime64[s]. Where the clocks
-    change, an hour of it is therefore missing or stands twice.
-    """
-
-    starts: Stamps
-    step_seconds: int
-    import_kw: Floats
-    export_kw: Floats
-    source: str = ""
-    # What was assumed in reading, and what the user must know before trusting a result.
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @classmethod
-    def from_net_kw(
-        cls, net_kw: Floats, start: str | np.datetime64, step_seconds: int, source: str = ""
-    ) -> "Load":
-        """A load from bare values, negative for export, on a clock that never changes."""
-        net_kw = np.asarray(net_kw, dtype=np.float64)
-        offsets = np.arange(len(net_kw)) * np.timedelta64(step_seconds, "s")
-        starts = np.datetime64(str(start), "s") + offsets
-        return cls(starts, step_seconds, np.maximum(net_kw, 0), np.maximum(-net_kw, 0), source)
-
-    @classmethod
-    def empty(cls) -> "Load":
-        """Stands in for a load that is yet to come, so that other inputs can be checked."""
-        return cls.from_net_kw(np.zeros(0), "2000-01-01", 900)
-
-    def __len__(self) -> int:
-        return len(self.starts)
-
-    @property
-    def step_hours(self) -> float:
-        return self.step_seconds / 3600
-
-    @property
-    def end(self) -> np.datetime64:
-        """When the last interval ends."""
-        return self.starts[-1] + np.timedelta64(self.step_seconds, "s")
+class Load(PowerIntervals):
+    """Mean power at the meter over consecutive intervals of equal length, with no gaps."""
 
     @cached_property
-    def net_kw(self) -> Floats:
-        return self.import_kw - self.export_kw
-
-    @cached_property
-    def month(self) -> Ints:
-        """Each interval's calendar month, with January as 0."""
-        return self.starts.astype("datetime64[M]").astype(np.int64) % 12
-
-    @property
-    def import_kwh(self) -> float:
-        return float(self.import_kw.sum()) * self.step_hours
-
-    @property
-    def export_kwh(self) -> float:
-        return float(self.export_kw.sum()) * self.step_hours
-
-    @property
-    def peak_kw(self) -> float:
-        return float(self.import_kw.max())
-
-    @cached_property
-    def year(self) -> "Load":
+    def year(self) -> Self:
         """The year that is billed and optimised, with warnings on how it was made."""
-        from peakbook.load.billing_year import billing_year
-
         return billing_year(self)
-
-    def scaled(self, factor: float) -> "Load":
-        return replace(self, import_kw=self.import_kw * factor, export_kw=self.export_kw * factor)
-
-    def part(self, intervals: slice | Bools) -> "Load":
-        """Some consecutive intervals, with the same source, notes and warnings."""
-        return replace(
-            self,
-            starts=self.starts[intervals],
-            import_kw=self.import_kw[intervals],
-            export_kw=self.export_kw[intervals],
-        )
-
-    def averaged(self, step_seconds: int) -> "Load":
-        """Mean power over longer intervals, aligned to the clock. A finer step changes nothing."""
-        if step_seconds <= self.step_seconds:
-            return self
-        seconds = self.starts.astype(np.int64)
-        window = seconds // step_seconds
-        # The repeated autumn hour can bring the same window twice in a row.
-        opens = np.flatnonzero(np.r_[True, (np.diff(window) != 0) | (np.diff(seconds) <= 0)])
-        counts = np.diff(np.r_[opens, len(self)])
-        return replace(
-            self,
-            starts=(window[opens] * step_seconds).astype("datetime64[s]"),
-            step_seconds=step_seconds,
-            import_kw=np.add.reduceat(self.import_kw, opens) / counts,
-            export_kw=np.add.reduceat(self.export_kw, opens) / counts,
-        )

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from peakbook.arrays import Floats, Stamps
-from peakbook.load.series import Load, weekday_of
+from peakbook.load.intervals import weekday_of
+from peakbook.load.series import Load
 
 _QUARTER_HOUR = 900
 _PER_DAY = 96

@@ -9,7 +9,7 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats
 from peakbook.errors import InputError
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.timing.clock_changes import HOUR
 from peakbook.meter.vocabulary import (

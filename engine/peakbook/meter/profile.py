@@ -8,7 +8,8 @@ import numpy as np
 
 from peakbook.arrays import Floats, Stamps
 from peakbook.errors import InputError
-from peakbook.load.series import SECONDS_A_DAY, Load
+from peakbook.load.intervals import SECONDS_A_DAY
+from peakbook.load.series import Load
 from peakbook.meter.timing.gaps import runs_of
 from peakbook.text.words import counted, duration, moment
 
@@ -21,7 +22,7 @@ _SHORTEST_BILLED_STEP = 60
 
 
 @dataclass(frozen=True)
-class Peak:
+class PeakReading:
     start: np.datetime64
     power_kw: float
 
@@ -94,7 +95,7 @@ class Profile:
         )
 
     @cached_property
-    def peaks(self) -> tuple[Peak, ...]:
+    def peaks(self) -> tuple[PeakReading, ...]:
         """The highest imports, one to a day so that a single event does not fill the list."""
         power_kw = self.load.import_kw.copy()
         days = self.load.starts.astype(np.int64) // SECONDS_A_DAY
@@ -102,7 +103,7 @@ class Profile:
         peaks = []
         for _ in range(min(PEAKS_LISTED, len(power_kw))):
             highest = int(power_kw.argmax())
-            peaks.append(Peak(self.load.starts[highest], float(power_kw[highest])))
+            peaks.append(PeakReading(self.load.starts[highest], float(power_kw[highest])))
             power_kw[days == days[highest] if by_day else highest] = -np.inf
         return tuple(peaks)
 

@@ -23,7 +23,7 @@ from peakbook.meter.profile import doubts_about
 from peakbook.meter.table.grid import grid_of_cells
 from peakbook.meter.timing.clock_changes import zone_named
 from peakbook.meter.timing.gaps import Gaps, without_long_ends
-from peakbook.meter.timing.intervals import Placer, Timeline
+from peakbook.meter.timing.intervals import IntervalGrid, Placer
 from peakbook.meter.vocabulary import is_energy
 from peakbook.text.words import counted
 
@@ -32,7 +32,7 @@ HEADINGS = ("Interval start", "Import (kW)", "Export (kW)")
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class ValueSeries:
     """Values other than a load, such as prices, on intervals like those of a `Load`."""
 
     starts: Stamps
@@ -76,7 +76,7 @@ def read_series(
     source: str = "Series",
     first_row: int = 1,
     first_column: int = 1,
-) -> Series:
+) -> ValueSeries:
     """Read one column of a file or of cells as it stands, with no unit and of either sign."""
     options = options or MeterOptions()
     if isinstance(path_or_rows, str | PathLike):
@@ -89,13 +89,13 @@ def read_series(
         named(channels, column or options.column, "column", source) or channels, source
     )
     remarks = Remarks(list(channel.readings.notes))
-    timeline, values = Placer(options, source, remarks).first(channel, None)
-    starts = timeline.starts()
-    gaps = Gaps(starts, timeline.step, np.isnan(values))
+    interval_grid, values = Placer(options, source, remarks).first(channel, None)
+    starts = interval_grid.starts()
+    gaps = Gaps(starts, interval_grid.step, np.isnan(values))
     gaps.report(remarks, "Results rest in part on these stand-ins.")
-    return Series(
+    return ValueSeries(
         starts,
-        timeline.step,
+        interval_grid.step,
         gaps.filled(values),
         channel.name,
         source,
@@ -140,7 +140,7 @@ def _with_gaps(choice: Choice, placer: Placer) -> Load:
     """The chosen channels as one load, whose import is NaN where it has no reading."""
     first, *others = choice.load
     unit = _unit_of(first, "Import", None, placer)
-    timeline, drawn_kw = placer.first(first, unit)
+    interval_grid, drawn_kw = placer.first(first, unit)
     is_negative = (drawn_kw < 0).any() and not (drawn_kw > 0).any()
     if not others and first.role in (Role.IMPORT, Role.CONSUMPTION) and is_negative:
         drawn_kw = np.abs(drawn_kw)
@@ -148,22 +148,25 @@ def _with_gaps(choice: Choice, placer: Placer) -> Load:
             f'"{first.name}" is never positive, so its negative readings are taken as import.'
         )
     for channel in others:
-        drawn_kw = drawn_kw + _added(channel, "Import", unit, timeline, placer, drawn_kw)
+        drawn_kw = drawn_kw + _added(channel, "Import", unit, interval_grid, placer, drawn_kw)
     fed_kw, made_kw = (
         sum(
-            (_outflow(_added(each, label, unit, timeline, placer, drawn_kw)) for each in channels),
-            np.zeros(timeline.count),
+            (
+                _outflow(_added(each, label, unit, interval_grid, placer, drawn_kw))
+                for each in channels
+            ),
+            np.zeros(interval_grid.count),
         )
         for label, channels in (("Export", choice.export), ("Generation", choice.generation))
     )
     # Some files leave the import blank while the site exports.
     net_kw = np.where(np.isnan(drawn_kw) & (fed_kw > 0), 0, drawn_kw) - made_kw
-    starts = timeline.starts()
+    starts = interval_grid.starts()
     if (drawn_kw < 0).any():
         placer.remarks.notes.append("Negative readings are taken as export.")
     # A file with an export column may show the same export again as negative import.
     export_kw = np.maximum(np.maximum(-net_kw, 0), fed_kw)
-    return Load(starts, timeline.step, np.maximum(net_kw, 0), export_kw, placer.source)
+    return Load(starts, interval_grid.step, np.maximum(net_kw, 0), export_kw, placer.source)
 
 
 def _outflow(power_kw: Floats) -> Floats:
@@ -175,12 +178,12 @@ def _added(
     channel: Channel,
     label: str,
     usual_unit: str,
-    timeline: Timeline,
+    interval_grid: IntervalGrid,
     placer: Placer,
     drawn_kw: Floats,
 ) -> Floats:
     """A further channel's kW, taken as zero where it has no reading."""
-    power_kw = placer.beside(timeline, channel, _unit_of(channel, label, usual_unit, placer))
+    power_kw = placer.beside(interval_grid, channel, _unit_of(channel, label, usual_unit, placer))
     if missing := int((np.isnan(power_kw) & ~np.isnan(drawn_kw)).sum()):
         remark = f'"{channel.name}" is taken as zero in {counted(missing, "blank interval")}.'
         (placer.remarks.notes if label == "Export" else placer.remarks.warnings).append(remark)

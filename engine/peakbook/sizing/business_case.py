@@ -7,9 +7,9 @@ import numpy as np
 from peakbook.arrays import without_dust
 from peakbook.finance.appraisal import appraise
 from peakbook.finance.project import Project
-from peakbook.sizing.billed_solution import Outcome
+from peakbook.sizing.billed_solution import BilledSolution
 from peakbook.sizing.formulation import import_limit_kw
-from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Dispatch, SchemeOutcome, Sizing, Usage
 from peakbook.sizing.variant_search import Best
 
@@ -17,33 +17,37 @@ from peakbook.sizing.variant_search import Best
 _GAP_WORTH_TELLING = 1e-6
 
 
-def business_case(timeline: Timeline, bests: list[Best]) -> Sizing:
+def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
     """`bests` holds each scheme's best. Of schemes that cost the same, the earlier is kept."""
-    first_stage = timeline.stages[0]
+    first_group = project_years.groups[0]
     best = min(bests, key=lambda each: each.outcome.cost)
     outcome, solution = best.outcome, best.outcome.solution
-    bare_scheme = min(timeline.schemes, key=timeline.bare_cost)
-    baseline = timeline.bare_bill(first_stage, bare_scheme)
+    bare_scheme = min(project_years.schemes, key=project_years.bare_cost)
+    baseline = project_years.bare_bill(first_group, bare_scheme)
     appraised = {}
     for each in bests:
-        project = _project(timeline, each.outcome, bare_scheme)
-        appraisal = appraise(project, timeline.case.finance)
-        appraised[each] = project, appraisal, baseline.total - appraisal.npv * timeline.recovery
+        project = _project(project_years, each.outcome, bare_scheme)
+        appraisal = appraise(project, project_years.case.finance)
+        appraised[each] = (
+            project,
+            appraisal,
+            baseline.total - appraisal.npv * project_years.recovery,
+        )
     project, appraisal, annual_cost = appraised[best]
-    dispatch = dispatch_of(timeline, best)
+    dispatch = dispatch_of(project_years, best)
     bound = min(each.bound for each in bests)
     gap = best.problem.gap(outcome.cost, bound)
-    before = timeline.bare_bill(first_stage, timeline.schemes[0])
+    before = project_years.bare_bill(first_group, project_years.schemes[0])
     warnings = [
-        *timeline.year.warnings,
+        *project_years.year.warnings,
         *before.warnings,
         *outcome.bills[0].warnings,
-        *timeline.payments.warnings,
-        *_cautions(timeline, best, gap, outcome.cost - bound),
+        *project_years.payments.warnings,
+        *_cautions(project_years, best, gap, outcome.cost - bound),
     ]
     return Sizing(
-        technology=timeline.technology,
-        currency=timeline.case.currency,
+        technology=project_years.technology,
+        currency=project_years.case.currency,
         energy_kwh=solution.energy_kwh,
         power_kw=solution.power_kw,
         before=before,
@@ -52,7 +56,9 @@ def business_case(timeline: Timeline, bests: list[Best]) -> Sizing:
         schemes=tuple(
             SchemeOutcome(
                 scheme=each.outcome.scheme,
-                bill_without_battery=timeline.bare_bill(first_stage, each.outcome.scheme).total,
+                bill_without_battery=project_years.bare_bill(
+                    first_group, each.outcome.scheme
+                ).total,
                 bill_with_battery=each.outcome.bills[0].total,
                 energy_kwh=each.outcome.solution.energy_kwh,
                 power_kw=each.outcome.solution.power_kw,
@@ -65,25 +71,25 @@ def business_case(timeline: Timeline, bests: list[Best]) -> Sizing:
         appraisal=appraisal,
         annual_cost=annual_cost,
         dispatch=dispatch,
-        usage=usage_of(timeline, best, dispatch),
+        usage=usage_of(project_years, best, dispatch),
         gap=gap,
         method=best.solved.method,
         method_reason=best.solved.method_reason,
-        solver=timeline.case.solving.solver,
+        solver=project_years.case.solving.solver,
         solve_seconds=0.0,
         warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
-def _project(timeline: Timeline, outcome: Outcome, bare_scheme: str) -> Project:
-    technology, solution = timeline.technology, outcome.solution
-    savings = np.zeros((3, timeline.horizon_years))
-    for stage, after, income in zip(
-        timeline.stages, outcome.bills, outcome.service_income, strict=True
+def _project(project_years: ProjectYears, outcome: BilledSolution, bare_scheme: str) -> Project:
+    technology, solution = project_years.technology, outcome.solution
+    savings = np.zeros((3, project_years.horizon_years))
+    for group, after, income in zip(
+        project_years.groups, outcome.bills, outcome.service_income, strict=True
     ):
-        bare = timeline.bare_bill(stage, bare_scheme)
+        bare = project_years.bare_bill(group, bare_scheme)
         energy = bare.energy_with_tax - after.energy_with_tax
-        savings[:, stage.years] = [
+        savings[:, group.years] = [
             [energy],
             [bare.total - after.total - energy],
             [sum(income.values())],
@@ -97,7 +103,7 @@ def _project(timeline: Timeline, outcome: Outcome, bare_scheme: str) -> Project:
         om_per_year=technology.om_cost_per_kw_year * solution.power_kw
         + technology.om_share_of_investment * investment,
         battery_life_years=technology.life_years,
-        inverter_life_years=timeline.inverter_life_years,
+        inverter_life_years=project_years.inverter_life_years,
         energy_saving=energy_saving,
         demand_saving=demand_saving,
         service_income=service_income,
@@ -105,22 +111,24 @@ def _project(timeline: Timeline, outcome: Outcome, bare_scheme: str) -> Project:
     )
 
 
-def _cautions(timeline: Timeline, best: Best, gap: float, shortfall: float) -> Iterator[str]:
-    case, technology, outcome = timeline.case, timeline.technology, best.outcome
+def _cautions(
+    project_years: ProjectYears, best: Best, gap: float, shortfall: float
+) -> Iterator[str]:
+    case, technology, outcome = project_years.case, project_years.technology, best.outcome
     if gap > _GAP_WORTH_TELLING:
         yield (
             f"These figures are exact for this battery, but a better size or dispatch may save up "
             f"to {shortfall:,.2f} {case.currency} a year more ({gap:.3%} of the cost). "
             f"{best.solved.method_reason}"
         ).strip()
-    if best.aim_count > 1 and len(timeline.stages) > 1:
+    if best.variant_count > 1 and len(project_years.groups) > 1:
         yield (
             "Every year aims for the same band of full-load hours and the same reduction. "
             "Changing that from year to year might earn a little more."
         )
-    if timeline.year.step_seconds > case.load.year.step_seconds:
+    if project_years.year.step_seconds > case.load.year.step_seconds:
         yield (
-            f"The load is averaged to the {timeline.year.step_seconds / 60:g}-minute demand "
+            f"The load is averaged to the {project_years.year.step_seconds / 60:g}-minute demand "
             "window, for both bills and the dispatch. Import and export within a window are netted."
         )
     if not case.services.time_of_use_arbitrage:
@@ -128,14 +136,16 @@ def _cautions(timeline: Timeline, best: Best, gap: float, shortfall: float) -> I
     if not outcome.has_battery:
         return
     yield from case.finance.unused
-    is_limited = any(import_limit_kw(timeline, stage) is not None for stage in timeline.stages)
-    if is_limited and outcome.cost > timeline.bare_cost(outcome.scheme):
+    is_limited = any(
+        import_limit_kw(project_years, group) is not None for group in project_years.groups
+    )
+    if is_limited and outcome.cost > project_years.bare_cost(outcome.scheme):
         yield "This battery does not pay for itself. It is bought to hold the limit on import."
     if technology.fade_at_end_of_life and not case.outlook.fade_year_by_year:
         yield "The first year's saving is counted in every year, although capacity fades."
     is_priced = technology.energy_cost_per_kwh and technology.power_cost_per_kw
     is_chosen = case.rules.energy_kwh is None or case.rules.power_kw is None
-    if is_chosen and timeline.is_for_wear:
+    if is_chosen and project_years.is_for_wear:
         yield "This size has the least bill plus wear cost. Another may have a higher NPV."
     if is_chosen and not is_priced and not technology.duration_hours:
         yield "Capacity or power has no price, so as much of it is taken as is of any use."
@@ -143,8 +153,8 @@ def _cautions(timeline: Timeline, best: Best, gap: float, shortfall: float) -> I
         yield "This battery is never used: nothing in the tariff rewards it."
 
 
-def dispatch_of(timeline: Timeline, best: Best) -> Dispatch:
-    year, operation = timeline.year, best.outcome.solution.operations[0]
+def dispatch_of(project_years: ProjectYears, best: Best) -> Dispatch:
+    year, operation = project_years.year, best.outcome.solution.operations[0]
     grid_kw = without_dust(year.net_kw - operation.battery_kw)
     threshold_kw = np.full(len(year), np.nan)
     for peak in best.problem.years[0].charges.peaks:
@@ -162,20 +172,23 @@ def dispatch_of(timeline: Timeline, best: Best) -> Dispatch:
     )
 
 
-def usage_of(timeline: Timeline, best: Best, dispatch: Dispatch) -> Usage:
-    technology, outcome, hours = timeline.technology, best.outcome, dispatch.step_hours
+def usage_of(project_years: ProjectYears, best: Best, dispatch: Dispatch) -> Usage:
+    technology, outcome, hours = project_years.technology, best.outcome, dispatch.step_hours
     energy_kwh, battery_kw = outcome.solution.energy_kwh, dispatch.battery_kw
-    before, after = timeline.bare_bill(timeline.stages[0], timeline.schemes[0]), outcome.bills[0]
+    before, after = (
+        project_years.bare_bill(project_years.groups[0], project_years.schemes[0]),
+        outcome.bills[0],
+    )
     discharged_kwh = float(np.maximum(battery_kw, 0).sum()) * hours
     charged_kwh = float(np.maximum(-battery_kw, 0).sum()) * hours
     moved_kwh = charged_kwh * technology.charge_efficiency
     moved_kwh += discharged_kwh / technology.discharge_efficiency
     is_capped = dispatch.load_kw > dispatch.threshold_kw + 1e-6 * before.peak_kw
     ageing = [kwh / energy_kwh if energy_kwh else 0.0 for kwh in outcome.worn_kwh]
-    health = _state_of_health(timeline, ageing)
+    health = _state_of_health(project_years, ageing)
     wear_cost = outcome.worn_kwh[0] * technology.energy_cost_per_kwh
     wear_cost += (
-        outcome.solution.power_kw * technology.power_cost_per_kw / timeline.inverter_life_years
+        outcome.solution.power_kw * technology.power_cost_per_kw / project_years.inverter_life_years
     )
     return Usage(
         peak_before_kw=before.peak_kw,
@@ -190,30 +203,32 @@ def usage_of(timeline: Timeline, best: Best, dispatch: Dispatch) -> Usage:
         full_cycles=moved_kwh / 2 / energy_kwh if energy_kwh else 0.0,
         highest_c_rate=float(np.abs(battery_kw).max()) / energy_kwh if energy_kwh else None,
         ageing_per_year=ageing[0],
-        end_of_life_years=_end_of_life_years(timeline, ageing),
+        end_of_life_years=_end_of_life_years(project_years, ageing),
         state_of_health=health if energy_kwh else (),
         wear_cost=wear_cost,
     )
 
 
-def _ageing_by_year(timeline: Timeline, ageing: list[float]) -> list[float]:
+def _ageing_by_year(project_years: ProjectYears, ageing: list[float]) -> list[float]:
     by_year = {
         year: share
-        for stage, share in zip(timeline.stages, ageing, strict=True)
-        for year in stage.years
+        for group, share in zip(project_years.groups, ageing, strict=True)
+        for year in group.years
     }
-    return [by_year[year] for year in range(timeline.horizon_years)]
+    return [by_year[year] for year in range(project_years.horizon_years)]
 
 
-def _end_of_life_years(timeline: Timeline, ageing: list[float]) -> float | None:
+def _end_of_life_years(project_years: ProjectYears, ageing: list[float]) -> float | None:
     """At the mean rate at which the first battery ages."""
-    rate = float(np.mean(_ageing_by_year(timeline, ageing)[: timeline.technology.life_years]))
+    rate = float(
+        np.mean(_ageing_by_year(project_years, ageing)[: project_years.technology.life_years])
+    )
     return 1 / rate if rate > 0 else None
 
 
-def _state_of_health(timeline: Timeline, ageing: list[float]) -> tuple[float, ...]:
+def _state_of_health(project_years: ProjectYears, ageing: list[float]) -> tuple[float, ...]:
     health, aged = [], 0.0
-    for year, share in enumerate(_ageing_by_year(timeline, ageing)):
-        aged = share + (aged if year % timeline.technology.life_years else 0)
-        health.append(1 - timeline.technology.fade_at_end_of_life * aged)
+    for year, share in enumerate(_ageing_by_year(project_years, ageing)):
+        aged = share + (aged if year % project_years.technology.life_years else 0)
+        health.append(1 - project_years.technology.fade_at_end_of_life * aged)
     return tuple(health)

@@ -18,7 +18,7 @@ from peakbook.tariff.billing.calculator import Bill, bill
 
 
 @dataclass(frozen=True, eq=False)
-class Stage:
+class YearGroup:
     """Years that share a load, a tariff and a state of health. `years` count from 0."""
 
     years: tuple[int, ...]
@@ -35,7 +35,7 @@ class Stage:
         return self.energy_weight * energy + self.demand_weight * (statement.total - energy)
 
 
-class Timeline:
+class ProjectYears:
     """Under the wear objective there is the first year alone, at face value."""
 
     def __init__(self, case: Case, technology: Technology, year: Load) -> None:
@@ -84,20 +84,22 @@ class Timeline:
         return SizeCosts(*(-self.recovery * npv for npv in (npv_per_kwh, npv_per_kw, npv_fixed)))
 
     @cached_property
-    def stages(self) -> tuple[Stage, ...]:
+    def groups(self) -> tuple[YearGroup, ...]:
         if self.is_for_wear:
-            return (Stage(tuple(range(self.horizon_years)), self.year, "", None, 1.0, 1.0, 1.0),)
+            return (
+                YearGroup(tuple(range(self.horizon_years)), self.year, "", None, 1.0, 1.0, 1.0),
+            )
         outlook, weights = self.case.outlook, self.weights
         by_year = np.array([weights.energy_saving, weights.demand_saving, weights.service_income])
-        stages: list[Stage] = []
-        stage_of_year: dict[int, int] = {}
+        groups: list[YearGroup] = []
+        group_of_year: dict[int, int] = {}
         for index, ((growth, scheme, age, _), years) in enumerate(self.years_alike.items()):
-            stage_of_year |= dict.fromkeys(years, index)
+            group_of_year |= dict.fromkeys(years, index)
             load = self.year.scaled(growth) if outlook.load_growth else self.year
-            follows = stage_of_year[years[0] - 1] if age else None
+            follows = group_of_year[years[0] - 1] if age else None
             shares = (self.recovery * by_year[:, years].sum(axis=1)).tolist()
-            stages.append(Stage(tuple(years), load, scheme, follows, *shares))
-        return tuple(stages)
+            groups.append(YearGroup(tuple(years), load, scheme, follows, *shares))
+        return tuple(groups)
 
     @cached_property
     def years_alike(self) -> dict[tuple[float, str, int, int], list[int]]:
@@ -114,15 +116,15 @@ class Timeline:
             alike.setdefault(key, []).append(year)
         return alike
 
-    def bare_bill(self, stage: Stage, scheme: str) -> Bill:
+    def bare_bill(self, group: YearGroup, scheme: str) -> Bill:
         """A stage's bill with no battery, if `scheme` is chosen today."""
-        key = id(stage.load), stage.later_scheme or scheme
+        key = id(group.load), group.later_scheme or scheme
         if key not in self._bare_bills:
-            self._bare_bills[key] = bill(self.tariff, stage.load, scheme=key[1])
+            self._bare_bills[key] = bill(self.tariff, group.load, scheme=key[1])
         return self._bare_bills[key]
 
     def bare_cost(self, scheme: str) -> float:
-        return sum(stage.weighted(self.bare_bill(stage, scheme)) for stage in self.stages)
+        return sum(group.weighted(self.bare_bill(group, scheme)) for group in self.groups)
 
 
 def _later_scheme(case: Case) -> str:

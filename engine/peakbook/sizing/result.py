@@ -172,7 +172,7 @@ class Sizing:
 
 
 @dataclass(frozen=True)
-class Point:
+class SizingFigures:
     """Yearly sums are the first year's. None means undefined."""
 
     technology: str
@@ -206,9 +206,9 @@ class Point:
         return {name: value for name, value in vars(self).items() if name != "warnings"}
 
 
-def point_of(sizing: Sizing) -> Point:
+def figures_of(sizing: Sizing) -> SizingFigures:
     usage, om_per_year = sizing.usage, sizing.project.om_per_year
-    return Point(
+    return SizingFigures(
         technology=sizing.technology.name,
         scheme=sizing.after.scheme,
         energy_kwh=sizing.energy_kwh,
@@ -233,7 +233,7 @@ def point_of(sizing: Sizing) -> Point:
     )
 
 
-def warnings_of(points: Iterable[Point]) -> list[str]:
+def warnings_of(points: Iterable[SizingFigures]) -> list[str]:
     """What the points warn of. Warnings that differ only in their numbers are told once."""
     alike: dict[str, dict[str, int]] = {}
     count = 0

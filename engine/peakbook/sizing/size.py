@@ -13,7 +13,7 @@ from peakbook.optimise.benders.cuts import CutPool
 from peakbook.optimise.optimiser import Optimiser
 from peakbook.runtime import progress
 from peakbook.sizing.business_case import business_case
-from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Sizing
 from peakbook.sizing.variant_search import Best, best_under
 from peakbook.storage.rules import Rules
@@ -57,37 +57,39 @@ class Sizer:
 def _size_one(
     case: Case, technology: Technology, year: Load, optimiser: Optimiser
 ) -> Sizing | None:
-    timeline = Timeline(case, technology, year)
+    project_years = ProjectYears(case, technology, year)
     bests = [
-        best for scheme in timeline.schemes if (best := best_under(timeline, scheme, optimiser))
+        best
+        for scheme in project_years.schemes
+        if (best := best_under(project_years, scheme, optimiser))
     ]
     if not bests:
         return None
-    if timeline.is_for_wear:
-        return _appraise_wear_optimum(timeline, bests, optimiser)
-    return business_case(timeline, bests)
+    if project_years.is_for_wear:
+        return _appraise_wear_optimum(project_years, bests, optimiser)
+    return business_case(project_years, bests)
 
 
 def _appraise_wear_optimum(
-    timeline: Timeline, bests: list[Best], optimiser: Optimiser
+    project_years: ProjectYears, bests: list[Best], optimiser: Optimiser
 ) -> Sizing | None:
     """The wear objective sees one year, so the cash flow must still be held to a real life."""
-    case, technology = timeline.case, timeline.technology
+    case, technology = project_years.case, project_years.technology
     outcome = min(bests, key=lambda best: best.outcome.cost).outcome
     if not outcome.worn_kwh[0]:
-        return business_case(timeline, bests)
+        return business_case(project_years, bests)
     lasts_years = max(math.floor(outcome.solution.energy_kwh / outcome.worn_kwh[0] + 1e-6), 1)
     warnings: tuple[str, ...] = ()
     if lasts_years < technology.life_years:
         technology = technology.changed(life_years=lasts_years)
-        timeline = Timeline(case, technology, timeline.year)
+        project_years = ProjectYears(case, technology, project_years.year)
         warnings = (
             f"Used like this, it wears out early, so its life counts as {lasts_years} years.",
         )
-    sizing = business_case(timeline, bests)
-    if len(timeline.years_alike) > 1:
+    sizing = business_case(project_years, bests)
+    if len(project_years.years_alike) > 1:
         fixed = {"energy_kwh": sizing.energy_kwh, "power_kw": sizing.power_kw, "objective": "npv"}
-        later = _size_one(case.with_settings(fixed), technology, timeline.year, optimiser)
+        later = _size_one(case.with_settings(fixed), technology, project_years.year, optimiser)
         if later is None:
             return None
         sizing = replace(later, gap=max(later.gap, sizing.gap))

@@ -9,70 +9,72 @@ import numpy as np
 from peakbook.optimise.optimiser import Optimiser
 from peakbook.optimise.problem import Infeasible, Outbid, SizingProblem, Solution
 from peakbook.optimise.solvers import EXACT_GAP
-from peakbook.sizing.billed_solution import Outcome, outcome_of, outcome_without_battery
-from peakbook.sizing.formulation import Aim, Formulation, import_limit_kw
-from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.billed_solution import BilledSolution, bill_solution, bill_without_battery
+from peakbook.sizing.formulation import BillingVariant, Formulation, import_limit_kw
+from peakbook.sizing.project_years import ProjectYears
 
 _MOST_ATTEMPTS = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Best:
-    outcome: Outcome
+    outcome: BilledSolution
     # No battery, in any band, can cost less than this.
     bound: float
     # The problem and the solve that came out best, even where buying nothing beat them.
     problem: SizingProblem
     solved: Solution
-    aim_count: int
+    variant_count: int
 
 
-def best_under(timeline: Timeline, scheme: str, optimiser: Optimiser) -> Best | None:
+def best_under(project_years: ProjectYears, scheme: str, optimiser: Optimiser) -> Best | None:
     """None if nothing that the rules allow can hold the limits on import."""
-    formulation = Formulation(timeline, scheme)
-    aims = formulation.aims()
-    bare = outcome_without_battery(timeline, scheme) if _may_buy_nothing(timeline) else None
-    found: list[tuple[Outcome, SizingProblem]] = []
+    formulation = Formulation(project_years, scheme)
+    variants = formulation.variants()
+    bare = bill_without_battery(project_years, scheme) if _may_buy_nothing(project_years) else None
+    found: list[tuple[BilledSolution, SizingProblem]] = []
     bound = bare.cost if bare else math.inf
-    for aim in aims:
+    for variant in variants:
         cutoff = min([outcome.cost for outcome, _ in found], default=math.inf)
         with suppress(Infeasible, Outbid):
-            attempts = _attempts(formulation, aim, optimiser, cutoff)
+            attempts = _attempts(formulation, variant, optimiser, cutoff)
             found.append(min(attempts, key=lambda attempt: attempt[0].cost))
             bound = min(bound, attempts[-1][0].solution.bound)
     if not found:
         if bare is None:
             return None
         # A budget below the fixed cost rules out every battery, but not buying none.
-        found.append((bare, formulation.problem(aims[0], [])))
+        found.append((bare, formulation.problem(variants[0], [])))
     outcome, problem = min(found, key=lambda attempt: attempt[0].cost)
     solved = outcome.solution
     if bare and bare.cost <= outcome.cost + 2 * EXACT_GAP * problem.scale_cost:
         outcome = bare
-    return Best(outcome, bound, problem, solved, len(aims))
+    return Best(outcome, bound, problem, solved, len(variants))
 
 
-def _may_buy_nothing(timeline: Timeline) -> bool:
-    rules = timeline.case.rules
-    limits_kw = [(import_limit_kw(timeline, stage), stage.load) for stage in timeline.stages]
+def _may_buy_nothing(project_years: ProjectYears) -> bool:
+    rules = project_years.case.rules
+    limits_kw = [
+        (import_limit_kw(project_years, group), group.load) for group in project_years.groups
+    ]
     holds_limits = all(kw is None or load.peak_kw <= kw for kw, load in limits_kw)
     return holds_limits and not (rules.energy_kwh or rules.power_kw)
 
 
 def _attempts(
-    formulation: Formulation, aim: Aim, optimiser: Optimiser, cutoff: float
-) -> list[tuple[Outcome, SizingProblem]]:
+    formulation: Formulation, variant: BillingVariant, optimiser: Optimiser, cutoff: float
+) -> list[tuple[BilledSolution, SizingProblem]]:
     """Solve, and again while the dispatch moves a band's edge, a tier or the deferral curve."""
-    judged: dict[int, Outcome] = {}
+    judged: dict[int, BilledSolution] = {}
 
-    def outcome(solution: Solution) -> Outcome:
+    def outcome(solution: Solution) -> BilledSolution:
         key = id(solution.operations)
         if key not in judged:
-            judged[key] = outcome_of(formulation.timeline, aim.scheme, solution)
+            judged[key] = bill_solution(formulation.project_years, variant.scheme, solution)
         return judged[key]
 
-    attempts: list[tuple[Outcome, SizingProblem]] = []
-    problem = formulation.problem(aim, [])
+    attempts: list[tuple[BilledSolution, SizingProblem]] = []
+    problem = formulation.problem(variant, [])
     for _ in range(_MOST_ATTEMPTS):
         try:
             # The first attempt's edges may be a little strict, so it gets some rope.
@@ -86,7 +88,7 @@ def _attempts(
         is_exact = abs(solution.cost - solution.bound) <= 10 * EXACT_GAP * problem.scale_cost
         if is_exact and not _rests_on_a_limit(problem, solution):
             break
-        again = formulation.problem(aim, [each for each, _ in attempts])
+        again = formulation.problem(variant, [each for each, _ in attempts])
         if np.allclose(_terms(again), _terms(problem), rtol=2e-7, atol=0):
             break
         problem = again

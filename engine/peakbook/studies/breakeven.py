@@ -9,7 +9,7 @@ from peakbook.errors import InputError, Problem, SlowCaseError, SolveError
 from peakbook.finance.measures import npv
 from peakbook.parameters import SHARE, Parameters, parameter
 from peakbook.runtime import progress
-from peakbook.sizing.result import Point, Sizing, point_of
+from peakbook.sizing.result import Sizing, SizingFigures, figures_of
 from peakbook.studies.sweep.batch import QuietSizer
 from peakbook.studies.sweep.root_search import Crossing, nearest_crossing
 from peakbook.studies.sweep.variables import (
@@ -52,7 +52,7 @@ class BreakEven:
     value: float | None
     note: str
     # The battery at that value.
-    point: Point | None
+    point: SizingFigures | None
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -149,7 +149,7 @@ class _Search:
         self._hurdle, self._hold_size = inputs.target_irr, hold_size
         # A case that is quick today must not take an hour at the far values that are tried.
         self._sizer = QuietSizer(allow_slow=now.method == "full")
-        self._today = today = point_of(now)
+        self._today = today = figures_of(now)
         self._is_one_of_several = len(case.candidates) > 1
         case = with_technology(case, today.technology)
         self._variable = variable_named(case, inputs.input, ("input",))
@@ -160,7 +160,7 @@ class _Search:
         elif self._hurdle is not None:
             case = case.with_settings({"discount_rate": self._hurdle})
         self._case = case
-        self._found: dict[float, tuple[float, Point] | None] = {}
+        self._found: dict[float, tuple[float, SizingFigures] | None] = {}
         self._unsolved: list[float] = []
 
     def margin(self, value: float) -> float | None:
@@ -195,7 +195,7 @@ class _Search:
             warnings=self._warnings(),
         )
 
-    def _solve(self, value: float) -> tuple[float, Point] | None:
+    def _solve(self, value: float) -> tuple[float, SizingFigures] | None:
         try:
             sizing = self._sizer.size(self._variable.applied(self._case, value))
         except (InputError, SlowCaseError, SolveError) as error:
@@ -205,7 +205,7 @@ class _Search:
                 self._unsolved.append(value)
             return None
         flows = sizing.appraisal.flows.net
-        return sizing.npv if self._hurdle is None else npv(self._hurdle, flows), point_of(sizing)
+        return sizing.npv if self._hurdle is None else npv(self._hurdle, flows), figures_of(sizing)
 
     @property
     def _aim(self) -> str:

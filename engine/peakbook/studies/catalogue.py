@@ -7,18 +7,18 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem
 from peakbook.runtime import progress
-from peakbook.sizing.result import Point, point_of, warnings_of
+from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
 from peakbook.storage.catalogue import Catalogue, Product
 from peakbook.studies.sweep.batch import QuietSizer
 
 
 @dataclass(frozen=True)
-class Offer:
+class ProductOffer:
     """Some units of one product, and what they are worth."""
 
     product: Product
     units: int
-    point: Point
+    point: SizingFigures
 
     @property
     def name(self) -> str:
@@ -39,12 +39,12 @@ class ProductChoice:
 
     currency: str
     # None if buying nothing is best.
-    best: Offer | None
-    offers: tuple[Offer, ...]
+    best: ProductOffer | None
+    offers: tuple[ProductOffer, ...]
     # The products of which no number of units is within the limits.
     ruled_out: tuple[str, ...]
     # The best size of any kW and kWh, at the prices of the Technologies table.
-    free_optimum: Point | None
+    free_optimum: SizingFigures | None
     warnings: tuple[str, ...]
 
     @property
@@ -71,9 +71,9 @@ def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
         raise InputError(Problem("products", "There is no product.", "Add a row.", ("products",)))
     sizer, offers, ruled_out, worth_buying = QuietSizer(), [], [], []
 
-    def offer_of(product: Product, units: int | None) -> Offer:
-        point = point_of(sizer.size(case_for(case, product, units)))
-        return Offer(product, round(point.power_kw / product.power_kw), point)
+    def offer_of(product: Product, units: int | None) -> ProductOffer:
+        point = figures_of(sizer.size(case_for(case, product, units)))
+        return ProductOffer(product, round(point.power_kw / product.power_kw), point)
 
     for done, product in enumerate(catalogue.products):
         progress.report(f"Trying {product.name}", done / len(catalogue.products))
@@ -92,7 +92,7 @@ def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
     free_optimum = None
     with suppress(ImpossibleError):
         free = {"energy_kwh": None, "power_kw": None, "whole_steps": False}
-        free_optimum = point_of(sizer.size(case.with_settings(free))) if case.candidates else None
+        free_optimum = figures_of(sizer.size(case.with_settings(free))) if case.candidates else None
     warnings = warnings_of(offer.point for offer in ([best] if best else offers))
     if any(product.is_invented for product in catalogue.products):
         warnings.insert(0, "The catalogue holds invented products. Enter those that are on sale.")

@@ -6,7 +6,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.finance.measures import capital_recovery_factor
-from peakbook.sizing.result import Point, Sizing, point_of, warnings_of
+from peakbook.sizing.result import Sizing, SizingFigures, figures_of, warnings_of
 from peakbook.studies.sweep.batch import Unmet, size_each
 from peakbook.studies.sweep.variables import with_technology
 
@@ -15,7 +15,7 @@ from peakbook.studies.sweep.variables import with_technology
 class Contender:
     """A technology's optimum. The six yearly costs below add up to `point.annual_cost`."""
 
-    point: Point
+    point: SizingFigures
     horizon_years: int
     shaved_kw: float
     losses_kwh: float
@@ -95,7 +95,7 @@ class _Breakdown:
         shaved_kw = usage.peak_before_kw - usage.peak_after_kw
         shaves = sizing.has_battery and shaved_kw > 1e-6 * usage.peak_before_kw
         return Contender(
-            point=point_of(sizing),
+            point=figures_of(sizing),
             horizon_years=horizon_years,
             shaved_kw=shaved_kw,
             losses_kwh=usage.losses_kwh,

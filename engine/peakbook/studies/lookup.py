@@ -9,7 +9,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem, Problems
 from peakbook.parameters import Parameters, parameter
-from peakbook.sizing.result import Point, point_of, warnings_of
+from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
 from peakbook.studies.sweep.axes import MOST_CELLS, Axis, Values, axis_of
 from peakbook.studies.sweep.batch import QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (
@@ -22,7 +22,10 @@ from peakbook.studies.sweep.variables import (
 )
 
 CANNOT_BE_MET = "cannot be met"
-FIGURES = (*(each.name for each in fields(Point) if each.name != "warnings"), "annual_cost_ratio")
+FIGURES = (
+    *(each.name for each in fields(SizingFigures) if each.name != "warnings"),
+    "annual_cost_ratio",
+)
 _VALUES_HELP = 'Such as "100; 150; 200" or "100 to 400 by 50". Empty means 50% to 150% of today.'
 
 
@@ -44,9 +47,9 @@ class Lookup:
     currency: str
     rows: Axis
     columns: Axis | None
-    cells: tuple[tuple[Point | Unmet, ...], ...]
+    cells: tuple[tuple[SizingFigures | Unmet, ...], ...]
     # The optimum of the case as it stands. None if that cannot meet its limits.
-    today: Point | None
+    today: SizingFigures | None
     warnings: tuple[str, ...]
 
     def records(self) -> list[dict[str, Any]]:
@@ -69,7 +72,7 @@ class Lookup:
             "warnings": list(self.warnings),
         }
 
-    def _figures(self, cell: Point | Unmet) -> dict[str, Any]:
+    def _figures(self, cell: SizingFigures | Unmet) -> dict[str, Any]:
         if isinstance(cell, Unmet):
             return {**dict.fromkeys(FIGURES), "unmet": cell.reason}
         cost_today = self.today.annual_cost if self.today else 0
@@ -101,7 +104,7 @@ def lookup(
     variables = _variables(case, typed)
     today = None
     with suppress(ImpossibleError):
-        today = point_of(QuietSizer(allow_slow).size(case))
+        today = figures_of(QuietSizer(allow_slow).size(case))
     warnings = []
     if len(case.candidates) > 1 and any(v.is_of_technology or v.name in SIZES for v in variables):
         name = today.technology if today else case.candidates[0].name
@@ -129,7 +132,9 @@ def _variables(case: Case, typed: dict[str, tuple[str, Values]]) -> list[Variabl
     return variables
 
 
-def _axes(case: Case, typed: dict[str, tuple[str, Values]], today: Point | None) -> list[Axis]:
+def _axes(
+    case: Case, typed: dict[str, tuple[str, Values]], today: SizingFigures | None
+) -> list[Axis]:
     problems, axes = Problems(), []
     for variable, (side, (_, values)) in zip(_variables(case, typed), typed.items(), strict=True):
         now = getattr(today, variable.name, None) if variable.name in SIZES else None
@@ -144,7 +149,7 @@ def _axes(case: Case, typed: dict[str, tuple[str, Values]], today: Point | None)
 
 
 def _cautions(
-    case: Case, axes: list[Axis], cells: tuple[tuple[Point | Unmet, ...], ...]
+    case: Case, axes: list[Axis], cells: tuple[tuple[SizingFigures | Unmet, ...], ...]
 ) -> list[str]:
     flat = [cell for row in cells for cell in row]
     cautions = [text for axis in axes for text in axis.variable.cautions(case)]
@@ -154,9 +159,9 @@ def _cautions(
     if unmet := [cell for cell in flat if isinstance(cell, Unmet)]:
         share = f"{len(unmet):,} of the {len(flat):,} cells"
         cautions.append(f"{share} {CANNOT_BE_MET}. For example: {unmet[0].reason}")
-    return cautions + warnings_of(cell for cell in flat if isinstance(cell, Point))
+    return cautions + warnings_of(cell for cell in flat if isinstance(cell, SizingFigures))
 
 
-def _is_level(line: tuple[Point | Unmet, ...]) -> bool:
-    costs = [cell.annual_cost for cell in line if isinstance(cell, Point)]
+def _is_level(line: tuple[SizingFigures | Unmet, ...]) -> bool:
+    costs = [cell.annual_cost for cell in line if isinstance(cell, SizingFigures)]
     return len(costs) == len(line) and max(costs) - min(costs) <= 1e-9 * abs(costs[0])

@@ -7,7 +7,7 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem, Problems, SlowCaseError
 from peakbook.parameters import REQUIRED, SHARE, Parameters, parameter, table
-from peakbook.sizing.result import Point, point_of, warnings_of
+from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
 from peakbook.studies.sweep.batch import QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (
     ROUND_TRIP,
@@ -68,9 +68,9 @@ class Swing:
     value_today: float | None
     low_value: float
     high_value: float
-    low: Point | Unmet
-    high: Point | Unmet
-    curve: tuple[tuple[float, Point | Unmet], ...]
+    low: SizingFigures | Unmet
+    high: SizingFigures | Unmet
+    curve: tuple[tuple[float, SizingFigures | Unmet], ...]
     # Between the highest and the lowest NPV, today's included.
     npv_range: float
 
@@ -81,7 +81,7 @@ class Sensitivity:
 
     currency: str
     hold_size: bool
-    today: Point
+    today: SizingFigures
     swings: tuple[Swing, ...]
     warnings: tuple[str, ...]
 
@@ -97,11 +97,11 @@ class Sensitivity:
                 "annual_cost_ratio": point.annual_cost / cost_today if cost_today > 0 else None,
             }
             for value, point in swing.curve
-            if isinstance(point, Point) and swing.value_today
+            if isinstance(point, SizingFigures) and swing.value_today
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        def end(value: float, result: Point | Unmet) -> dict[str, Any]:
+        def end(value: float, result: SizingFigures | Unmet) -> dict[str, Any]:
             if isinstance(result, Unmet):
                 return {"value": value, "unmet": result.reason}
             return {"value": value, **result.to_dict(), "unmet": None}
@@ -150,7 +150,7 @@ def sensitivity(
     varied = [{"input": each} if isinstance(each, str) else each for each in inputs]
     asked = SensitivityInputs.parse({"change": change, "hold_size": hold_size, "varied": varied})
     sizing = QuietSizer().size(case)
-    today = point_of(sizing)
+    today = figures_of(sizing)
     warnings = [only_one_technology(today.technology)] * (len(case.candidates) > 1)
     case = with_technology(case, today.technology)
     plans = _plans(case, asked, today)
@@ -175,11 +175,11 @@ def sensitivity(
     swings = [_swing(plan, results, today) for plan in plans]
     swings.sort(key=lambda swing: -swing.npv_range)
     warnings += _cautions(case, swings, today)
-    warnings += warnings_of([today, *(each for each in found if isinstance(each, Point))])
+    warnings += warnings_of([today, *(each for each in found if isinstance(each, SizingFigures))])
     return Sensitivity(case.currency, asked.hold_size, today, tuple(swings), tuple(warnings))
 
 
-def _held(case: Case, today: Point) -> Case:
+def _held(case: Case, today: SizingFigures) -> Case:
     if not today.has_battery:
         message = "There is no size to hold, since no battery pays today."
         raise InputError(
@@ -188,7 +188,7 @@ def _held(case: Case, today: Point) -> Case:
     return with_size_held(case, today.energy_kwh, today.power_kw)
 
 
-def _plans(case: Case, asked: SensitivityInputs, today: Point) -> list[_Plan]:
+def _plans(case: Case, asked: SensitivityInputs, today: SizingFigures) -> list[_Plan]:
     usual = (name for name in _USUAL if variable_named(case, name).value_in(case))
     problems, plans = Problems(), []
     for row, each in enumerate(asked.varied or [Varied(input=name) for name in usual]):
@@ -229,12 +229,14 @@ def _moved(variable: Variable, today: float, factor: float) -> float:
 
 
 def _swing(
-    plan: _Plan, results: dict[tuple[Variable, float], Point | Unmet], today: Point
+    plan: _Plan, results: dict[tuple[Variable, float], SizingFigures | Unmet], today: SizingFigures
 ) -> Swing:
-    def at(value: float) -> Point | Unmet:
+    def at(value: float) -> SizingFigures | Unmet:
         return results.get((plan.variable, value), today)
 
-    npvs = [each.npv for each in (at(plan.low), today, at(plan.high)) if isinstance(each, Point)]
+    npvs = [
+        each.npv for each in (at(plan.low), today, at(plan.high)) if isinstance(each, SizingFigures)
+    ]
     return Swing(
         variable=plan.variable,
         value_today=plan.today,
@@ -247,7 +249,7 @@ def _swing(
     )
 
 
-def _cautions(case: Case, swings: list[Swing], today: Point) -> list[str]:
+def _cautions(case: Case, swings: list[Swing], today: SizingFigures) -> list[str]:
     cautions = [text for swing in swings for text in swing.variable.cautions(case)]
     if not today.has_battery:
         cautions.append("No battery pays today, so only a change that makes one pay has an effect.")

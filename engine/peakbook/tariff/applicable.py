@@ -4,14 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from peakbook.errors import InputError, InputPath, Problem, suggest
 from peakbook.tariff import rows
+from peakbook.tariff.inputs import TariffInputs
 from peakbook.text.times import read_months
-
-if TYPE_CHECKING:
-    from peakbook.tariff.model import Tariff
 
 Tiered = TypeVar("Tiered", rows.EnergyPrice, rows.DemandCharge)
 Taxed = Literal["energy", "demand", "fixed"]
@@ -107,7 +105,7 @@ class Terms:
         return ", ".join(filter(None, (self.band, reduction.name if reduction else "")))
 
 
-def scheme_named(tariff: "Tariff", scheme: str | None) -> str:
+def scheme_named(tariff: TariffInputs, scheme: str | None) -> str:
     """The scheme as the tariff spells it. None means today's."""
     for name in tariff.schemes:
         if not scheme or name.casefold() == scheme.casefold():
@@ -116,7 +114,7 @@ def scheme_named(tariff: "Tariff", scheme: str | None) -> str:
     raise InputError(Problem(str(scheme), "The tariff has no such billing scheme.", remedy))
 
 
-def bands_of(tariff: "Tariff", scheme: str) -> list[float]:
+def bands_of(tariff: TariffInputs, scheme: str) -> list[float]:
     """The full-load hours at which each band starts, ascending from 0."""
     starts = {
         row.from_full_load_hours or 0.0
@@ -137,7 +135,7 @@ def charges_in_tiers(table: Sequence[Tiered]) -> list[list[tuple[int, Tiered]]]:
     return list(charges.values())
 
 
-def terms_of(tariff: "Tariff", scheme: str, band: float) -> Terms:
+def terms_of(tariff: TariffInputs, scheme: str, band: float) -> Terms:
     def applies(row: Any) -> bool:
         in_band = vars(row).get("from_full_load_hours") in (None, band)
         return in_band and row.scheme.casefold() in ("", scheme.casefold())
@@ -174,13 +172,13 @@ def _band_in_words(bands: list[float], band: float) -> str:
     return f"from {band:,g} h" if band else f"below {bands[1]:,g} h"
 
 
-def _single_energy_price(tariff: "Tariff") -> EnergyTerm:
+def _single_energy_price(tariff: TariffInputs) -> EnergyTerm:
     price = scaled(tariff.energy_price_per_kwh, tariff.energy_price_scale, "energy_price_per_kwh")
     export = scaled(tariff.export_price_per_kwh, 1, "export_price_per_kwh")
     return EnergyTerm("Energy", "", (price,), export)
 
 
-def _single_demand_price(tariff: "Tariff") -> list[DemandTerm]:
+def _single_demand_price(tariff: TariffInputs) -> list[DemandTerm]:
     if not tariff.demand_price_per_kw:
         return []
     price = scaled(tariff.demand_price_per_kw, tariff.demand_price_scale, "demand_price_per_kw")
@@ -193,7 +191,7 @@ def _plain_row(per: str) -> rows.DemandCharge:
     return rows.DemandCharge.parse({"name": "Demand", "price_per_kw": 0, "per": per})
 
 
-def _energy_term(tariff: "Tariff", tiers: list[tuple[int, rows.EnergyPrice]]) -> EnergyTerm:
+def _energy_term(tariff: TariffInputs, tiers: list[tuple[int, rows.EnergyPrice]]) -> EnergyTerm:
     prices = tuple(
         scaled(
             row.price_per_kwh, tariff.energy_price_scale, "energy_prices", index, "price_per_kwh"
@@ -206,7 +204,7 @@ def _energy_term(tariff: "Tariff", tiers: list[tuple[int, rows.EnergyPrice]]) ->
     return EnergyTerm(name, first.period.casefold(), prices, export, first.network)
 
 
-def _demand_term(tariff: "Tariff", tiers: list[tuple[int, rows.DemandCharge]]) -> DemandTerm:
+def _demand_term(tariff: TariffInputs, tiers: list[tuple[int, rows.DemandCharge]]) -> DemandTerm:
     prices = tuple(
         scaled(
             row.price_per_kw, tariff.demand_price_scale, "demand_charges", index, "price_per_kw"

@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from peakbook.errors import suggest
 from peakbook.tariff.applicable import Terms, bands_of, charges_in_tiers, terms_of
+from peakbook.tariff.inputs import TariffInputs
 from peakbook.tariff.periods import Fault, overlaps, uncovered
 from peakbook.tariff.rows import DemandCharge
-
-if TYPE_CHECKING:
-    from peakbook.tariff.model import Tariff
 
 _PRICED_TABLES = (
     "energy_prices",
@@ -34,7 +32,7 @@ _WHOLE_CHARGE = {
 }
 
 
-def faults_of(tariff: "Tariff") -> list[Fault]:
+def faults_of(tariff: TariffInputs) -> list[Fault]:
     unknown = list(_unknown_names(tariff))
     faults = [
         *unknown,
@@ -55,7 +53,7 @@ def faults_of(tariff: "Tariff") -> list[Fault]:
     return list(dict.fromkeys(faults))
 
 
-def _unknown_names(tariff: "Tariff") -> Iterator[Fault]:
+def _unknown_names(tariff: TariffInputs) -> Iterator[Fault]:
     known = {
         "period": ("Periods", [row.name for row in tariff.periods]),
         "scheme": ("Billing schemes", [row.name for row in tariff.billing_schemes]),
@@ -70,7 +68,7 @@ def _unknown_names(tariff: "Tariff") -> Iterator[Fault]:
                     yield (table, index, column), f'The {label} table has no "{name}". {remedy}'
 
 
-def _repeats(tariff: "Tariff") -> Iterator[Fault]:
+def _repeats(tariff: TariffInputs) -> Iterator[Fault]:
     keys = {
         "billing_schemes": ("name",),
         "earlier_peaks": ("month", "period"),
@@ -87,7 +85,7 @@ def _repeats(tariff: "Tariff") -> Iterator[Fault]:
                 yield (table, index, columns[0]), message
 
 
-def _tier_faults(tariff: "Tariff", table: str, start: str) -> Iterator[Fault]:
+def _tier_faults(tariff: TariffInputs, table: str, start: str) -> Iterator[Fault]:
     for tiers in charges_in_tiers(getattr(tariff, table)):
         first_index, first = tiers[0]
         if getattr(first, start) != 0:
@@ -133,7 +131,7 @@ def _demand_faults(row: DemandCharge) -> Iterator[tuple[str, str]]:
         yield "ratchet", "The ratchet has months but no share. Give its share, or clear them."
 
 
-def _lone_inputs(tariff: "Tariff") -> Iterator[Fault]:
+def _lone_inputs(tariff: TariffInputs) -> Iterator[Fault]:
     if tariff.transformer_kva is None and any(r.kind == "per kVA" for r in tariff.fixed_charges):
         yield ("transformer_kva",), "A charge is per kVA. Give the transformer's size."
     if tariff.export_credit == "price series" and tariff.price_series is None:
@@ -153,7 +151,7 @@ def _lone_inputs(tariff: "Tariff") -> Iterator[Fault]:
             yield ("reductions", index, "least_full_load_hours"), message
 
 
-def _band_faults(tariff: "Tariff", scheme: str) -> Iterator[Fault]:
+def _band_faults(tariff: TariffInputs, scheme: str) -> Iterator[Fault]:
     """A table with price pairs needs a row in each band, or a charge would vanish unseen."""
     bands = bands_of(tariff, scheme)
     for table in ("energy_prices", "demand_charges", "fixed_charges"):
@@ -172,7 +170,7 @@ def _band_faults(tariff: "Tariff", scheme: str) -> Iterator[Fault]:
                 yield (table, min(paired.values()), "from_full_load_hours"), message
 
 
-def _unpriced_hours(tariff: "Tariff", terms: Terms) -> Iterator[Fault]:
+def _unpriced_hours(tariff: TariffInputs, terms: Terms) -> Iterator[Fault]:
     priced = {charge.period for charge in terms.energy}
     within = f" in the scheme {terms.scheme}" if tariff.billing_schemes else ""
     calendars: dict[str, set[str]] = {}

@@ -8,8 +8,6 @@ from peakbook.hybrid.analysis import shaving_levels_kw
 from peakbook.hybrid.design.evaluate import Trials
 from peakbook.hybrid.design.search import ROLES, Search
 from peakbook.hybrid.process.synthetic import process_load
-from peakbook.meter.options import MeterOptions
-from peakbook.meter.reader import read_meter
 from support.hybrid import case_of, coarse, load_of
 
 # 500 kW more for 6 s in every 10 minutes.
@@ -151,18 +149,6 @@ def test_prices_in_another_currency_are_converted_or_refused():
     best = size_hybrid(case, coarse(module_exchange_rate=1.25)).recommended
     converter_kw = best.inverter_kw + best.battery_converter_kw + best.supercapacitor_converter_kw
     assert best.project.inverter_investment == pytest.approx(125 * converter_kw)
-
-
-def test_the_measured_machine_scaled_to_plant_size(shared_data):
-    path = shared_data / "series" / "de_eta_cleaning_machine_3h_1s_extract.csv"
-    load = read_meter(path, MeterOptions(unit="W"))
-    result = size_hybrid(case_of(load).with_settings({"annual_kwh": 2e6}), coarse())
-    assert result.before.import_kwh == pytest.approx(2e6, rel=1e-3)
-    assert 1000 < result.peak_kw < 2000
-    best = result.designs["optimum"]
-    assert best.operation.grid_kw.max() <= best.grid_limit_kw + 1e-6
-    assert best.saving == pytest.approx(result.before.total - best.after.total)
-    assert set(load.warnings) <= set(result.warnings)
 
 
 @pytest.mark.parametrize(

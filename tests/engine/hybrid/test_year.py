@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from peakbook import size_hybrid
-from peakbook.hybrid.process.schedule import Ceilings, Rota, Timeline, window_means
+from peakbook.hybrid.process.schedule import Ceilings, ProcessSchedule, Rota, window_means
 from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.calendar import RecurringWindow, window_mask
 from peakbook.tariff.period_masks import layout_of
@@ -27,7 +27,7 @@ def test_sums_and_peaks_by_interval(steps):
     random = np.random.default_rng(steps)
     running = random.random(35_040) < 0.6
     working_kw, resting_kw = random.uniform(0, 9, (2, steps))
-    line = Timeline.of(resting_kw, np.datetime64("2025-01-01T00:00:00"), STEP, running, 2.0)
+    line = ProcessSchedule.of(resting_kw, np.datetime64("2025-01-01T00:00:00"), STEP, running, 2.0)
     wanted = random.random(35_040) < 0.01
     rota = Rota(line, line.cycles_touched(wanted))
 

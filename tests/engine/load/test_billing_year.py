@@ -5,7 +5,8 @@ import pytest
 
 from peakbook.errors import InputError
 from peakbook.load.billing_year import billing_year, full_years, scaled_to
-from peakbook.load.series import Load, weekday_of
+from peakbook.load.intervals import weekday_of
+from peakbook.load.series import Load
 from peakbook.load.synthetic import factory_load
 from peakbook.meter.profile import Profile
 from support.meter_files import moments, plain, powers, read, refusal

@@ -7,7 +7,7 @@ from peakbook import InputError, Technology, compare, lookup, size
 from peakbook.load.synthetic import factory_load
 from peakbook.runtime import parallel, progress
 from peakbook.runtime.worker import Worker
-from peakbook.sizing.result import point_of
+from peakbook.sizing.result import figures_of
 from peakbook.studies.sweep import batch
 from peakbook.studies.sweep.axes import axis_of
 from peakbook.studies.sweep.batch import Unmet, size_each
@@ -165,12 +165,12 @@ def test_compare_names_a_technology_that_cannot_meet_the_limits():
 def test_a_batch_reports_its_own_progress_alone():
     reports = []
     with progress.reporting_to(lambda *report: reports.append(report)):
-        size_each([case_of(one_spike())] * 2, point_of, "Trying")
+        size_each([case_of(one_spike())] * 2, figures_of, "Trying")
     assert reports == [("Trying: 0 of 2", 0), ("Trying: 1 of 2", 0.5)]
 
 
 def test_another_process_gives_the_same_figures():
-    task, worker = batch._Task(point_of, True, (InputError,), batch.QuietSizer()), Worker()
+    task, worker = batch._Task(figures_of, True, (InputError,), batch.QuietSizer()), Worker()
     try:
         found = worker.call(task, factory_case())
     finally:
@@ -196,5 +196,5 @@ def test_what_another_process_fails_to_do_is_done_here(monkeypatch, worker):
     monkeypatch.setattr(parallel, "core_count", lambda: 2)
     monkeypatch.setattr(parallel, "_SECONDS_WORTH_A_PROCESS", 1e-9)
     cases = [case_of(one_spike(), power_kw=kw) for kw in range(1, 7)]
-    found = size_each(cases, point_of, "", all_cores=True)
+    found = size_each(cases, figures_of, "", all_cores=True)
     assert [each.power_kw for each in found] == pytest.approx(range(1, 7))

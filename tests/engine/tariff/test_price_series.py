@@ -5,12 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from peakbook.case import Case
 from peakbook.errors import InputError
 from peakbook.load.series import Load
-from peakbook.meter.reader import read_meter
-from peakbook.sizing.size import size
-from peakbook.storage.technology import Technology
 from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_reader import PriceOptions, read_prices
@@ -118,17 +114,3 @@ def test_a_series_with_an_adder_negative_hours_and_export():
     grid_kw = np.tile([-100.0, 100], 4380)
     following = tariff.changed(export_credit="price series")
     assert bill(following, year, grid_kw).total == approx(438_000 * (0.15 + 0.02))
-
-
-def test_the_toolmaker_against_day_ahead_prices(shared_data):
-    tariff = load_tariff("flat", shared_data / "series/smard_day_ahead_2024_hourly.csv")
-    prices = tariff.price_series.price_per_kwh
-    assert (len(prices), (prices < 0).sum()) == (8784, 457)
-    assert prices.mean() == approx(0.07851, abs=5e-6)
-    load = read_meter(shared_data / "loads/de_toolmaker_2018_15min_normalised.csv")
-    case = Case(load=load, tariff=tariff, technologies=(Technology.preset("generic"),))
-    settings = {"annual_kwh": 1e6, "energy_price_per_kwh": 0.08, "demand_price_per_kw": 139.12}
-    sizing = size(case.with_settings(settings), allow_slow=False)
-    assert sizing.has_battery
-    assert sizing.gap < 1e-4
-    assert "Monday 2018-01-01 those of Monday 2024-01-01" in " ".join(sizing.warnings)

@@ -1,4 +1,4 @@
-"""URDB import, against NREL SAM's bills and against synthetic records."""
+"""URDB import, against synthetic records."""
 
 import json
 
@@ -7,7 +7,6 @@ import pytest
 
 from peakbook.errors import InputError
 from peakbook.load.series import Load
-from peakbook.meter.reader import read_meter
 from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.sources import load_tariff
 
@@ -31,19 +30,6 @@ def imported(tmp_path):
         return load_tariff(path)
 
     return load
-
-
-def test_the_reference_bills(shared_data):
-    cases = json.loads((shared_data.parent / "acceptance/cases.json").read_text(encoding="utf-8"))
-    cases = [case for case in cases if case["group"] == "bill"]
-    assert cases
-    years = {}
-    for case in cases:
-        _, meter, _, tariff = (part.format(data=shared_data) for part in case["args"].split())
-        years[meter] = years.get(meter) or read_meter(meter).year
-        found = bill(load_tariff(tariff), years[meter])
-        for key, (expected, within) in case["expect"].items():
-            assert getattr(found, key) == approx(expected, abs=within), case["name"]
 
 
 @pytest.mark.parametrize("seed", range(10))

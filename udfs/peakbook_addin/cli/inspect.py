@@ -46,7 +46,7 @@ def _heat_map(profile: "Profile") -> list[tuple[str, str]]:
     """Mean power by hour: a row for each day, or in a longer load for each day of the week."""
     import numpy as np
 
-    from peakbook.load.series import weekday_of
+    from peakbook.load.intervals import weekday_of
 
     labels = [f"{day:%a %Y-%m-%d}" for day in profile.days.tolist()]
     means_kw = np.ma.masked_invalid(profile.hourly_means_kw)

@@ -16,7 +16,7 @@ ROWS_AT_A_TIME = 5000
 
 
 @dataclass(frozen=True)
-class Area:
+class LiveArea:
     """`sheet` is xlwings'. Rows and columns count from 1, and both ends are included."""
 
     sheet: Any = field(compare=False)
@@ -26,7 +26,7 @@ class Area:
     right: int
 
     @classmethod
-    def of(cls, cells: Any) -> "Area":
+    def of(cls, cells: Any) -> "LiveArea":
         top, left, (height, width) = cells.row, cells.column, cells.shape
         return cls(cells.sheet, top, left, top + height - 1, left + width - 1)
 
@@ -42,10 +42,10 @@ class Area:
     def cells(self) -> Any:
         return self.sheet.range((self.top, self.left), (self.bottom, self.right))
 
-    def rows(self, top: int, bottom: int) -> "Area":
+    def rows(self, top: int, bottom: int) -> "LiveArea":
         return replace(self, top=top, bottom=bottom)
 
-    def columns(self, left: int, right: int) -> "Area":
+    def columns(self, left: int, right: int) -> "LiveArea":
         return replace(self, left=left, right=right)
 
     def read(self) -> list[list[Cell]]:
@@ -79,7 +79,7 @@ class Area:
             remedy = "Unprotect the sheet and the workbook, and move anything in the way."
             raise InputError(Problem(self.block([]).address(), message, remedy)) from error
 
-    def _parts(self) -> Iterator["Area"]:
+    def _parts(self) -> Iterator["LiveArea"]:
         for top in range(self.top, self.bottom + 1, ROWS_AT_A_TIME):
             part = self.rows(top, min(top + ROWS_AT_A_TIME - 1, self.bottom))
             yield self if part == self else part

@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from peakbook.errors import InputError, Problem
-from peakbook_addin.live.area import Area
+from peakbook_addin.live.area import LiveArea
 from peakbook_addin.live.table import LiveTable
 from peakbook_sheets.book.port import Block, Columns, Rows, leading_address, missing
 
@@ -25,7 +25,7 @@ class LiveBook:
     def __init__(self, book: Any) -> None:
         self._book = book
         self._is_calculated = False
-        self._areas: dict[str, Area | None] = {}
+        self._areas: dict[str, LiveArea | None] = {}
         self._looked_up_at = 0.0
 
     def read(self, name: str) -> Block | None:
@@ -101,7 +101,7 @@ class LiveBook:
         sheets = self._book.sheets
         return {table.name.casefold(): table for sheet in sheets for table in sheet.tables}
 
-    def _area(self, name: str) -> Area | None:
+    def _area(self, name: str) -> LiveArea | None:
         """Each look-up is a dozen calls to Excel, so it is kept for as long as no row can move."""
         if time.monotonic() - self._looked_up_at > _PAUSE_SECONDS:
             self._areas.clear()
@@ -110,7 +110,7 @@ class LiveBook:
         self._looked_up_at = time.monotonic()
         return self._areas[name]
 
-    def _look_up(self, name: str) -> Area | None:
+    def _look_up(self, name: str) -> LiveArea | None:
         names = self._book.names
         if not names.contains(name):
             return None
@@ -118,9 +118,9 @@ class LiveBook:
         reference = found.refers_to
         if "!" not in reference or _DELETED.search(reference):
             return None
-        return Area.of(found.refers_to_range)
+        return LiveArea.of(found.refers_to_range)
 
-    def _existing(self, name: str) -> Area:
+    def _existing(self, name: str) -> LiveArea:
         area = self._area(name)
         if area is None:
             raise missing(name)

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from peakbook.errors import InputError, Problem
-from peakbook_addin.live.area import ROWS_AT_A_TIME, Area
+from peakbook_addin.live.area import ROWS_AT_A_TIME, LiveArea
 from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns
 
 
@@ -15,7 +15,7 @@ class LiveTable:
 
     def __init__(self, table: Any) -> None:
         self._table = table
-        self.area = Area.of(table.range)
+        self.area = LiveArea.of(table.range)
         self._has_totals = bool(table.show_totals)
         if not table.show_headers:
             raise self._refusal("has no header row.", "Tick Header Row under Table Design.")
@@ -137,15 +137,15 @@ class LiveTable:
         heading.write([[f"column {number}" for number in range(len(headers))]])
         heading.write([headers])
 
-    def _cover(self, area: Area) -> None:
+    def _cover(self, area: LiveArea) -> None:
         if area != self.area:
             self._table.resize(area.cells)
             self.area = area
 
-    def _used(self) -> Area:
-        return Area.of(self.area.sheet.used_range)
+    def _used(self) -> LiveArea:
+        return LiveArea.of(self.area.sheet.used_range)
 
-    def _onwards(self) -> Area:
+    def _onwards(self) -> LiveArea:
         area, used = self.area, self._used()
         area = area.rows(area.top, max(area.bottom, used.bottom))
         return area.columns(area.left, max(area.right, used.right))
@@ -155,7 +155,7 @@ class LiveTable:
         return InputError(Problem(self.area.block([]).address(), message, remedy))
 
 
-def _fill_down(area: Area, given: Collection[int]) -> None:
+def _fill_down(area: LiveArea, given: Collection[int]) -> None:
     """Give the rows beneath the first its formats and formulas, but not a user's own values."""
     first = area.rows(area.top, area.top)
     first.cells.autofill(area.cells, "fill_copy")

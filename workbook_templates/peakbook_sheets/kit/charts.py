@@ -16,7 +16,7 @@ _SMALL = {"name": style.FONT, "size": 9, "color": style.MUTED, "bold": False}
 
 
 @dataclass(frozen=True)
-class Series:
+class ChartSeries:
     """`values` is `table["key"]`, `grid.column(n)` or a range's name.
 
     Without a `name`, the cell above the values names it, or the one to the left of a row.
@@ -46,7 +46,7 @@ class Chart:
     kind: Kind
     title: str
     categories: str
-    series: Sequence[Series]
+    series: Sequence[ChartSeries]
     x_title: str = ""
     y_title: str = ""
     y2_title: str = ""
@@ -133,7 +133,7 @@ def _empty_chart(canvas: Canvas, kind: Kind, stacked: bool) -> Any:
     return canvas.workbook.add_chart(options)
 
 
-def _series(canvas: Canvas, chart: Chart, series: Series, position: int) -> dict[str, Any]:
+def _series(canvas: Canvas, chart: Chart, series: ChartSeries, position: int) -> dict[str, Any]:
     values = canvas.places[series.values]
     label = values.one_column(-1) if values.width > 1 else values.one_row(-1)
     colour = series.colour or style.SERIES_COLOURS[position % len(style.SERIES_COLOURS)]

@@ -97,7 +97,7 @@ class Lines:
 
 
 @dataclass(frozen=True)
-class Grid:
+class ResultGrid:
     """A matrix or heat map of at most `rows` by `columns`, with labels above and to the left.
 
     Its ranges are `name`, `name_rows`, `name_columns` and `name_corner`. Unused rows are hidden,

@@ -1,9 +1,9 @@
 """A sizing in words, for the Summary sheet and the terminal alike."""
 
-from peakbook.sizing.result import Point, Sizing
+from peakbook.sizing.result import Sizing, SizingFigures
 
 
-def size_in_words(sizing: Sizing | Point) -> str:
+def size_in_words(sizing: Sizing | SizingFigures) -> str:
     return f"{_amount(sizing.energy_kwh)} kWh and {_amount(sizing.power_kw)} kW"
 
 

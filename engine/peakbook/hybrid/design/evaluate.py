@@ -16,20 +16,20 @@ from peakbook.hybrid.design.spare_capacity import DailyPrices, Shift, Spare, spa
 from peakbook.hybrid.equipment.banks import BatteryBank, Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Converters
 from peakbook.hybrid.inputs import HybridInputs
-from peakbook.hybrid.process.billing import Aim, Process
+from peakbook.hybrid.process.billing import Process, ShavedPeriods
 
 
 @dataclass(frozen=True)
 class Task:
     """A shaving level in some periods, with room kept for braking of up to `braking_kw`."""
 
-    aim: Aim
+    aim: ShavedPeriods
     shaved_kw: float
     braking_kw: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class SimulatedDesign:
     task: Task
     duty: Duty
     sized: Sized
@@ -91,7 +91,7 @@ class Trials:
         )
         return spare if self.prices.most_saving(spare) > 0 else None
 
-    def run(self, task: Task, start: Hardware) -> Trial | None:
+    def run(self, task: Task, start: Hardware) -> SimulatedDesign | None:
         """None if no size of this hardware can do the task."""
         duty = self.duty(task)
         sized = size(duty, start, self.converters, self.inputs)
@@ -111,9 +111,9 @@ class Trials:
             bank.life_years(hardware.strings, sized.fast) if bank else None,
         )
         project = self.valuation.project_of(hardware, shorter(*lives), energy_saving, demand_saving)
-        return Trial(task, duty, sized, shift, *lives, project)
+        return SimulatedDesign(task, duty, sized, shift, *lives, project)
 
-    def _shaving_saving(self, aim: Aim, shaved_kw: float) -> tuple[float, float]:
+    def _shaving_saving(self, aim: ShavedPeriods, shaved_kw: float) -> tuple[float, float]:
         """What lower peaks alone save on energy, through bands and tiers, and on all else."""
         before = self.process.bill_today
         after = self.process.bill_when_shaved(aim, self.process.peak_kw - shaved_kw)
@@ -121,7 +121,7 @@ class Trials:
         return on_energy, before.total - after.total - on_energy
 
     def _duty(self, task: Task) -> Duty:
-        line, load_kw = self.process.timeline, self.process.load_kw
+        line, load_kw = self.process.schedule, self.process.load_kw
         ceiling_kw = task.aim.ceilings.at(self.limit_kw(task))
         inverter_kw = max(float((load_kw - ceiling_kw).max()), task.braking_kw, 0.0)
         room_kwh = _braking_kwh(load_kw, inverter_kw, line.step_hours) if task.braking_kw else 0.0

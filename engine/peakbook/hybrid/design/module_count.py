@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.hybrid.design.simulation import Plant, Run, simulate, smoothing
+from peakbook.hybrid.design.simulation import Plant, SettledCycle, simulate, smoothing
 from peakbook.hybrid.equipment.banks import BatteryBank, Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Converters
 from peakbook.hybrid.inputs import HybridInputs
@@ -32,11 +32,11 @@ class Duty:
     inverter_kw: float
     braking_room_kwh: float
 
-    def run(self, plant: Plant) -> Run | None:
+    def run(self, plant: Plant) -> SettledCycle | None:
         return simulate(self.load_kw, self.ceiling_kw, self.step_seconds, plant)
 
     @cached_property
-    def lossless(self) -> Run | None:
+    def lossless(self) -> SettledCycle | None:
         return self.run(Plant(self.inverter_kw, self.braking_room_kwh))
 
 
@@ -107,7 +107,7 @@ class Sized:
     """Hardware with the simulation that proves it."""
 
     hardware: Hardware
-    run: Run
+    run: SettledCycle
     slow: Stress
     fast: Stress
 
@@ -155,7 +155,7 @@ def largest(values: Floats) -> float:
     return float(max(values.max(), -values.min()))
 
 
-def _stresses(run: Run, duty: Duty) -> tuple[Stress, Stress]:
+def _stresses(run: SettledCycle, duty: Duty) -> tuple[Stress, Stress]:
     def discharged_kwh_per_year(stored_kwh: Floats) -> float:
         travelled_kwh = np.abs(np.diff(stored_kwh)).sum() + abs(stored_kwh[0] - stored_kwh[-1])
         return float(travelled_kwh) / 2 * duty.cycles_per_year

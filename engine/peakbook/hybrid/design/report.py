@@ -7,12 +7,12 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.finance.appraisal import appraise
-from peakbook.hybrid.design.evaluate import Trial, Trials
+from peakbook.hybrid.design.evaluate import SimulatedDesign, Trials
 from peakbook.hybrid.process.schedule import INTERVAL_HOURS
-from peakbook.hybrid.result import HybridDesign, Operation
+from peakbook.hybrid.result import HybridDesign, HybridOperation
 
 
-def design_of(trial: Trial, trials: Trials) -> HybridDesign:
+def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
     process, valuation, task = trials.process, trials.valuation, trial.task
     hardware, before = trial.sized.hardware, process.bill_today
     year = process.metered(task.aim.rota, process.load_kw - trial.sized.run.storage_kw)
@@ -56,14 +56,14 @@ def design_of(trial: Trial, trials: Trials) -> HybridDesign:
     )
 
 
-def _shaved_kw(trial: Trial, trials: Trials) -> float:
+def _shaved_kw(trial: SimulatedDesign, trials: Trials) -> float:
     """The level counts from the year's peak, which may lie outside the periods that are shaved."""
     process, task = trials.process, trial.task
     peak_kw = float(process.today.demand_kw[task.aim.intervals].max())
     return min(max(peak_kw - trials.limit_kw(task), 0.0), task.shaved_kw)
 
 
-def _equipment(trial: Trial, exchange_rate: float) -> dict[str, Any]:
+def _equipment(trial: SimulatedDesign, exchange_rate: float) -> dict[str, Any]:
     hardware = trial.sized.hardware
     battery, bank = hardware.battery, hardware.supercapacitors
     return {
@@ -87,7 +87,7 @@ def _equipment(trial: Trial, exchange_rate: float) -> dict[str, Any]:
     }
 
 
-def _operation(trial: Trial, trials: Trials) -> Operation:
+def _operation(trial: SimulatedDesign, trials: Trials) -> HybridOperation:
     """The battery works at the bottom of its window, which leaves the top for left-over charge."""
     run, hardware, duty = trial.sized.run, trial.sized.hardware, trial.duty
     soc = volts = np.zeros(len(duty.load_kw))
@@ -99,9 +99,9 @@ def _operation(trial: Trial, trials: Trials) -> Operation:
         volts = bank.voltage_v(hardware.strings, 1.0) * np.sqrt(run.supercapacitor_kwh)
 
     def as_recorded(series: Floats) -> Floats:
-        return np.roll(series, -trials.process.timeline.first_recorded)
+        return np.roll(series, -trials.process.schedule.first_recorded)
 
-    return Operation(
+    return HybridOperation(
         step_seconds=duty.step_seconds,
         load_kw=as_recorded(duty.load_kw),
         grid_kw=as_recorded(duty.load_kw - run.storage_kw),

@@ -51,7 +51,7 @@ class Plant(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class SettledCycle:
     """One settled cycle. Energies and voltages are those at the end of each step."""
 
     # At the inverter's AC side.
@@ -70,10 +70,12 @@ class Run:
     heating_a2: Floats
 
 
-def simulate(load_kw: Floats, ceiling_kw: Floats, step_seconds: int, plant: Plant) -> Run | None:
+def simulate(
+    load_kw: Floats, ceiling_kw: Floats, step_seconds: int, plant: Plant
+) -> SettledCycle | None:
     """None if the store cannot recharge below the ceiling as fast as it is emptied."""
     steps, hours = len(load_kw), step_seconds / 3600
-    traces = np.empty((len(Run.__dataclass_fields__), steps))
+    traces = np.empty((len(SettledCycle.__dataclass_fields__), steps))
     state = np.array([0.0, plant.rest_kwh, 0.0, 0.0, 0.0])
     slowest = min(plant.smoothing or 1.0, plant.thermal_smoothing)
     lead_in = math.ceil(_SETTLING / slowest) + min(steps, 3600)
@@ -82,7 +84,7 @@ def simulate(load_kw: Floats, ceiling_kw: Floats, step_seconds: int, plant: Plan
     for _ in range(_MOST_CYCLES):
         before = state[:2].copy()
         _advance(load_kw, ceiling_kw, 0, steps, hours, plant, state, traces)
-        run = Run(*traces)
+        run = SettledCycle(*traces)
         if np.abs(state[:2] - before).max() <= tolerance_kwh:
             return run
         if _never_refills(run, load_kw, ceiling_kw, plant) and state[:2].sum() < before.sum():
@@ -93,7 +95,7 @@ def simulate(load_kw: Floats, ceiling_kw: Floats, step_seconds: int, plant: Plan
     return None
 
 
-def _never_refills(run: Run, load_kw: Floats, ceiling_kw: Floats, plant: Plant) -> bool:
+def _never_refills(run: SettledCycle, load_kw: Floats, ceiling_kw: Floats, plant: Plant) -> bool:
     return bool((run.storage_kw <= np.maximum(load_kw - ceiling_kw, -plant.inverter_kw)).all())
 
 

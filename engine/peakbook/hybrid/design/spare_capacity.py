@@ -13,7 +13,7 @@ import numpy as np
 from peakbook.arrays import Bools, Floats
 from peakbook.hybrid.design.module_count import Duty, Hardware, Sized
 from peakbook.hybrid.equipment.converter import Converters, loss_kw
-from peakbook.hybrid.process.billing import Aim, MeteredYear, Process
+from peakbook.hybrid.process.billing import Process, ProcessYear, ShavedPeriods
 from peakbook.hybrid.process.schedule import INTERVAL_HOURS, INTERVALS_PER_DAY
 from peakbook.load.series import Load
 
@@ -43,12 +43,12 @@ class Shift:
     def saving(self, buy_per_kwh: Floats) -> float:
         return float(((self.spent_kw - self.bought_kw) * buy_per_kwh).sum()) * INTERVAL_HOURS
 
-    def applied_to(self, year: MeteredYear, limits_kw: Floats) -> MeteredYear:
+    def applied_to(self, year: ProcessYear, limits_kw: Floats) -> ProcessYear:
         """Spending is credited with no lower peak, and buying is charged the most it can add."""
         load, demand_kw = year.load, year.demand_kw
         raised_kw = np.minimum(demand_kw + self.spare.rate_kw, limits_kw)
         import_kw = load.import_kw + self.bought_kw - self.spent_kw
-        return MeteredYear(
+        return ProcessYear(
             Load(load.starts, load.step_seconds, import_kw, load.export_kw),
             np.where(self.bought_kw > 0, np.maximum(demand_kw, raised_kw), demand_kw),
         )
@@ -84,7 +84,7 @@ class DailyPrices:
     def __init__(self, process: Process) -> None:
         self._process = process
         prices = process.charges.buy_per_kwh.reshape(-1, INTERVALS_PER_DAY)
-        running = process.timeline.running.reshape(prices.shape)
+        running = process.schedule.running.reshape(prices.shape)
         highest = np.where(running, prices, -np.inf).max(axis=1, keepdims=True)
         self.dearest: Bools = running & (prices == highest)
         earlier = np.cumsum(self.dearest, axis=1) == 0
@@ -110,7 +110,9 @@ class DailyPrices:
         """If there were always time to move it all."""
         return float(self._daily_kwh(spare) @ self._gains(spare))
 
-    def shift(self, spare: Spare, sized: Sized, duty: Duty, aim: Aim, limits_kw: Floats) -> Shift:
+    def shift(
+        self, spare: Spare, sized: Sized, duty: Duty, aim: ShavedPeriods, limits_kw: Floats
+    ) -> Shift:
         buying, spending = self._rooms_kw(spare.rate_kw, sized, duty, aim, limits_kw)
         efficiency = spare.one_way_efficiency
         daily_kw = np.minimum.reduce(
@@ -125,10 +127,10 @@ class DailyPrices:
         return Shift(bought_kw.ravel(), spent_kw.ravel(), spare)
 
     def _rooms_kw(
-        self, rate_kw: float, sized: Sized, duty: Duty, aim: Aim, limits_kw: Floats
+        self, rate_kw: float, sized: Sized, duty: Duty, aim: ShavedPeriods, limits_kw: Floats
     ) -> tuple[Floats, Floats]:
         """The mean kW that can be bought, and spent, in each interval of each day."""
-        run, load_kw, line = sized.run, duty.load_kw, self._process.timeline
+        run, load_kw, line = sized.run, duty.load_kw, self._process.schedule
         grid_kw = load_kw - run.storage_kw
         quiet = np.maximum(np.abs(run.storage_kw), np.abs(run.battery_bus_kw)) <= rate_kw / 2
         headroom_kw = np.clip(duty.ceiling_kw - grid_kw, 0, rate_kw) * (quiet & (grid_kw >= 0))

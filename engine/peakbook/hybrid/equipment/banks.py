@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from peakbook.hybrid.equipment.modules import JOULES_PER_KWH, BatteryModule, SupercapacitorModule
 from peakbook.hybrid.inputs import HybridInputs
+from peakbook.hybrid.modules import JOULES_PER_KWH, BatteryModule, SupercapacitorModule
 
 # Sizes aim this far inside the voltage window, so that the next simulation lands inside it too.
 _VOLTAGE_SLACK = 1.002

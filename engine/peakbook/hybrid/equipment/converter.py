@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.hybrid.equipment.modules import ConverterPoint
+from peakbook.hybrid.modules import ConverterPoint
 from peakbook.runtime.compiled import compiled
 
 Triple = tuple[float, float, float]

@@ -12,8 +12,8 @@ from peakbook.hybrid.inputs import HybridInputs
 from peakbook.hybrid.process.schedule import (
     INTERVAL_SECONDS,
     Ceilings,
+    ProcessSchedule,
     Rota,
-    Timeline,
     highest_behind,
     window_means,
     year_starts,
@@ -28,7 +28,7 @@ from peakbook.tariff.period_masks import layout_of
 
 
 @dataclass(frozen=True, eq=False)
-class MeteredYear:
+class ProcessYear:
     """A year of quarter hours, with the peak that the demand window shows in each."""
 
     load: Load
@@ -36,7 +36,7 @@ class MeteredYear:
 
 
 @dataclass(frozen=True, eq=False)
-class Aim:
+class ShavedPeriods:
     """The periods in which the grid limit holds, and the cycles that the store works for that."""
 
     name: str
@@ -57,7 +57,7 @@ class Aim:
 @dataclass(frozen=True, eq=False)
 class Process:
     tariff: Tariff
-    timeline: Timeline
+    schedule: ProcessSchedule
 
     @classmethod
     def of(cls, case: Case, inputs: HybridInputs) -> "Process":
@@ -80,47 +80,47 @@ class Process:
             mean_kw = share * np.maximum(load.net_kw, 0).mean() + (1 - share) * idle_kw
             whole = case.site.annual_kwh / (mean_kw * len(starts) * INTERVAL_SECONDS / 3600)
             factor, idle_kw = factor * whole, idle_kw * whole
-        timeline = Timeline.of(
+        schedule = ProcessSchedule.of(
             load.net_kw * factor, load.starts[0], load.step_seconds, running, idle_kw
         )
-        return cls(case.tariff, timeline)
+        return cls(case.tariff, schedule)
 
     @property
     def load_kw(self) -> Floats:
-        return self.timeline.load_kw
+        return self.schedule.load_kw
 
     @property
     def window_seconds(self) -> int:
-        return max((self.tariff.demand_window_minutes or 0) * 60, self.timeline.step_seconds)
+        return max((self.tariff.demand_window_minutes or 0) * 60, self.schedule.step_seconds)
 
     @property
     def window_steps(self) -> int:
-        return self.window_seconds // self.timeline.step_seconds
+        return self.window_seconds // self.schedule.step_seconds
 
     @cached_property
     def peak_kw(self) -> float:
         """The highest demand of the process, as the tariff measures it."""
         return float(window_means(self.load_kw, self.window_steps).max())
 
-    def metered(self, rota: Rota, grid_kw: Floats) -> MeteredYear:
+    def metered(self, rota: Rota, grid_kw: Floats) -> ProcessYear:
         """The year in which the grid gives `grid_kw` in the cycles worked, and else the load."""
-        line, load_kw = self.timeline, self.load_kw
+        line, load_kw = self.schedule, self.load_kw
         imported = rota.means(np.maximum(grid_kw, 0), np.maximum(load_kw, 0), line.idle_kw)
         exported = rota.means(np.maximum(-grid_kw, 0), np.maximum(-load_kw, 0), 0.0)
         # Differences of long sums can fall a rounding below zero.
         year = Load(line.starts, INTERVAL_SECONDS, np.maximum(imported, 0), np.maximum(exported, 0))
         if self.window_seconds >= INTERVAL_SECONDS:
-            return MeteredYear(year, layout_of(self.tariff, year).demand_kw(year.import_kw))
+            return ProcessYear(year, layout_of(self.tariff, year).demand_kw(year.import_kw))
         working, resting = (window_means(kw, self.window_steps) for kw in (grid_kw, load_kw))
-        return MeteredYear(year, rota.highest(working, resting, line.idle_kw))
+        return ProcessYear(year, rota.highest(working, resting, line.idle_kw))
 
-    def bill(self, year: MeteredYear) -> Bill:
+    def bill(self, year: ProcessYear) -> Bill:
         return bill_as_metered(self.tariff, year.load, year.demand_kw)
 
     @cached_property
-    def today(self) -> MeteredYear:
-        never = self.timeline.cycles_touched(np.zeros_like(self.timeline.running))
-        return self.metered(Rota(self.timeline, never), self.load_kw)
+    def today(self) -> ProcessYear:
+        never = self.schedule.cycles_touched(np.zeros_like(self.schedule.running))
+        return self.metered(Rota(self.schedule, never), self.load_kw)
 
     @cached_property
     def bill_today(self) -> Bill:
@@ -134,16 +134,16 @@ class Process:
     def charges(self) -> Charges:
         return self._variants[0]
 
-    def bill_when_shaved(self, aim: Aim, limit_kw: float) -> Bill:
+    def bill_when_shaved(self, aim: ShavedPeriods, limit_kw: float) -> Bill:
         """With lower peaks, and the same energy."""
         demand_kw = self.today.demand_kw
-        lowered = aim.intervals & self.timeline.running & (demand_kw > limit_kw)
-        return self.bill(MeteredYear(self.today.load, np.where(lowered, limit_kw, demand_kw)))
+        lowered = aim.intervals & self.schedule.running & (demand_kw > limit_kw)
+        return self.bill(ProcessYear(self.today.load, np.where(lowered, limit_kw, demand_kw)))
 
     @cached_property
     def peak_prices(self) -> Floats:
         """For each interval, the yearly price per kW of all the peaks that it counts towards."""
-        prices = np.zeros(len(self.timeline.starts))
+        prices = np.zeros(len(self.schedule.starts))
         for charges in self._variants:
             priced = [
                 ([at for at, _ in demand.shares], max(price for _, price in demand.tiers))
@@ -161,30 +161,30 @@ class Process:
     def billed_kw(self) -> Floats:
         """For each interval, the lowest of today's billed peaks that it counts towards."""
         demand_kw = self.today.demand_kw
-        billed_kw = np.full(len(demand_kw), max(self.peak_kw, self.timeline.idle_kw))
+        billed_kw = np.full(len(demand_kw), max(self.peak_kw, self.schedule.idle_kw))
         for peak in (peak for charges in self._variants for peak in charges.peaks):
             within = peak.intervals
             billed_kw[within] = np.minimum(billed_kw[within], demand_kw[within].max())
         return billed_kw
 
-    def aims(self, wanted: str) -> list[Aim]:
+    def aims(self, wanted: str) -> list[ShavedPeriods]:
         """Every period with a price on its peak, or all of them but the cheapest, or both."""
-        prices = np.where(self.timeline.running, self.peak_prices, 0)
-        priced = prices > 0 if prices.any() else self.timeline.running
+        prices = np.where(self.schedule.running, self.peak_prices, 0)
+        priced = prices > 0 if prices.any() else self.schedule.running
         choices = {"all": priced, "dear": prices > prices[priced].min()}
         names = list(choices) if wanted == "best" else [wanted]
         names = [name for name in names if choices[name].any()] or ["all"]
         return [self._aim(name, choices[name]) for name in names]
 
-    def _aim(self, name: str, intervals: Bools) -> Aim:
-        line = self.timeline
+    def _aim(self, name: str, intervals: Bools) -> ShavedPeriods:
+        line = self.schedule
         rota = Rota(line, line.cycles_touched(intervals))
         billed_kw = np.full(line.steps, self.peak_kw)
         for kw in np.unique(self.billed_kw[self.billed_kw < self.peak_kw])[::-1]:
             billed_kw[line.steps_within(self.billed_kw == kw)] = kw
         # A load that meets one billed peak at one time of the year may pass it at another.
         billed_kw = np.maximum(billed_kw, self._own_demand_kw)
-        return Aim(
+        return ShavedPeriods(
             name,
             intervals,
             rota,

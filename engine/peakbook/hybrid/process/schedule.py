@@ -39,7 +39,7 @@ def highest_behind(values: Floats, span: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class ProcessSchedule:
     """`load_kw` is one cycle, turned so that it starts with the year's first running interval."""
 
     load_kw: Floats
@@ -53,7 +53,7 @@ class Timeline:
     @classmethod
     def of(
         cls, recorded_kw: Floats, began: np.datetime64, step: int, running: Bools, idle_kw: float
-    ) -> "Timeline":
+    ) -> "ProcessSchedule":
         """In step with the clock, so that a recorded day or week keeps its times of day."""
         starts = year_starts(began)
         interval, seconds = divmod(int((began - starts[0]).astype(int)), INTERVAL_SECONDS)
@@ -101,39 +101,39 @@ class Rota:
     exactly the one that was simulated.
     """
 
-    timeline: Timeline
+    schedule: ProcessSchedule
     working: Bools
 
     @cached_property
     def _places(self) -> tuple[Ints, Ints, Ints]:
         """At each edge: the cycles worked, whether this one is, and the step within it."""
-        cycle, step = np.divmod(self.timeline.edges, self.timeline.steps)
+        cycle, step = np.divmod(self.schedule.edges, self.schedule.steps)
         worked = np.concatenate([[0], np.cumsum(self.working)])
         return worked[cycle], self.working[cycle].astype(np.int64), step
 
     @cached_property
     def cycles_per_year(self) -> float:
         worked, works, step = self._places
-        return float(worked[-1] + works[-1] * step[-1] / self.timeline.steps)
+        return float(worked[-1] + works[-1] * step[-1] / self.schedule.steps)
 
     @cached_property
     def always_works(self) -> bool:
-        cycles = -(-self.timeline.edges[-1] // self.timeline.steps)
-        return bool(self.timeline.running.all() and self.working[:cycles].all())
+        cycles = -(-self.schedule.edges[-1] // self.schedule.steps)
+        return bool(self.schedule.running.all() and self.working[:cycles].all())
 
     def means(self, working: Floats, resting: Floats, idle: float) -> Floats:
         """Each interval's mean of a series that has one shape in cycles worked, one in others."""
         worked, works, step = self._places
-        rested = self.timeline.edges // self.timeline.steps - worked
+        rested = self.schedule.edges // self.schedule.steps - worked
         total = np.zeros(len(step) - 1)
         for series, whole, partly in ((working, worked, works), (resting, rested, 1 - works)):
             before = np.concatenate([[0], np.cumsum(series)])
             total += np.diff(whole) * before[-1] + np.diff(partly * before[step])
-        return np.where(self.timeline.running, total / self.timeline.steps_per_interval, idle)
+        return np.where(self.schedule.running, total / self.schedule.steps_per_interval, idle)
 
     def highest(self, working: Floats, resting: Floats, idle: float) -> Floats:
         """Each interval's highest value. One that is partly worked takes the higher shape."""
-        line = self.timeline
+        line = self.schedule
         share = self.means(np.ones(line.steps), np.zeros(line.steps), 0.0)
         first = line.edges[:-1] % line.steps
         worked = np.where(share > 0, highest_ahead(working, line.steps_per_interval)[first], 0)
@@ -143,9 +143,9 @@ class Rota:
     def yearly_price_per_kw(self, price_per_kwh: Floats) -> Floats:
         """What one more kW in each step of the cycle costs over all the cycles worked."""
         worked, works, step = self._places
-        change = -np.diff(price_per_kwh * self.timeline.running, prepend=0, append=0)
-        by_step = np.bincount(step, change * works, minlength=self.timeline.steps)
-        return (change @ worked + by_step.sum() - np.cumsum(by_step)) * self.timeline.step_hours
+        change = -np.diff(price_per_kwh * self.schedule.running, prepend=0, append=0)
+        by_step = np.bincount(step, change * works, minlength=self.schedule.steps)
+        return (change @ worked + by_step.sum() - np.cumsum(by_step)) * self.schedule.step_hours
 
 
 def window_means(grid_kw: Floats, window_steps: int) -> Floats:

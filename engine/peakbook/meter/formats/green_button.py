@@ -11,7 +11,7 @@ import numpy as np
 
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.timing.clock_changes import HOUR

@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.vocabulary import role_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.errors import InputError, Problem, Problems
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.table.grid import Grid

@@ -18,14 +18,14 @@ from peakbook.meter.table.day_rows import DayColumns, find_day_columns
 from peakbook.meter.table.grid import Grid
 from peakbook.meter.table.numbers import unit_after
 from peakbook.meter.table.quality import screened, substitute_column
-from peakbook.meter.table.row_groups import Part, check_other_rows, find_parts, own_units
+from peakbook.meter.table.row_groups import RowGroup, check_other_rows, find_parts, own_units
 from peakbook.meter.table.row_times import Timing, find_timing
 from peakbook.meter.table.structure import (
     FEWEST_DAY_COLUMNS,
     Heading,
     Kind,
     NoReadings,
-    Table,
+    ReadingsTable,
     find_table,
     kind_of,
     sample,
@@ -42,7 +42,7 @@ def channels_in(grid: Grid, options: MeterOptions) -> list[Channel]:
     return [channel for each in _side_by_side(table) for channel in _channels_of(each)]
 
 
-def _side_by_side(table: Table) -> list[Table]:
+def _side_by_side(table: ReadingsTable) -> list[ReadingsTable]:
     """The tables in a grid that has several across, each with time stamps of its own."""
     dated, names = table.columns(Kind.STAMP, Kind.DATE), table.heading.names
     numeric = table.columns(Kind.NUMBER)
@@ -66,7 +66,7 @@ def _side_by_side(table: Table) -> list[Table]:
     ]
 
 
-def _channels_of(table: Table) -> list[Channel]:
+def _channels_of(table: ReadingsTable) -> list[Channel]:
     timing = find_timing(table)
     if timing.is_daily:
         days = find_day_columns(table, timing)
@@ -88,7 +88,7 @@ def _channels_of(table: Table) -> list[Channel]:
 
 
 def _screened_values(
-    table: Table, timing: Timing, columns: tuple[int, ...]
+    table: ReadingsTable, timing: Timing, columns: tuple[int, ...]
 ) -> tuple[Floats, Remarks]:
     values, notes = read_values(table, columns, timing.known)
     remarks = Remarks(list(notes), list(_multipliers(table)))
@@ -115,7 +115,7 @@ def _runs_across(grid: Grid) -> bool:
     )
 
 
-def _role(table: Table, heading: Heading, column: int) -> Role:
+def _role(table: ReadingsTable, heading: Heading, column: int) -> Role:
     name = heading.names[column]
     role = role_of(name)
     if role is not Role.UNNAMED or (unit_in(name) and name != "KW"):
@@ -133,7 +133,9 @@ def _role(table: Table, heading: Heading, column: int) -> Role:
     return Role.OTHER if is_label or is_week or is_count or is_named_label or is_step else role
 
 
-def _channel(table: Table, timing: Timing, part: Part, column: int, values: _Values) -> Channel:
+def _channel(
+    table: ReadingsTable, timing: Timing, part: RowGroup, column: int, values: _Values
+) -> Channel:
     def read() -> Readings:
         numbers, remarks = values((column,))
         return _remarked(timing.readings(numbers[:, 0]).take(part.rows), remarks)
@@ -152,7 +154,7 @@ def _channel(table: Table, timing: Timing, part: Part, column: int, values: _Val
 
 
 def _day_channel(
-    table: Table, timing: Timing, part: Part, day: DayColumns, values: _Values
+    table: ReadingsTable, timing: Timing, part: RowGroup, day: DayColumns, values: _Values
 ) -> Channel:
     def read() -> Readings:
         numbers, remarks = values(tuple(day.columns))
@@ -165,7 +167,7 @@ def _day_channel(
 
 
 def _labelled(
-    name: str, role: Role, unit: str | None, part: Part, read: Callable[[], Readings]
+    name: str, role: Role, unit: str | None, part: RowGroup, read: Callable[[], Readings]
 ) -> Channel:
     """A channel whose rows' labels, where they tell a direction, overrule its column's heading."""
     roles = {label: _role_of_label(label) for label in part.labels}
@@ -198,7 +200,7 @@ def _first(units: Iterable[str | None]) -> str | None:
     return next(filter(None, units), None)
 
 
-def _unit_around(table: Table, part: Part, column: int) -> str | None:
+def _unit_around(table: ReadingsTable, part: RowGroup, column: int) -> str | None:
     """The unit in the rows' labels or in a title, unless that names several."""
     if unit := _first(map(unit_in, part.labels)):
         return unit
@@ -229,7 +231,7 @@ def _remarked(readings: Readings, remarks: Remarks) -> Readings:
     return replace(readings, notes=notes, warnings=tuple(remarks.warnings))
 
 
-def _multipliers(table: Table) -> tuple[str, ...]:
+def _multipliers(table: ReadingsTable) -> tuple[str, ...]:
     """A transformer's ratio that may or may not have been applied to the readings."""
     first_row = table.grid.row(table.first)
     pairs = list(zip(table.heading.names, first_row, strict=True))

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.options import question
 from peakbook.meter.table.cell_shapes import Group, groups
 from peakbook.meter.table.grid import Texts

@@ -8,13 +8,13 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Readings, Role
 from peakbook.meter.table.dates import read_moments
 from peakbook.meter.table.grid import TEXT, is_filled
 from peakbook.meter.table.row_times import Timing, step_of_day_count
-from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings, Table
+from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings, ReadingsTable
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.timing.stamps import commonest
 from peakbook.meter.vocabulary import TOTAL, role_of, says, unit_in
@@ -32,7 +32,9 @@ class DayColumns:
     starts: Ints
     step: int
 
-    def readings(self, table: Table, timing: Timing, rows: Ints, values: Floats) -> Readings:
+    def readings(
+        self, table: ReadingsTable, timing: Timing, rows: Ints, values: Floats
+    ) -> Readings:
         limits.check_readings(values.size, table.grid.name)
         filled = ~np.isnan(values)
         # A last hour of zeros on any day but the one of 25 hours is padding.
@@ -50,7 +52,7 @@ class DayColumns:
         return Readings(stamps, values[filled], "start", None, lengths, timing.notes)
 
 
-def find_day_columns(table: Table, timing: Timing) -> list[DayColumns]:
+def find_day_columns(table: ReadingsTable, timing: Timing) -> list[DayColumns]:
     names = table.heading.names
     usable = [at for at in table.columns(Kind.NUMBER, Kind.BLANK) if at not in timing.columns]
     families: dict[str, list[int]] = defaultdict(list)
@@ -91,7 +93,7 @@ def _family(name: str) -> str:
     return " ".join(re.sub(r"[\d:_-]+", " ", _TIME.sub(" ", name)).split())
 
 
-def _headed(table: Table, family: str, columns: list[int]) -> DayColumns | None:
+def _headed(table: ReadingsTable, family: str, columns: list[int]) -> DayColumns | None:
     names = [table.heading.names[column] for column in columns]
     name = family if unit_in(family) or role_of(family) not in (Role.UNNAMED, Role.OTHER) else ""
     if re.search(r"(?i)var|react|blind|status|flag|qual", family):
@@ -119,14 +121,14 @@ def _headed(table: Table, family: str, columns: list[int]) -> DayColumns | None:
     return _with_spare_hour(table, DayColumns(name, columns, starts, step))
 
 
-def _in_order(table: Table, name: str, columns: list[int]) -> DayColumns | None:
+def _in_order(table: ReadingsTable, name: str, columns: list[int]) -> DayColumns | None:
     step = step_of_day_count(len(columns))
     if step is None:
         return None
     return _with_spare_hour(table, DayColumns(name, columns, np.arange(len(columns)) * step, step))
 
 
-def _with_spare_hour(table: Table, day: DayColumns) -> DayColumns:
+def _with_spare_hour(table: ReadingsTable, day: DayColumns) -> DayColumns:
     """Add the columns without headings into which a 25-hour day runs over."""
     spare = range(day.columns[-1] + 1, day.columns[-1] + 1 + HOUR // day.step)
     if len(day.columns) * day.step != _DAY or spare[-1] >= table.grid.width:

@@ -8,7 +8,7 @@ from peakbook.arrays import Bools, Floats
 from peakbook.meter import vocabulary
 from peakbook.meter.channel import Remarks, Role
 from peakbook.meter.table.grid import Texts
-from peakbook.meter.table.structure import Kind, Table
+from peakbook.meter.table.structure import Kind, ReadingsTable
 from peakbook.meter.vocabulary import role_of, says
 from peakbook.text.words import counted, listed
 
@@ -17,7 +17,9 @@ _LEAST_CHANCE = 0.01
 _CODES_FOR_MISSING = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999)
 
 
-def screened(table: Table, columns: Sequence[int], values: Floats, remarks: Remarks) -> Floats:
+def screened(
+    table: ReadingsTable, columns: Sequence[int], values: Floats, remarks: Remarks
+) -> Floats:
     """The values, with NaN for those that the file itself disowns."""
     negative = np.unique(values[values < 0])
     if len(negative) == 1 and negative[0] in _CODES_FOR_MISSING:
@@ -41,7 +43,7 @@ def screened(table: Table, columns: Sequence[int], values: Floats, remarks: Rema
     return kept
 
 
-def substitute_column(table: Table, column: int) -> int | None:
+def substitute_column(table: ReadingsTable, column: int) -> int | None:
     """The next column, if it holds the utility's stand-ins for the readings that are blank."""
     beside = column + 1
     if beside not in table.columns(Kind.NUMBER):
@@ -52,7 +54,7 @@ def substitute_column(table: Table, column: int) -> int | None:
     return None if both.any() or vocabulary.unit_in(name) else beside
 
 
-def _flag_columns(table: Table, columns: Sequence[int]) -> list[int]:
+def _flag_columns(table: ReadingsTable, columns: Sequence[int]) -> list[int]:
     """A column of flags for each of `columns`, one for all of them, or none."""
     names, kinds = table.heading.names, table.kinds
     beside = [column + 1 for column in columns if column + 1 < len(names)]
@@ -71,7 +73,7 @@ def _flag_columns(table: Table, columns: Sequence[int]) -> list[int]:
     return named if len(named) == 1 and not is_anothers else []
 
 
-def _remarks_on_zeros(table: Table, values: Floats) -> list[int]:
+def _remarks_on_zeros(table: ReadingsTable, values: Floats) -> list[int]:
     """A column that calls a zero missing is one of flags, whatever its heading."""
     zeros = np.flatnonzero((values == 0).all(axis=1))
     return [

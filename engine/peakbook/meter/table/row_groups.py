@@ -9,7 +9,7 @@ from peakbook.arrays import Ints
 from peakbook.errors import Problem
 from peakbook.meter.channel import Role
 from peakbook.meter.table.row_times import Timing
-from peakbook.meter.table.structure import WHEN, Heading, Kind, Table, kind_of, sample
+from peakbook.meter.table.structure import WHEN, Heading, Kind, ReadingsTable, kind_of, sample
 from peakbook.meter.table.values import MOST_CELLS_NAMED, refuse_cells
 from peakbook.meter.vocabulary import DIRECTION, TOTAL, UNIT_LABEL, role_of, says, unit_in
 from peakbook.text.words import counted
@@ -22,7 +22,7 @@ _DIRECTIONS = (Role.IMPORT, Role.CONSUMPTION, Role.EXPORT, Role.GENERATION, Role
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class RowGroup:
     rows: Ints
     heading: Heading
     # What sets these rows apart, or tells their direction or unit.
@@ -37,7 +37,7 @@ def is_repeated(timing: Timing) -> bool:
     return _repeats(timing.stamps[timing.known]) > _SHARE_REPEATED * timing.known.sum()
 
 
-def check_other_rows(table: Table, timing: Timing, values: list[int]) -> tuple[str, ...]:
+def check_other_rows(table: ReadingsTable, timing: Timing, values: list[int]) -> tuple[str, ...]:
     """Refuse readings whose stamp cannot be read, and note the totals that are left out."""
     others = np.flatnonzero(~timing.known)
     has_value = np.zeros(len(others), dtype=bool)
@@ -72,7 +72,7 @@ def check_other_rows(table: Table, timing: Timing, values: list[int]) -> tuple[s
     return (f"Left out: {counted(left_out, 'row')} with a total or the like.",) if left_out else ()
 
 
-def _unstamped(table: Table, timing: Timing, row: int) -> Problem:
+def _unstamped(table: ReadingsTable, timing: Timing, row: int) -> Problem:
     columns = sorted(set(timing.columns))
     shown = " ".join(str(table.cells(column)[row]) for column in columns).strip()
     message = (
@@ -81,7 +81,7 @@ def _unstamped(table: Table, timing: Timing, row: int) -> Problem:
     return Problem(table.place(row, columns[0]), message, "Mend it, or delete the row.")
 
 
-def find_parts(table: Table, timing: Timing, values: list[int]) -> list[Part]:
+def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[RowGroup]:
     rows = np.flatnonzero(timing.known)
     blocks, keys = _blocks(table, timing, rows)
     stamps = timing.stamps[rows]
@@ -112,11 +112,11 @@ def find_parts(table: Table, timing: Timing, values: list[int]) -> list[Part]:
     ):
         heading, label = blocks[block_of[members[0]]]
         cells = [str(table.cells(column)[rows[members[0]]]) for column in sorted(labelling)]
-        parts.append(Part(rows[members], heading, tuple(filter(None, (label, *cells)))))
+        parts.append(RowGroup(rows[members], heading, tuple(filter(None, (label, *cells)))))
     return parts
 
 
-def own_units(table: Table) -> dict[int, str]:
+def own_units(table: ReadingsTable) -> dict[int, str]:
     """The unit of each column of numbers, where several are followed by a column for theirs."""
     names, numeric = table.heading.names, table.columns(Kind.NUMBER)
     found = {
@@ -129,7 +129,7 @@ def own_units(table: Table) -> dict[int, str]:
     return own if any(map(unit_in, own.values())) else {}
 
 
-def _codes(table: Table, column: int, rows: Ints) -> Ints:
+def _codes(table: ReadingsTable, column: int, rows: Ints) -> Ints:
     codes: dict[str, int] = {}
     return np.array(
         [codes.setdefault(cell, len(codes)) for cell in table.cells(column)[rows].tolist()]
@@ -140,7 +140,7 @@ def _refined(keys: Ints, codes: Ints) -> Ints:
     return np.unique(keys * (codes.max() + 1) + codes, return_inverse=True)[1]
 
 
-def _tells_what_is_measured(table: Table, column: int) -> bool:
+def _tells_what_is_measured(table: ReadingsTable, column: int) -> bool:
     """Whether a column holds units or directions, and not just remarks such as "No consumption"."""
     if table.kinds[column] is not Kind.TEXT:
         return False
@@ -155,7 +155,9 @@ def _tells_what_is_measured(table: Table, column: int) -> bool:
     return len(seen) < 20 and bool(roles & {Role.IMPORT, Role.EXPORT, Role.GENERATION})
 
 
-def _blocks(table: Table, timing: Timing, rows: Ints) -> tuple[list[tuple[Heading, str]], Ints]:
+def _blocks(
+    table: ReadingsTable, timing: Timing, rows: Ints
+) -> tuple[list[tuple[Heading, str]], Ints]:
     """Each block's heading and label, and the block of each of `rows`."""
     breaks = np.flatnonzero(np.diff(rows) > 1) + 1
     headings = [table.heading]
@@ -195,7 +197,7 @@ def _blocks(table: Table, timing: Timing, rows: Ints) -> tuple[list[tuple[Headin
     return blocks, keys
 
 
-def _label(table: Table, timing: Timing, heading: Heading) -> str:
+def _label(table: ReadingsTable, timing: Timing, heading: Heading) -> str:
     """The nearest line above a block that tells its direction, or else the nearest line."""
     lines = [" ".join(filter(None, cells)) for cells in reversed(heading.title)]
     lines = [line for line in lines if any(map(str.isalnum, line)) and not says(TOTAL, line)]

@@ -7,13 +7,19 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import vocabulary
 from peakbook.meter.channel import Marks, Readings, Role
 from peakbook.meter.options import SECTION, MeterOptions, request
 from peakbook.meter.table.dates import ABSENT, Moments, days_of, read_moments
 from peakbook.meter.table.grid import TEXT, is_filled
-from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings, Table, sample
+from peakbook.meter.table.structure import (
+    FEWEST_DAY_COLUMNS,
+    Kind,
+    NoReadings,
+    ReadingsTable,
+    sample,
+)
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.vocabulary import marks_of, says
 
@@ -50,7 +56,7 @@ def step_of_day_count(count: int) -> int | None:
     return next((step for step in _USUAL_STEPS if count * step in (_DAY, _DAY + HOUR)), None)
 
 
-def find_timing(table: Table) -> Timing:
+def find_timing(table: ReadingsTable) -> Timing:
     names = table.heading.names
     dated = [
         column
@@ -74,7 +80,7 @@ def find_timing(table: Table) -> Timing:
     return _from_parts(table) or _undated(table)
 
 
-def _moments_that_vary(table: Table, columns: list[int]) -> dict[int, Moments]:
+def _moments_that_vary(table: ReadingsTable, columns: list[int]) -> dict[int, Moments]:
     """Leaves out the likes of a billing period's dates, which change seldom or never."""
     variety = {column: len(set(sample(table.cells(column)))) for column in columns}
     varying = [
@@ -95,7 +101,7 @@ def _has_times(moments: Moments) -> bool:
     return len(seconds) == 1 or bool((seconds != seconds[:1]).any())
 
 
-def _numeric_dates(table: Table) -> list[int]:
+def _numeric_dates(table: ReadingsTable) -> list[int]:
     found: list[int] = []
     for column in table.columns(Kind.NUMBER)[:4]:
         cells = sample(table.cells(column))
@@ -116,7 +122,7 @@ def _numeric_dates(table: Table) -> list[int]:
     return found
 
 
-def _times_in(table: Table, column: int) -> Moments:
+def _times_in(table: ReadingsTable, column: int) -> Moments:
     if table.kinds[column] is not Kind.NUMBER:
         moments = read_moments(
             table.cells(column), table.options.date_order, table.place(0, column)
@@ -136,7 +142,7 @@ def _times_in(table: Table, column: int) -> Moments:
     return Moments(absent, np.where(values < 0, ABSENT, seconds).astype(np.int64), absent)
 
 
-def _cycles(table: Table, column: int) -> Floats | None:
+def _cycles(table: ReadingsTable, column: int) -> Floats | None:
     """A column's distinct values, if it runs through them in turn as a time of day does."""
     if vocabulary.unit_in(table.heading.names[column]):
         return None
@@ -158,7 +164,7 @@ def _is_clock_number(distinct: Floats) -> bool:
     return bool(2300 <= hundredths[-1] <= 2400 and (hundredths % 100 < 60).all() and not is_count)
 
 
-def _dated(table: Table, dates: Moments, used: tuple[int, ...]) -> Timing:
+def _dated(table: ReadingsTable, dates: Moments, used: tuple[int, ...]) -> Timing:
     """Dates in one column; in others a time, the number of the interval, or a day's readings."""
     names = table.heading.names
     numeric = [column for column in table.columns(Kind.NUMBER) if column not in used]
@@ -193,7 +199,7 @@ def _dated(table: Table, dates: Moments, used: tuple[int, ...]) -> Timing:
 
 
 def _stamped(
-    table: Table, moments: Moments, until: Moments | None, used: tuple[int, ...]
+    table: ReadingsTable, moments: Moments, until: Moments | None, used: tuple[int, ...]
 ) -> Timing:
     known = (moments.days != ABSENT) & (moments.seconds != -1)
     if (is_date := moments.seconds == ABSENT).any():
@@ -217,7 +223,7 @@ def _stamped(
     return Timing(stamps, known, used, marks, offsets, lengths, notes=moments.notes)
 
 
-def _is_in_utc(table: Table, column: int) -> bool:
+def _is_in_utc(table: ReadingsTable, column: int) -> bool:
     """Whether the stamps' heading, a column of time zones or a cell of the title says so."""
     if says(vocabulary.UTC, table.heading.names[column]):
         return True
@@ -235,13 +241,13 @@ def _lengths(seconds: Ints, until: Moments | None, known: Bools) -> Ints | None:
     return lengths if ((lengths > 0) & (lengths <= HOUR) & known).sum() > known.sum() / 2 else None
 
 
-def _marks_in_headings(table: Table, used: tuple[int, ...]) -> Marks | None:
+def _marks_in_headings(table: ReadingsTable, used: tuple[int, ...]) -> Marks | None:
     """What the heading of the times says, or else that of their dates."""
     asked = used[:2] if table.kinds[used[0]] is Kind.TIME else used[:1]
     return next(filter(None, (marks_of(table.heading.names[column]) for column in asked)), None)
 
 
-def _counted(table: Table, days: Ints, column: int, distinct: Floats) -> Timing | None:
+def _counted(table: ReadingsTable, days: Ints, column: int, distinct: Floats) -> Timing | None:
     """Intervals numbered within their day, from 0 or from 1, perhaps with a column of minutes."""
     step = step_of_day_count(len(distinct))
     if step is None or distinct[0] not in (0, 1) or (np.diff(distinct) != 1).any():
@@ -262,7 +268,7 @@ def _counted(table: Table, days: Ints, column: int, distinct: Floats) -> Timing 
     return Timing(stamps + minutes * 60, known, (column, minute))
 
 
-def _quarters(table: Table, column: int) -> Ints | None:
+def _quarters(table: ReadingsTable, column: int) -> Ints | None:
     """Each row's quarter of its hour, from 0, if the column counts 1, 2, 3, 4 over and over."""
     if column not in table.columns(Kind.NUMBER):
         return None
@@ -272,7 +278,7 @@ def _quarters(table: Table, column: int) -> Ints | None:
 
 
 def _counted_by_position(
-    table: Table, days: Ints, used: tuple[int, ...], notes: tuple[str, ...]
+    table: ReadingsTable, days: Ints, used: tuple[int, ...], notes: tuple[str, ...]
 ) -> Timing:
     """Dates without times, each on as many rows as its day has intervals."""
     known = days != ABSENT
@@ -295,7 +301,7 @@ def _counted_by_position(
     return Timing(stamps, known, used, "start", notes=(*notes, note))
 
 
-def _part_columns(table: Table) -> dict[str, int]:
+def _part_columns(table: ReadingsTable) -> dict[str, int]:
     names = table.heading.names
     return {
         part: column
@@ -305,7 +311,7 @@ def _part_columns(table: Table) -> dict[str, int]:
     }
 
 
-def _from_parts(table: Table) -> Timing | None:
+def _from_parts(table: ReadingsTable) -> Timing | None:
     """Year, month and day in columns of their own."""
     parts = _part_columns(table)
     if not {"year", "month", "day"} <= parts.keys():
@@ -316,7 +322,7 @@ def _from_parts(table: Table) -> Timing | None:
     return _dated(table, Moments(days_of(year, month, day), absent, absent), used)
 
 
-def _undated(table: Table) -> Timing:
+def _undated(table: ReadingsTable) -> Timing:
     options, where = table.options, table.grid.name
     if times := table.columns(Kind.TIME):
         return _times_alone(table, times)
@@ -337,7 +343,7 @@ def _undated(table: Table) -> Timing:
     return Timing(start + positions * step, known, (), "start", lengths=np.full(len(table), step))
 
 
-def _times_alone(table: Table, times: list[int]) -> Timing:
+def _times_alone(table: ReadingsTable, times: list[int]) -> Timing:
     """Times without dates: a new day begins whenever the clock runs back."""
     clock = _times_in(table, times[0])
     known = clock.seconds >= 0

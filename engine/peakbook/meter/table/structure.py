@@ -87,7 +87,7 @@ class Heading:
 
 
 @dataclass(eq=False)
-class Table:
+class ReadingsTable:
     """A grid from its first reading on. Rows are counted from there."""
 
     grid: Grid
@@ -180,7 +180,7 @@ def _under(upper: list[str], names: list[str], numeric: list[int]) -> list[str]:
     return joined
 
 
-def find_table(grid: Grid, options: MeterOptions) -> Table:
+def find_table(grid: Grid, options: MeterOptions) -> ReadingsTable:
     kinds = [_kind_of_column(grid.text[:, column]) for column in range(grid.width)]
     first = _first_reading(grid, kinds)
     if first is not None:
@@ -192,7 +192,7 @@ def find_table(grid: Grid, options: MeterOptions) -> Table:
     if first is None or Kind.NUMBER not in kinds:
         remedy = "Give a row for each interval, with its time stamp and its kW or kWh."
         raise NoReadings(Problem(grid.name, "No readings were found.", remedy))
-    return Table(grid, options, first, kinds)
+    return ReadingsTable(grid, options, first, kinds)
 
 
 def _first_reading(grid: Grid, kinds: list[Kind]) -> int | None:

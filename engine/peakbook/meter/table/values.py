@@ -10,7 +10,7 @@ from peakbook.errors import InputError, Problem
 from peakbook.meter.options import question
 from peakbook.meter.table.cell_shapes import shape_of
 from peakbook.meter.table.numbers import decimal_marks, read_numbers
-from peakbook.meter.table.structure import Kind, Table, sample
+from peakbook.meter.table.structure import Kind, ReadingsTable, sample
 
 MOST_CELLS_NAMED = 10
 _MARKS = {"point": ".", "comma": ",", None: ""}
@@ -23,7 +23,7 @@ def refuse_cells(problems: list[Problem], count: int, where: str) -> InputError:
 
 
 def read_values(
-    table: Table, columns: Sequence[int], rows: Bools
+    table: ReadingsTable, columns: Sequence[int], rows: Bools
 ) -> tuple[Floats, tuple[str, ...]]:
     """A row of values for each row of the table, NaN outside `rows`; and what was assumed."""
     grid, used = table.grid, np.flatnonzero(rows)
@@ -70,7 +70,7 @@ def _fault_of(cell: str) -> str:
     return f'"{cell[:60]}" is not a number.'
 
 
-def _mark_elsewhere(table: Table) -> str:
+def _mark_elsewhere(table: ReadingsTable) -> str:
     if table.grid.typed is not None:
         return ""
     cells = [cell for column in table.columns(Kind.NUMBER) for cell in sample(table.cells(column))]
@@ -84,7 +84,7 @@ def _usual_mark(mark: str, delimiter: str) -> str:
     return mark if (mark == ",") == (delimiter == ";") else ""
 
 
-def _check_not_split(table: Table, column: int, rows: Bools) -> None:
+def _check_not_split(table: ReadingsTable, column: int, rows: Bools) -> None:
     """Refuse 12,5 or 1,234.5 without quotes in a file whose fields are parted by commas."""
     names = table.heading.names
     beyond = max((at for at, name in enumerate(names) if name), default=len(names)) + 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.options import SECTION
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ _USUAL_CHANGE = 2 * HOUR
 
 
 @dataclass(frozen=True, eq=False)
-class Clock:
+class SiteClock:
     """The site's clock against elapsed time, which never jumps. Both are in seconds.
 
     `offsets[0]` holds until `changes[0]`, `offsets[1]` from then until `changes[1]`, and so on.
@@ -58,7 +58,7 @@ def _offset(zone: "ZoneInfo", utc: int) -> int:
     return int(offset.total_seconds()) if offset else 0
 
 
-def clock_of_zone(name: str, first_utc: int, last_utc: int) -> Clock:
+def clock_of_zone(name: str, first_utc: int, last_utc: int) -> SiteClock:
     zone = zone_named(name)
     changes, offsets = [], [_offset(zone, first_utc - SECONDS_A_DAY)]
     for day in range(first_utc // SECONDS_A_DAY - 1, last_utc // SECONDS_A_DAY + 1):
@@ -67,7 +67,7 @@ def clock_of_zone(name: str, first_utc: int, last_utc: int) -> Clock:
             quarters = range(midnight, midnight + SECONDS_A_DAY + 1, 900)
             changes.append(next(utc for utc in quarters if _offset(zone, utc) == offset))
             offsets.append(offset)
-    return Clock(np.array(changes, dtype=np.int64), np.array(offsets, dtype=np.int64))
+    return SiteClock(np.array(changes, dtype=np.int64), np.array(offsets, dtype=np.int64))
 
 
 @lru_cache(maxsize=4096)

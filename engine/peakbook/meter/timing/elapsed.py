@@ -6,10 +6,10 @@ import numpy as np
 
 from peakbook.arrays import Bools, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Readings, Remarks
 from peakbook.meter.options import setting
-from peakbook.meter.timing.clock_changes import HOUR, Clock, clock_of_zone, may_change
+from peakbook.meter.timing.clock_changes import HOUR, SiteClock, clock_of_zone, may_change
 from peakbook.meter.timing.gaps import runs_of
 from peakbook.text.words import counted, moment
 
@@ -90,7 +90,7 @@ def in_elapsed_time(readings: Readings, changes: list[Change]) -> Readings:
 
 def site_clock(
     readings: Readings, changes: list[Change], lag: int, time_zone: str, remarks: Remarks
-) -> Clock:
+) -> SiteClock:
     """`lag` is how long after its interval's start a stamp stands."""
     stamps, offsets = readings.stamps, readings.utc_offsets
     if offsets is not None and time_zone:
@@ -117,10 +117,12 @@ def site_clock(
         days = ", ".join(moment(each)[:10] for each in (moments + shown[:-1])[:8].tolist())
         later = " and later" if len(moments) > 8 else ""
         remarks.notes.append(f"Clock changes are allowed for on {days}{later}.")
-    return Clock(moments, shown)
+    return SiteClock(moments, shown)
 
 
-def without_repeats(readings: Readings, clock: Clock, source: str, remarks: Remarks) -> Readings:
+def without_repeats(
+    readings: Readings, clock: SiteClock, source: str, remarks: Remarks
+) -> Readings:
     opens = np.flatnonzero(np.diff(readings.stamps, prepend=readings.stamps[0] - 1))
     if len(opens) == len(readings):
         return readings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints, Stamps
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Remarks
 from peakbook.text.words import counted, duration, moment
 

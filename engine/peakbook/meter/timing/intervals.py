@@ -7,12 +7,12 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
-from peakbook.load.series import SECONDS_A_DAY
+from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Marks, Readings, Remarks
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.timing import stamps
-from peakbook.meter.timing.clock_changes import HOUR, Clock
+from peakbook.meter.timing.clock_changes import HOUR, SiteClock
 from peakbook.meter.timing.elapsed import (
     Change,
     find_changes,
@@ -43,12 +43,12 @@ class Convention:
 
     marks: Marks
     changes: list[Change]
-    clock: Clock
+    clock: SiteClock
     is_register: bool
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class IntervalGrid:
     """The intervals that a file's first channel sets, and on which the others are placed."""
 
     first: int
@@ -70,7 +70,7 @@ class Placer:
     source: str
     remarks: Remarks
 
-    def first(self, channel: Channel, unit: str | None) -> tuple[Timeline, Floats]:
+    def first(self, channel: Channel, unit: str | None) -> tuple[IntervalGrid, Floats]:
         every_row = stamps.oldest_first(channel.readings, self.remarks)
         if np.isnan(every_row.values).all():
             message = f'"{channel.name}" holds no readings.'
@@ -94,27 +94,29 @@ class Placer:
             shown.stamps.min() - every_row.stamps.min(),
             every_row.stamps.max() - shown.stamps.max(),
         )
-        timeline = _timeline_over(periods, step, blank, convention)
-        limits.check_readings(timeline.count, self.source)
-        return timeline, self._on(timeline, periods)
+        interval_grid = _timeline_over(periods, step, blank, convention)
+        limits.check_readings(interval_grid.count, self.source)
+        return interval_grid, self._on(interval_grid, periods)
 
-    def beside(self, timeline: Timeline, channel: Channel, unit: str) -> Floats:
+    def beside(self, interval_grid: IntervalGrid, channel: Channel, unit: str) -> Floats:
         readings = stamps.oldest_first(channel.readings, self.remarks)
         if np.isnan(readings.values).all():
-            return np.full(timeline.count, np.nan)
+            return np.full(interval_grid.count, np.nan)
         # Export that is listed only where there is some shows no step of its own.
-        is_sparse = readings.lengths is None and len(readings) < timeline.count / 20
-        step = timeline.step if is_sparse else stamps.find_step(readings, self.source)
+        is_sparse = readings.lengths is None and len(readings) < interval_grid.count / 20
+        step = interval_grid.step if is_sparse else stamps.find_step(readings, self.source)
         readings = stamps.without_jitter(readings, step)
         readings = readings.take(~np.isnan(readings.values))
-        readings = in_elapsed_time(readings, timeline.convention.changes)
+        readings = in_elapsed_time(readings, interval_grid.convention.changes)
         if not len(readings):
-            return np.full(timeline.count, np.nan)
+            return np.full(interval_grid.count, np.nan)
         is_register = self._is_register(channel, readings, unit, step) or (
-            timeline.convention.is_register and is_energy(unit) and _never_falls(readings.values)
+            interval_grid.convention.is_register
+            and is_energy(unit)
+            and _never_falls(readings.values)
         )
-        convention = replace(timeline.convention, is_register=is_register)
-        return self._on(timeline, self._periods(readings, unit, step, convention))
+        convention = replace(interval_grid.convention, is_register=is_register)
+        return self._on(interval_grid, self._periods(readings, unit, step, convention))
 
     def _is_register(
         self, channel: Channel, readings: Readings, unit: str | None, step: int
@@ -157,29 +159,29 @@ class Placer:
             values = values * UNIT_SIZES[unit] * (HOUR / lengths if is_energy(unit) else 1)
         return _Periods(starts, lengths, values)
 
-    def _on(self, timeline: Timeline, periods: _Periods) -> Floats:
-        slots, astray = np.divmod(periods.starts - timeline.first, timeline.step)
-        odd = (periods.lengths != timeline.step) | (astray != 0)
+    def _on(self, interval_grid: IntervalGrid, periods: _Periods) -> Floats:
+        slots, astray = np.divmod(periods.starts - interval_grid.first, interval_grid.step)
+        odd = (periods.lengths != interval_grid.step) | (astray != 0)
         if not odd.any():
-            inside = (slots >= 0) & (slots < timeline.count)
-            placed = np.full(timeline.count, np.nan)
+            inside = (slots >= 0) & (slots < interval_grid.count)
+            placed = np.full(interval_grid.count, np.nan)
             placed[slots[inside]] = periods.values[inside]
             return placed
         remark = (
             f"The step is not even: {counted(int(odd.sum()), 'reading')} had to be averaged or "
-            f"spread to intervals of {duration(timeline.step)}."
+            f"spread to intervals of {duration(interval_grid.step)}."
         )
         share = periods.lengths[odd].sum() / periods.lengths.sum()
         if share > _SHARE_WORTH_A_WARNING and periods.lengths.max() > 60:
             self.remarks.warnings.append(f"{remark} The true peak may be hidden.")
         else:
             self.remarks.notes.append(remark)
-        return _resampled(timeline, periods)
+        return _resampled(interval_grid, periods)
 
 
 def _timeline_over(
     periods: _Periods, own_step: int, blank_seconds: tuple[int, int], convention: Convention
-) -> Timeline:
+) -> IntervalGrid:
     """`blank_seconds` are the rows without a value at either end: a short gap, or else nothing."""
     step = int(stamps.STEPS[own_step <= stamps.STEPS][0])
     phases = periods.starts % step
@@ -188,7 +190,7 @@ def _timeline_over(
     before, after = (int(each) * (each <= LONGEST_SHORT_GAP_SECONDS) for each in blank_seconds)
     opening, closing = periods.starts[0] - before, periods.starts[-1] + periods.lengths[-1] + after
     first = int(opening - (opening - phase) % step)
-    return Timeline(first, -int((first - closing) // step), step, convention)
+    return IntervalGrid(first, -int((first - closing) // step), step, convention)
 
 
 def _never_falls(values: Floats) -> bool:
@@ -234,11 +236,11 @@ def _lengths(starts: Ints, step: int, stated: Ints | None) -> Ints:
     return np.r_[np.where(is_step, distances, np.minimum(usual, distances)), usual[-1]]
 
 
-def _resampled(timeline: Timeline, periods: _Periods) -> Floats:
+def _resampled(interval_grid: IntervalGrid, periods: _Periods) -> Floats:
     """Means over the timeline's intervals, wherever readings cover at least half of one."""
     starts, lengths, values = periods
-    knots = np.c_[starts, starts + lengths].ravel() - timeline.first
-    edges = np.arange(timeline.count + 1) * timeline.step
+    knots = np.c_[starts, starts + lengths].ravel() - interval_grid.first
+    edges = np.arange(interval_grid.count + 1) * interval_grid.step
 
     def in_each_interval(amounts: Floats) -> Floats:
         running = np.cumsum(np.c_[np.zeros(len(amounts)), amounts].ravel())
@@ -247,5 +249,8 @@ def _resampled(timeline: Timeline, periods: _Periods) -> Floats:
     covered = in_each_interval(np.where(np.isnan(values), 0.0, lengths))
     total = in_each_interval(np.where(np.isnan(values), 0.0, values * lengths))
     return np.divide(
-        total, covered, out=np.full(timeline.count, np.nan), where=covered >= timeline.step / 2
+        total,
+        covered,
+        out=np.full(interval_grid.count, np.nan),
+        where=covered >= interval_grid.step / 2,
     )

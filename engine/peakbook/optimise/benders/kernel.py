@@ -16,7 +16,7 @@ from peakbook.runtime.compiled import compiled
 CONSTANT, CHARGE_LIMIT, DISCHARGE_LIMIT, FLOOR, CEILING, START, END, THRESHOLDS = range(8)
 
 
-class Series(NamedTuple):
+class IntervalInputs(NamedTuple):
     load_kw: Floats
     buy: Floats
     sell: Floats
@@ -59,7 +59,7 @@ class Stretches(NamedTuple):
 
 @compiled
 def sweep(
-    series: Series,
+    series: IntervalInputs,
     kinks: Kinks,
     store: Store,
     stretches: Stretches,
@@ -103,7 +103,7 @@ def sweep(
 
 @compiled
 def _forward(
-    series: Series,
+    series: IntervalInputs,
     kinks: Kinks,
     store: Store,
     first: int,
@@ -231,7 +231,7 @@ def _end_level(
 
 @compiled
 def _backward(
-    series: Series,
+    series: IntervalInputs,
     kinks: Kinks,
     store: Store,
     first: int,
@@ -288,7 +288,7 @@ def _backward(
 
 @compiled
 def _recover(
-    series: Series,
+    series: IntervalInputs,
     store: Store,
     first: int,
     end: int,
@@ -315,7 +315,7 @@ def warm_up() -> None:
     one, index = np.ones(1), np.zeros(1, dtype=np.int64)
     highest_means(one, index, index + 1)
     sweep(
-        Series(one, one, one, one, one, index),
+        IntervalInputs(one, one, one, one, one, index),
         Kinks(np.full((1, 1), np.inf), np.zeros((1, 1)), index.reshape(1, 1)),
         Store(*[1.0] * len(Store._fields)),
         Stretches(np.arange(2, dtype=np.int64), one, one, one),

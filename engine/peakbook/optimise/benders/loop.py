@@ -9,9 +9,9 @@ from peakbook.errors import SolveError
 from peakbook.optimise.benders.cuts import CutPool
 from peakbook.optimise.benders.master import Master, model_terms
 from peakbook.optimise.benders.subproblem import (
+    DispatchResult,
     Proposal,
     Subproblem,
-    Trial,
     dispatch_within_allowance,
 )
 from peakbook.optimise.blocks.tiers import cost_in_tiers, marginal_price
@@ -29,7 +29,7 @@ _HARDNESSES = (1.0, 30.0, 900.0)
 class _Candidate:
     cost: float
     values: Floats
-    trials: list[Trial]
+    trials: list[DispatchResult]
 
 
 class Decomposition:
@@ -168,7 +168,7 @@ class Decomposition:
 
     def _dispatch(
         self, index: int, values: Floats, precision: float
-    ) -> tuple[Trial, float, list[Floats]]:
+    ) -> tuple[DispatchResult, float, list[Floats]]:
         """A year's dispatch, what it costs beyond the master's own blocks, and its cuts.
 
         Energy tiers are priced at the tier that the master expects, and again at the tier that
@@ -195,7 +195,7 @@ class Decomposition:
 
     def _run(
         self, index: int, proposal: Proposal, surcharges: Floats, precision: float, estimate: float
-    ) -> tuple[Trial, list[Floats]]:
+    ) -> tuple[DispatchResult, list[Floats]]:
         year = self._years[index]
         if not year.technology.ages:
             trial = year.run(proposal, surcharges, recover=bool(year.year.charges.energy_tiers))

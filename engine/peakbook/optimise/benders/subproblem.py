@@ -25,7 +25,7 @@ class Proposal:
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class DispatchResult:
     """The best dispatch at one price of wear. `cost` holds the penalties, but not that price."""
 
     cost: float
@@ -47,7 +47,7 @@ class Subproblem:
         self.part_count = len(self.edges) - 1
         group, self._members = _groups(year)
         prices = (price * year.step_hours for price in vars(rates).values())
-        self.series = kernel.Series(year.load_kw, *prices, group)  # type: ignore[call-arg]
+        self.series = kernel.IntervalInputs(year.load_kw, *prices, group)  # type: ignore[call-arg]
         # Above any price at which breaking a limit could pay; raised if that proves too low.
         self.hardness = 1.0
         self._usual_price = (
@@ -95,7 +95,7 @@ class Subproblem:
 
     def run(
         self, proposal: Proposal, surcharges: Floats, wear_price: float = 0, recover: bool = False
-    ) -> Trial:
+    ) -> DispatchResult:
         """Dispatch with a surcharge on each part's import and a price on each kWh worn."""
         technology, hours = self.technology, self.year.step_hours
         stretches = self._stretches(proposal, surcharges * hours)
@@ -110,9 +110,9 @@ class Subproblem:
         cuts[:, USED], cuts[:, IMPORTED] = -wear_price, -surcharges
         worn_kwh = technology.worn_by_use_kwh(flow_kwh, stored_kwh, hours) if recover else 0.0
         cost -= wear_price * worn_kwh
-        return Trial(cost, cuts, missed_kwh, wear_price, worn_kwh, flow_kwh, stored_kwh)
+        return DispatchResult(cost, cuts, missed_kwh, wear_price, worn_kwh, flow_kwh, stored_kwh)
 
-    def recovered(self, proposal: Proposal, most_cost: float) -> Trial:
+    def recovered(self, proposal: Proposal, most_cost: float) -> DispatchResult:
         """A dispatch at most that dear, in one piece and starting full where that costs no more.
 
         The master's levels between months are often just one of many that cost the same, and
@@ -146,15 +146,15 @@ class Subproblem:
     def parts_of(self, intervals: Ints) -> list[int]:
         return np.flatnonzero(np.isin(self.edges[:-1], intervals)).tolist()
 
-    def operation(self, trial: Trial) -> Operation:
+    def operation(self, trial: DispatchResult) -> Operation:
         hours = self.year.step_hours
         return Operation.from_flow(trial.flow_kwh, trial.stored_kwh, self.technology, hours)
 
-    def imported_kwh(self, trial: Trial) -> Floats:
+    def imported_kwh(self, trial: DispatchResult) -> Floats:
         import_kw = np.maximum(self.year.load_kw - self.operation(trial).battery_kw, 0)
         return np.add.reduceat(import_kw, self.edges[:-1]) * self.year.step_hours
 
-    def breaks_a_limit(self, trial: Trial, proposal: Proposal) -> bool:
+    def breaks_a_limit(self, trial: DispatchResult, proposal: Proposal) -> bool:
         breaches = [trial.missed_kwh]
         if self.technology.ages:
             breaches.append(trial.worn_kwh - proposal.wear_allowed_kwh)
@@ -252,7 +252,7 @@ def dispatch_within_allowance(
     first_price: float,
     tolerance: float,
     estimate: float,
-) -> tuple[Trial, list[Floats]]:
+) -> tuple[DispatchResult, list[Floats]]:
     """A dispatch at most `tolerance` dearer than the best, and the cuts that bracket its price.
 
     Cost against wear is convex and piecewise linear. The chord between a trial over the allowance
@@ -289,7 +289,7 @@ def dispatch_within_allowance(
     return best, [each.cuts for each in (over, under) if each]
 
 
-def _mixed(over: Trial, under: Trial, allowed_kwh: float) -> Trial:
+def _mixed(over: DispatchResult, under: DispatchResult, allowed_kwh: float) -> DispatchResult:
     share = max((allowed_kwh - under.worn_kwh) / (over.worn_kwh - under.worn_kwh), 0)
     mixed = {
         name: share * getattr(over, name) + (1 - share) * getattr(under, name)

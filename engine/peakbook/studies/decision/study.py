@@ -8,7 +8,7 @@ import numpy as np
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, Problem, Problems
-from peakbook.sizing.project_years import Timeline
+from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Sizing
 from peakbook.studies.decision.alternatives import (
     alternatives_for,
@@ -111,8 +111,10 @@ def _cell_of(sizing: Sizing) -> _Cell:
 
 def _bills_without_battery(case: Case) -> float:
     """Their present value after tax, under the cheapest scheme: what an NPV is measured from."""
-    timeline = Timeline(case, case.candidates[0], in_demand_windows(case.tariff, case.year()))
-    return min(map(timeline.bare_cost, timeline.schemes)) / timeline.recovery
+    project_years = ProjectYears(
+        case, case.candidates[0], in_demand_windows(case.tariff, case.year())
+    )
+    return min(map(project_years.bare_cost, project_years.schemes)) / project_years.recovery
 
 
 def _investment(case: Case, row: Alternative) -> float:

@@ -9,7 +9,7 @@ from peakbook import __version__
 from peakbook.errors import InputError, PeakbookError, Problem
 from peakbook.meter.limits import MOST_FILE_BYTES
 from peakbook.runtime import progress
-from peakbook.studies.portfolio.site import Site, SiteJob
+from peakbook.studies.portfolio.site import SiteJob, SiteResult
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 120
@@ -18,12 +18,12 @@ _FILES_A_THREAD = 2
 
 
 def size_on_cluster(
-    job: SiteJob, paths: list[Path], scheduler: str, on_done: Callable[[Site], None]
-) -> list[Site]:
+    job: SiteJob, paths: list[Path], scheduler: str, on_done: Callable[[SiteResult], None]
+) -> list[SiteResult]:
     """Dask gives the sites of a lost worker to another."""
-    sites: list[Site] = []
+    sites: list[SiteResult] = []
 
-    def finish(site: Site) -> None:
+    def finish(site: SiteResult) -> None:
         on_done(site)
         sites.append(site)
 
@@ -47,9 +47,11 @@ def size_on_cluster(
     return sites
 
 
-def _size(job: SiteJob, name: str, content: bytes, version: str) -> Site:
+def _size(job: SiteJob, name: str, content: bytes, version: str) -> SiteResult:
     if version != __version__:
-        return Site(name, reason=f"A worker has Peakbook {__version__}. Install {version} on it.")
+        return SiteResult(
+            name, reason=f"A worker has Peakbook {__version__}. Install {version} on it."
+        )
     return job.from_content(name, content)
 
 
@@ -91,10 +93,10 @@ def _finished(futures: list[Any]) -> list[Any]:
     return [future for future in futures if future.done()]
 
 
-def _result(future: Any, path: Path) -> Site:
+def _result(future: Any, path: Path) -> SiteResult:
     if future.cancelled():
         raise PeakbookError("The cluster dropped the work. Run again to resume.")
     try:
         return future.result()
     except Exception as error:
-        return Site(path.name, reason=f"The cluster failed on this file: {error!r}")
+        return SiteResult(path.name, reason=f"The cluster failed on this file: {error!r}")

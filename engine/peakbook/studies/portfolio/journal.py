@@ -9,7 +9,7 @@ import numpy as np
 from platformdirs import user_cache_path
 
 from peakbook import __version__
-from peakbook.studies.portfolio.site import Site, SiteJob
+from peakbook.studies.portfolio.site import SiteJob, SiteResult
 
 
 class Journal:
@@ -26,7 +26,7 @@ class Journal:
         # Taken before any file is read, so that one edited meanwhile does not pass as done.
         self._stamps = {path.name: _stamp(path) for path in paths}
 
-    def done(self) -> dict[str, Site]:
+    def done(self) -> dict[str, SiteResult]:
         sites = {}
         with suppress(OSError), self._path.open(encoding="ascii", errors="replace") as lines:
             for line in lines:
@@ -34,10 +34,10 @@ class Journal:
                 with suppress(ValueError, KeyError, TypeError):
                     stamp, figures = json.loads(line)
                     if stamp == self._stamps[figures["file"]]:
-                        sites[figures["file"]] = Site.from_dict(figures)
+                        sites[figures["file"]] = SiteResult.from_dict(figures)
         return sites
 
-    def add(self, site: Site) -> None:
+    def add(self, site: SiteResult) -> None:
         """A file that failed is tried again, as it may only have been locked."""
         if not site.reason:
             with suppress(OSError):

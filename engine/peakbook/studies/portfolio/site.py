@@ -9,20 +9,20 @@ from peakbook.case import Case
 from peakbook.errors import InputError, PeakbookError
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
-from peakbook.sizing.result import Point, point_of
+from peakbook.sizing.result import SizingFigures, figures_of
 from peakbook.studies.sweep.batch import QuietSizer
 
 
 @dataclass(frozen=True)
-class Site:
+class SiteResult:
     """A file's figures, or the reason why it has none."""
 
     file: str
     import_kwh: float | None = None
     peak_kw: float | None = None
     bill_before: float | None = None
-    today: Point | None = None
-    second: Point | None = None
+    today: SizingFigures | None = None
+    second: SizingFigures | None = None
     reason: str = ""
 
     def to_dict(self) -> dict[str, Any]:
@@ -33,9 +33,9 @@ class Site:
         }
 
     @classmethod
-    def from_dict(cls, figures: dict[str, Any]) -> "Site":
+    def from_dict(cls, figures: dict[str, Any]) -> "SiteResult":
         points: dict[str, Any] = {
-            name: Point(**point | {"warnings": tuple(point["warnings"])})
+            name: SizingFigures(**point | {"warnings": tuple(point["warnings"])})
             for name in ("today", "second")
             if (point := figures[name])
         }
@@ -50,7 +50,7 @@ class SiteJob:
     second: Case
     meter: MeterOptions
 
-    def __call__(self, path: Path) -> Site:
+    def __call__(self, path: Path) -> SiteResult:
         """Whatever is wrong with one file must not stop the others, so nothing is raised."""
         try:
             load, sizer = read_meter(path, self.meter), QuietSizer()
@@ -58,16 +58,18 @@ class SiteJob:
             second = sizer.size(self.second.changed(load=load))
         except InputError as error:
             reason = " ".join(map(str, error.problems)).replace(str(path), path.name)
-            return Site(path.name, reason=reason.removeprefix(f"{path.name}: "))
+            return SiteResult(path.name, reason=reason.removeprefix(f"{path.name}: "))
         except PeakbookError as error:
-            return Site(path.name, reason=str(error))
+            return SiteResult(path.name, reason=str(error))
         except Exception as error:
-            return Site(path.name, reason=f"Peakbook met a fault that it did not expect: {error!r}")
+            return SiteResult(
+                path.name, reason=f"Peakbook met a fault that it did not expect: {error!r}"
+            )
         before = today.before
         figures = before.import_kwh, before.peak_kw, before.total
-        return Site(path.name, *figures, point_of(today), point_of(second))
+        return SiteResult(path.name, *figures, figures_of(today), figures_of(second))
 
-    def from_content(self, name: str, content: bytes) -> Site:
+    def from_content(self, name: str, content: bytes) -> SiteResult:
         """For a machine that cannot see the folder."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / name

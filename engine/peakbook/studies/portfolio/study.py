@@ -11,11 +11,11 @@ from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.load.series import Load
 from peakbook.runtime.parallel import run_each
-from peakbook.sizing.result import Point, warnings_of
+from peakbook.sizing.result import SizingFigures, warnings_of
 from peakbook.studies.portfolio.cluster import size_on_cluster
 from peakbook.studies.portfolio.inputs import PortfolioInputs
 from peakbook.studies.portfolio.journal import Journal
-from peakbook.studies.portfolio.site import Site, SiteJob
+from peakbook.studies.portfolio.site import SiteJob, SiteResult
 from peakbook.studies.sweep.variables import SYSTEM_COST, variable_named, with_values
 
 # What systems and Excel leave in folders, and portfolios written there earlier.
@@ -37,7 +37,7 @@ class Portfolio:
     """`sites` has the highest NPV first, and the files that could not be sized last."""
 
     currency: str
-    sites: tuple[Site, ...]
+    sites: tuple[SiteResult, ...]
     paybacks: tuple[PaybackBand, ...]
     # How many sites an interrupted run had already sized.
     resumed: int
@@ -105,12 +105,12 @@ def _second_scenario(case: Case, inputs: PortfolioInputs) -> Case:
     return with_values(case, [(variable_named(case, name), by) for name, by in factors.items()])
 
 
-def _rank(site: Site) -> tuple[bool, float, float, str]:
+def _rank(site: SiteResult) -> tuple[bool, float, float, str]:
     today, second = (round(point.npv, 2) if point else 0 for point in (site.today, site.second))
     return bool(site.reason), -today, -second, site.file
 
 
-def _payback_bands(sized: list[tuple[Point, Point]]) -> tuple[PaybackBand, ...]:
+def _payback_bands(sized: list[tuple[SizingFigures, SizingFigures]]) -> tuple[PaybackBand, ...]:
     edges = _PAYBACK_EDGES_YEARS
     labels = [f"{first} to {last}" for first, last in zip((0, *edges), edges, strict=False)]
     labels += [f"over {edges[-1]}", "none pays"]

@@ -7,7 +7,8 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.control.timetable import kind_of_days
-from peakbook.load.series import SECONDS_A_DAY, Load
+from peakbook.load.intervals import SECONDS_A_DAY
+from peakbook.load.series import Load
 from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook.tariff.calendar import Holidays, calendar_of
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from peakbook.arrays import Floats, without_dust
+from peakbook.control.margins import Margins
 from peakbook.control.setup import Controller, Design
 from peakbook.finance.appraisal import appraise
 from peakbook.finance.project import Project
 from peakbook.load.series import Load
 from peakbook.sizing.billed_solution import deferral_at
-from peakbook.studies.replay.result import Margins, Policy
+from peakbook.studies.replay.result import Policy
 from peakbook.tariff.billing.calculator import Bill, bill
 
 
@@ -60,7 +61,7 @@ def _earned(controller: Controller, year: Load, bare: Bill) -> Earned:
         energy=energy - refill_cost - wear_cost,
         demand=bare.total - after.total - energy,
         services=sum(setting.payments.income(run.battery_kw).values()),
-        deferral_value=deferral_at(design.timeline, max(design.peak_kw - shaved_kw, 0)),
+        deferral_value=deferral_at(design.project_years, max(design.peak_kw - shaved_kw, 0)),
         share_missed=run.share_missed,
         breaks_limit=run.breaks_limit,
         excess_wear_cost=wear_cost,

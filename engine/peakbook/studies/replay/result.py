@@ -6,17 +6,9 @@ from typing import Any
 import numpy as np
 
 from peakbook.arrays import Floats
+from peakbook.control.margins import Margins
 from peakbook.finance.appraisal import Appraisal
 from peakbook.sizing.result import Sizing
-
-
-@dataclass(frozen=True)
-class Margins:
-    """Shares: of each threshold, of the usable energy added to the reserve, and of the kWh."""
-
-    threshold: float = 0.0
-    reserve: float = 0.0
-    energy: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from peakbook.case import Case, is_within_limits
+from peakbook.control.margins import Margins
 from peakbook.control.setup import Controller, Design, Setting
 from peakbook.errors import InputError
 from peakbook.load.billing_year import full_years
@@ -18,7 +19,7 @@ from peakbook.sizing.size import size
 from peakbook.studies.replay.drawn_years import REPORTING, TUNING, Resampler
 from peakbook.studies.replay.earnings import Earned, earnings, npvs_of, policy_of
 from peakbook.studies.replay.inputs import ReplayInputs
-from peakbook.studies.replay.result import Margins, MeteredYear, Policy, Replay
+from peakbook.studies.replay.result import MeteredYear, Policy, Replay
 from peakbook.tariff.period_masks import in_demand_windows
 from peakbook.text.words import moment
 
@@ -146,7 +147,7 @@ def _cautions(design: Design, tuned: Policy, years: list[Earned]) -> Iterator[st
             "Each year is billed as if the site had declared or contracted the kW that suit it "
             "best. A contract that is fixed beforehand can only cost more."
         )
-    if len(design.timeline.years_alike) > 1:
+    if len(design.project_years.years_alike) > 1:
         yield "The first year is replayed. Later years keep the same share of their ideal saving."
 
 

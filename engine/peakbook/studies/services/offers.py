@@ -31,7 +31,7 @@ class Stream:
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class TechnologyOffer:
     """The best size of one technology, without its dispatch. Sizes of 0 mean that none pays."""
 
     technology: str
@@ -69,8 +69,8 @@ class Offer:
         }
 
 
-def offer_of(sizing: Sizing, finance: Finance) -> Offer:
-    return Offer(
+def offer_of(sizing: Sizing, finance: Finance) -> TechnologyOffer:
+    return TechnologyOffer(
         technology=sizing.technology.name,
         energy_kwh=sizing.energy_kwh,
         power_kw=sizing.power_kw,

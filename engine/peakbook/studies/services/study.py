@@ -11,7 +11,7 @@ from peakbook.errors import ImpossibleError, Problem
 from peakbook.storage.cell_strings import Pack
 from peakbook.studies.services.break_even_prices import Threshold, thresholds
 from peakbook.studies.services.inputs import ServicesInputs, check_inputs, with_scenarios
-from peakbook.studies.services.offers import Offer, offer_of
+from peakbook.studies.services.offers import TechnologyOffer, offer_of
 from peakbook.studies.sweep.batch import Unmet, size_each
 from peakbook.studies.sweep.variables import with_size_held, with_technology
 
@@ -24,9 +24,9 @@ class ServiceComparison:
     """A pair that cannot meet the case's limits is left out, with a warning."""
 
     currency: str
-    offers: dict[Pair, Offer]
+    offers: dict[Pair, TechnologyOffer]
     # The size that is best with no discounting and no inflation, valued at the true rates.
-    undiscounted: dict[Pair, Offer]
+    undiscounted: dict[Pair, TechnologyOffer]
     packs: dict[Pair, Pack]
     # Lives differ, so the best is the one with the lowest yearly cost, not the highest NPV.
     best: Pair
@@ -91,17 +91,17 @@ def compare_services(case: Case, inputs: ServicesInputs | None = None) -> Servic
 
 def _offers(
     case: Case, cases: dict[Pair, Case], activity: str
-) -> tuple[dict[Pair, Offer], dict[Pair, str]]:
+) -> tuple[dict[Pair, TechnologyOffer], dict[Pair, str]]:
     """The offers that exist, and why the others do not."""
     found = size_each(list(cases.values()), partial(offer_of, finance=case.finance), activity)
     by_pair = dict(zip(cases, found, strict=True))
     return (
-        {pair: each for pair, each in by_pair.items() if isinstance(each, Offer)},
+        {pair: each for pair, each in by_pair.items() if isinstance(each, TechnologyOffer)},
         {pair: each.reason for pair, each in by_pair.items() if isinstance(each, Unmet)},
     )
 
 
-def _undiscounted(case: Case, cases: dict[Pair, Case]) -> dict[Pair, Offer]:
+def _undiscounted(case: Case, cases: dict[Pair, Case]) -> dict[Pair, TechnologyOffer]:
     """Section 4.4: what it costs to size a battery as if money had no time value."""
     timeless = {"discount_rate": 0, "inflation_rate": 0}
     sized, _ = _offers(
@@ -114,7 +114,7 @@ def _undiscounted(case: Case, cases: dict[Pair, Case]) -> dict[Pair, Offer]:
     return _offers(case, held, "Those sizes at the true rates")[0]
 
 
-def _best(offers: dict[Pair, Offer], scenario: str = "", technology: str = "") -> Pair:
+def _best(offers: dict[Pair, TechnologyOffer], scenario: str = "", technology: str = "") -> Pair:
     allowed = [
         pair
         for pair in offers
@@ -128,7 +128,7 @@ def _best(offers: dict[Pair, Offer], scenario: str = "", technology: str = "") -
     return min(allowed, key=lambda pair: round(offers[pair].annual_cost, 2))
 
 
-def _warnings(offers: dict[Pair, Offer], unmet: dict[Pair, str]) -> Iterator[str]:
+def _warnings(offers: dict[Pair, TechnologyOffer], unmet: dict[Pair, str]) -> Iterator[str]:
     """One that concerns only some pairs names them."""
     pairs_of: dict[str, list[Pair]] = {}
     for pair, offer in offers.items():

@@ -9,7 +9,7 @@ from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, PeakbookError
 from peakbook.runtime import progress
 from peakbook.runtime.parallel import run_each
-from peakbook.sizing.result import Point, Sizing, point_of
+from peakbook.sizing.result import Sizing, SizingFigures, figures_of
 from peakbook.studies.sweep.variables import Variable, with_values
 
 Figures = TypeVar("Figures")
@@ -69,7 +69,7 @@ def points_with(
     allow_slow: bool = True,
     all_cores: bool = False,
     unmet_on: Errors = (InputError,),
-) -> list[Point | Unmet]:
+) -> list[SizingFigures | Unmet]:
     """The optimum of the case with each set of values. One that makes no valid case is Unmet."""
     cases: list[Case | Unmet] = []
     for values in changes:
@@ -81,7 +81,7 @@ def points_with(
     points = iter(
         size_each(
             valid,
-            point_of,
+            figures_of,
             activity,
             allow_slow=allow_slow,
             all_cores=all_cores,

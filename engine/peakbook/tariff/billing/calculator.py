@@ -8,9 +8,9 @@ from peakbook.arrays import Floats
 from peakbook.load.series import Load
 from peakbook.tariff.applicable import Taxed, Terms, bands_of, scheme_named, terms_of
 from peakbook.tariff.billing import lines as bill_lines
-from peakbook.tariff.billing.lines import Metered
 from peakbook.tariff.billing.statement import Bill, BillLine, MonthBill
 from peakbook.tariff.billing.warnings import warnings_of
+from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import layout_of
 from peakbook.tariff.rows import Reduction

@@ -7,8 +7,8 @@ from typing import Any
 from peakbook.parameters import declarations
 from peakbook.presets import read_preset
 from peakbook.tariff.applicable import EnergyTerm, Terms, Tier
-from peakbook.tariff.billing.lines import Metered
 from peakbook.tariff.calendar import DAY_KINDS, HOLIDAY
+from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_series import aligned_prices
 from peakbook.tariff.rows import Reduction

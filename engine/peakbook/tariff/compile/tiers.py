@@ -16,9 +16,9 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.tariff.applicable import EnergyTerm, Terms
-from peakbook.tariff.billing.lines import Metered
 from peakbook.tariff.compile.charges import BilledDemand, EnergyTiers
 from peakbook.tariff.compile.demand import Peaks
+from peakbook.tariff.metered import Metered
 from peakbook.text.times import MONTHS
 
 

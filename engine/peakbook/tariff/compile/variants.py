@@ -9,11 +9,11 @@ from peakbook.arrays import Floats
 from peakbook.load.series import Load
 from peakbook.tariff.applicable import Terms, bands_of, scheme_named, terms_of
 from peakbook.tariff.billing.calculator import bill
-from peakbook.tariff.billing.lines import Metered
 from peakbook.tariff.compile.charges import BilledDemand, Charges
 from peakbook.tariff.compile.demand import Peaks, billed_demands, contracted, declared
 from peakbook.tariff.compile.tiers import TierCharges, tier_charges
 from peakbook.tariff.interval_prices import interval_prices, spread_changes
+from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.rows import Reduction
 

@@ -48,7 +48,7 @@ class Stored:
 
 
 @dataclass(slots=True)
-class Row:
+class StoredRow:
     options: dict[str, str] = field(default_factory=dict)
     cells: dict[int, Stored] = field(default_factory=dict)
 
@@ -57,7 +57,7 @@ class Worksheet:
     def __init__(self, title: str, part: str, data: bytes) -> None:
         self.title = title
         self.part = part
-        self.rows: dict[int, Row] = {}
+        self.rows: dict[int, StoredRow] = {}
         self.is_edited = False
         # Holds at least the rows that have formulas, so that long series need no searching.
         self.formula_rows: set[int] = set()
@@ -77,11 +77,11 @@ class Worksheet:
         found = self.rows.get(row)
         return found.cells.get(column) if found else None
 
-    def row(self, number: int) -> Row:
+    def row(self, number: int) -> StoredRow:
         """A row that is about to be changed."""
         self.is_edited = True
         if number not in self.rows:
-            self.rows[number] = Row()
+            self.rows[number] = StoredRow()
         return self.rows[number]
 
     def formulas(self) -> Iterator[tuple[int, int, Stored]]:
@@ -114,13 +114,13 @@ class Worksheet:
             column_number(letters): Stored(style or None, None, value or None)
             for letters, style, value in _PLAIN_CELL.findall(found[3].decode())
         }
-        self.rows[int(found[1])] = Row(dict(_ROW_OPTION.findall(found[2].decode())), cells)
+        self.rows[int(found[1])] = StoredRow(dict(_ROW_OPTION.findall(found[2].decode())), cells)
         return b""
 
-    def _read_row(self, element: Any, number: int) -> Row:
+    def _read_row(self, element: Any, number: int) -> StoredRow:
         # `spans` and the namespaced attributes are hints that Excel works out again.
         options = {k: v for k, v in element.items() if k not in ("r", "spans") and k[0] != "{"}
-        row, column = Row(options), 0
+        row, column = StoredRow(options), 0
         for source in element.iterchildren(_CELL):
             attributes = dict(source.items())
             address = attributes.pop("r", None)
@@ -180,7 +180,7 @@ def _attributes(options: dict[str, str] | None) -> str:
     return "".join(f" {k}={quoteattr(v)}" for k, v in options.items()) if options else ""
 
 
-def _row_xml(number: int, row: Row, letters: list[str]) -> str:
+def _row_xml(number: int, row: StoredRow, letters: list[str]) -> str:
     parts = [f'<row r="{number}"{_attributes(row.options)}>']
     for column in sorted(row.cells):
         cell = row.cells[column]

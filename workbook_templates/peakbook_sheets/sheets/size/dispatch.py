@@ -5,7 +5,7 @@ from peakbook.sizing.result import Sizing
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check, Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
@@ -26,7 +26,7 @@ _C_RATE = Chart(
     "column",
     "Highest C-rate of each day",
     DAILY["day"],
-    [Series(DAILY["c_rate"], colour=style.TEAL, options={"gap": 0})],
+    [ChartSeries(DAILY["c_rate"], colour=style.TEAL, options={"gap": 0})],
     y_title="kW per kWh of capacity",
     x_axis={"date_axis": True, "num_format": "mmm", "major_unit": 1, "major_unit_type": "months"},
     y_axis={"num_format": "0.0#"},
@@ -35,7 +35,7 @@ _HEALTH = Chart(
     "line",
     "State of health",
     HEALTH["year"],
-    [Series(HEALTH["health"])],
+    [ChartSeries(HEALTH["health"])],
     x_title="Years in service",
     y_axis={"num_format": "0%", "min": 0, "max": 1.05, "major_unit": 0.2},
 )

@@ -9,7 +9,7 @@ from peakbook_sheets.book.port import NOT_CALCULATED, Book
 from peakbook_sheets.declarations import Sheet, SummaryLine
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
@@ -124,10 +124,12 @@ _WEEK_CHART = Chart(
     ENGINE["week_title"],
     WEEK["time"],
     [
-        Series(WEEK["load"], options={"line": {"color": style.GREY, "width": 1}}),
-        Series(WEEK["grid"], options={"line": {"color": style.NAVY, "width": 1.75}}),
-        Series(WEEK["threshold"], colour=style.ORANGE, dashed=True),
-        Series(WEEK["charge"], secondary=True, options={"line": {"color": style.TEAL, "width": 1}}),
+        ChartSeries(WEEK["load"], options={"line": {"color": style.GREY, "width": 1}}),
+        ChartSeries(WEEK["grid"], options={"line": {"color": style.NAVY, "width": 1.75}}),
+        ChartSeries(WEEK["threshold"], colour=style.ORANGE, dashed=True),
+        ChartSeries(
+            WEEK["charge"], secondary=True, options={"line": {"color": style.TEAL, "width": 1}}
+        ),
     ],
     y_title="kW",
     y2_title="State of charge",
@@ -140,8 +142,8 @@ _SMALL_CHARTS = (
         "Monthly peaks, kW",
         MONTHLY["month"],
         [
-            Series(MONTHLY["peak_before"], "Today", style.GREY),
-            Series(MONTHLY["peak_after"], "With the battery", style.NAVY),
+            ChartSeries(MONTHLY["peak_before"], "Today", style.GREY),
+            ChartSeries(MONTHLY["peak_after"], "With the battery", style.NAVY),
         ],
         y_axis={"min": 0},
     ),
@@ -149,7 +151,10 @@ _SMALL_CHARTS = (
         "scatter",
         "Load duration, kW",
         DURATION["hours"],
-        [Series(DURATION["load"], colour=style.GREY), Series(DURATION["grid"], colour=style.NAVY)],
+        [
+            ChartSeries(DURATION["load"], colour=style.GREY),
+            ChartSeries(DURATION["grid"], colour=style.NAVY),
+        ],
         x_title="Hours a year at or above",
         x_axis={"min": 0, "max": 8784, "major_unit": 2000, "num_format": style.WHOLE},
     ),

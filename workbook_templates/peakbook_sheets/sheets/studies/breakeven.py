@@ -12,7 +12,7 @@ from peakbook.studies.breakeven import (
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.input_list import as_shown, offer_inputs
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page
@@ -47,7 +47,7 @@ _CHART = Chart(
     "scatter",
     _TITLE.name,
     _CURVES["value"],
-    [Series(_CURVES["held"]), Series(_CURVES["free"], colour=style.ORANGE, dashed=True)],
+    [ChartSeries(_CURVES["held"]), ChartSeries(_CURVES["free"], colour=style.ORANGE, dashed=True)],
     x_title=_AXIS.name,
     y_title=_MONEY,
     x_axis={"num_format": "General"},

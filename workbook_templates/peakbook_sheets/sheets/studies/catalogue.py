@@ -5,14 +5,14 @@ from pathlib import Path
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.storage.catalogue import Catalogue
-from peakbook.studies.catalogue import Offer, ProductChoice, choose_product
+from peakbook.studies.catalogue import ProductChoice, ProductOffer, choose_product
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book, value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import InputTable
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Figure, Figures, Lines
@@ -55,7 +55,7 @@ _CHARTS = Charts(
         "column",
         "Net present value, {currency}",
         _OFFERS["system"],
-        [Series(_OFFERS["npv"], colour=style.TEAL)],
+        [ChartSeries(_OFFERS["npv"], colour=style.TEAL)],
     ),
     height=280,
 )
@@ -120,7 +120,7 @@ def _headline(choice: ProductChoice) -> str:
     return "No product is within the budget and the limits."
 
 
-def _in_words(offer: Offer, currency: str) -> str:
+def _in_words(offer: ProductOffer, currency: str) -> str:
     point = offer.point
     price, npv = (f"{money:,.0f} {currency}" for money in (point.investment, point.npv))
     return f"{size_in_words(point)} for {price}, with a net present value of {npv}"

@@ -5,7 +5,7 @@ from peakbook.studies.compare import Comparison, Contender, compare
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
@@ -65,13 +65,13 @@ _CHARTS = Charts(
         "column",
         "Yearly gain after all costs, {currency}",
         _RANKING["technology"],
-        [Series(_RANKING["annual_gain"], colour=style.TEAL)],
+        [ChartSeries(_RANKING["annual_gain"], colour=style.TEAL)],
     ),
     Chart(
         "column",
         "What the battery costs a year, {currency}",
         _COSTS["technology"],
-        [Series(_COSTS["storage_cost"]), Series(_COSTS["om_cost"], colour=style.ORANGE)],
+        [ChartSeries(_COSTS["storage_cost"]), ChartSeries(_COSTS["om_cost"], colour=style.ORANGE)],
         stacked=True,
         y_axis={"min": 0},
     ),

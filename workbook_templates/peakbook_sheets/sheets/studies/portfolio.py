@@ -5,13 +5,13 @@ from typing import Any
 
 from peakbook.case import Case
 from peakbook.studies.portfolio.inputs import PortfolioInputs
-from peakbook.studies.portfolio.site import Site
+from peakbook.studies.portfolio.site import SiteResult
 from peakbook.studies.portfolio.study import Portfolio, size_portfolio
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Lines
@@ -53,8 +53,8 @@ _CHARTS = Charts(
         "Sites by the payback of their best battery",
         _PAYBACKS["label"],
         [
-            Series(_PAYBACKS["today"], colour=style.TEAL),
-            Series(_PAYBACKS["second"], colour=style.ORANGE),
+            ChartSeries(_PAYBACKS["today"], colour=style.TEAL),
+            ChartSeries(_PAYBACKS["second"], colour=style.ORANGE),
         ],
         x_title="years",
         y_title="sites",
@@ -94,7 +94,7 @@ def write(book: Book, case: Case, _: PortfolioInputs, portfolio: Portfolio) -> N
     _PAYBACKS.write_rows(book, [vars(band) for band in portfolio.paybacks])
 
 
-def _row(site: Site, told_above: tuple[str, ...]) -> dict[str, Any]:
+def _row(site: SiteResult, told_above: tuple[str, ...]) -> dict[str, Any]:
     if not (site.today and site.second):
         return {"file": site.file, "import_kwh": "not sized", "remark": site.reason}
     return {
@@ -118,7 +118,7 @@ def _headline(portfolio: Portfolio) -> str:
     )
 
 
-def _in_words(site: Site, currency: str) -> str:
+def _in_words(site: SiteResult, currency: str) -> str:
     if not site.today or not site.today.has_battery:
         return site.reason or "no battery pays"
     return f"{size_in_words(site.today)}, net present value {site.today.npv:,.0f} {currency}"

@@ -8,7 +8,7 @@ from peakbook.studies.replay.result import Policy, Replay
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study, SummaryLine
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import Inputs
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Figure, Figures, Lines
@@ -94,9 +94,9 @@ _CHARTS = Charts(
         "How often a saving is beaten",
         _BEATEN["chance"],
         [
-            Series(_BEATEN["ideal"], colour=style.GREY, dashed=True),
-            Series(_BEATEN["as_optimised"], colour=style.ORANGE),
-            Series(_BEATEN["tuned"], colour=style.NAVY),
+            ChartSeries(_BEATEN["ideal"], colour=style.GREY, dashed=True),
+            ChartSeries(_BEATEN["as_optimised"], colour=style.ORANGE),
+            ChartSeries(_BEATEN["tuned"], colour=style.NAVY),
         ],
         x_title="Share of years that save more",
         y_title="{currency} a year",
@@ -106,7 +106,7 @@ _CHARTS = Charts(
         "scatter",
         "What the margin is worth, on the tuning years",
         _CURVE["margin"],
-        [Series(_CURVE["npv"])],
+        [ChartSeries(_CURVE["npv"])],
         x_title="Margin on thresholds",
         y_title="Expected NPV, {currency}",
         x_axis={"num_format": _SIGNED_PERCENT},

@@ -1,7 +1,7 @@
 """One input at a time: a tornado, and normalised curves."""
 
 from peakbook.case import Case
-from peakbook.sizing.result import Point
+from peakbook.sizing.result import SizingFigures
 from peakbook.studies.sensitivity import (
     CURVE_FACTORS,
     Sensitivity,
@@ -13,11 +13,11 @@ from peakbook.studies.sweep.batch import Unmet
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.input_list import as_shown, offer_inputs
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.results import Grid, Lines
+from peakbook_sheets.kit.results import Lines, ResultGrid
 from peakbook_sheets.kit.tables import Column, Table
 
 _WIDTHS = (28, *[13] * 9)
@@ -52,14 +52,14 @@ _POINTS = Table(
 )
 # What the charts draw: a column for each curve, since whole numbers round each one's steps.
 _DRAWN = {
-    key: Grid(f"sensitivity_drawn_{key}", len(CURVE_FACTORS), _CURVES_DRAWN, "General")
+    key: ResultGrid(f"sensitivity_drawn_{key}", len(CURVE_FACTORS), _CURVES_DRAWN, "General")
     for key in ("value_ratio", "annual_cost_ratio", "npv")
 }
 
 
 def _curves(key: str, title: str, number_format: str) -> Chart:
     series = [
-        Series(_DRAWN[key].column(at), categories=_DRAWN["value_ratio"].column(at))
+        ChartSeries(_DRAWN[key].column(at), categories=_DRAWN["value_ratio"].column(at))
         for at in range(_CURVES_DRAWN)
     ]
     x_axis = {"min": 0.5, "max": 1.5, "major_unit": 0.25, "num_format": "0.00"}
@@ -72,8 +72,8 @@ _TORNADO_CHART = Chart(
     "Change in net present value, {currency}",
     _TORNADO["input"],
     [
-        Series(_TORNADO["low_change"], colour=style.TEAL, options={"overlap": 100}),
-        Series(_TORNADO["high_change"], options={"fill": _SEE_THROUGH}),
+        ChartSeries(_TORNADO["low_change"], colour=style.TEAL, options={"overlap": 100}),
+        ChartSeries(_TORNADO["high_change"], options={"fill": _SEE_THROUGH}),
     ],
 )
 
@@ -117,7 +117,7 @@ def write(book: Book, case: Case, _: SensitivityInputs, result: Sensitivity) -> 
         grid.write(book, body, range(1, grid.rows + 1), [label for label, _ in drawn], "Point")
 
 
-def _bars(swing: Swing, today: Point) -> dict[str, object]:
+def _bars(swing: Swing, today: SizingFigures) -> dict[str, object]:
     variable, now = swing.variable, swing.value_today
     row: dict[str, object] = {
         "input": variable.label,

@@ -9,10 +9,10 @@ from peakbook.studies.services.inputs import MOST_PAIRS, ServicesInputs, with_sc
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet, Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import Inputs, InputTable
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.results import UNDEFINED, Grid, Lines
+from peakbook_sheets.kit.results import UNDEFINED, Lines, ResultGrid
 from peakbook_sheets.kit.tables import Column, Table
 
 if TYPE_CHECKING:
@@ -83,13 +83,15 @@ STREAMS = Table(
     Column("first_year", "First year", style.MONEY, _MONEY),
     Column("present_value", "Present value", style.MONEY, _MONEY),
 )
-CHARTED = Grid("services_charted", MOST_PAIRS, _BILL_STREAMS + _CHARTED_SERVICES + 1, style.MONEY)
+CHARTED = ResultGrid(
+    "services_charted", MOST_PAIRS, _BILL_STREAMS + _CHARTED_SERVICES + 1, style.MONEY
+)
 
 
 def _layout(page: Page) -> None:
     page.add(HEADLINE, WARNINGS)
-    series = [Series(CHARTED.column(across)) for across in range(CHARTED.columns - 1)]
-    series.append(Series(CHARTED.column(CHARTED.columns - 1), colour=style.RED))
+    series = [ChartSeries(CHARTED.column(across)) for across in range(CHARTED.columns - 1)]
+    series.append(ChartSeries(CHARTED.column(CHARTED.columns - 1), colour=style.RED))
     title = "Life-cycle income by stream, and cost, of each battery that is bought"
     page.add(
         Charts(Chart("column", title, f"{CHARTED.name}_rows", series, stacked=True), height=280)

@@ -13,7 +13,7 @@ from peakbook_sheets.sheets.size.cash_flow.inputs import (
     SCHEDULE_SHARES,
     SCHEDULE_YEARS,
 )
-from peakbook_sheets.sheets.size.cash_flow.year_columns import Row, Section, Timeline
+from peakbook_sheets.sheets.size.cash_flow.year_columns import Section, YearColumns, YearlyRow
 
 _FACTOR = "0.0000"
 _PARTS = ("battery", "inverter")
@@ -65,29 +65,31 @@ STATEMENT = Section(
     "statement",
     "Cash flow, in each year's money",
     (
-        Row("energy_saving", "Energy saving", _earned("energy_saving", "energy_escalation")),
-        Row("demand_saving", "Demand saving", _earned("demand_saving", "demand_escalation")),
-        Row("service_income", "Service income", _earned("service_income", "service_escalation")),
-        Row("om", "O&M", "IF({year}=0,0,-live_om_per_year*{om_escalation_index})"),
-        Row("operating", "Operating cash flow", "SUM({energy_saving}:{om})", bold=True),
-        Row("outlay", "Investment", _in_year(0, "-live_investment")),
-        Row("grant", "Grant", "-{outlay}*live_grant_share"),
-        Row("deferral", "Transformer upgrade put off", _in_year(0, "live_deferral_value")),
-        Row("replacement", "Replacements", _replacement()),
-        Row("residual_value", "Residual value", _residual_value()),
-        Row("tax", "Income tax", "-live_income_tax_rate*{taxable}"),
-        Row(
+        YearlyRow("energy_saving", "Energy saving", _earned("energy_saving", "energy_escalation")),
+        YearlyRow("demand_saving", "Demand saving", _earned("demand_saving", "demand_escalation")),
+        YearlyRow(
+            "service_income", "Service income", _earned("service_income", "service_escalation")
+        ),
+        YearlyRow("om", "O&M", "IF({year}=0,0,-live_om_per_year*{om_escalation_index})"),
+        YearlyRow("operating", "Operating cash flow", "SUM({energy_saving}:{om})", bold=True),
+        YearlyRow("outlay", "Investment", _in_year(0, "-live_investment")),
+        YearlyRow("grant", "Grant", "-{outlay}*live_grant_share"),
+        YearlyRow("deferral", "Transformer upgrade put off", _in_year(0, "live_deferral_value")),
+        YearlyRow("replacement", "Replacements", _replacement()),
+        YearlyRow("residual_value", "Residual value", _residual_value()),
+        YearlyRow("tax", "Income tax", "-live_income_tax_rate*{taxable}"),
+        YearlyRow(
             "tax_credit",
             "Tax credit",
             _in_year(1, "live_investment*(1-live_grant_share)*live_tax_credit_share"),
         ),
-        Row("net", "Net cash flow", "SUM({operating}:{tax_credit})", bold=True),
-        Row("cumulative_cash", "Cumulative cash", "SUM({net:to_date})", total=False),
-        Row(
+        YearlyRow("net", "Net cash flow", "SUM({operating}:{tax_credit})", bold=True),
+        YearlyRow("cumulative_cash", "Cumulative cash", "SUM({net:to_date})", total=False),
+        YearlyRow(
             "discount_factor", "Discount factor", "1/(1+live_discount_rate)^{year}", _FACTOR, False
         ),
-        Row("discounted", "Discounted cash flow", "{net}*{discount_factor}", bold=True),
-        Row(
+        YearlyRow("discounted", "Discounted cash flow", "{net}*{discount_factor}", bold=True),
+        YearlyRow(
             "cumulative_discounted",
             "Cumulative discounted cash",
             "SUM({discounted:to_date})",
@@ -99,14 +101,16 @@ TAX = Section(
     "tax",
     "Tax",
     (
-        Row(
+        YearlyRow(
             "purchases",
             "Purchases to depreciate",
             "{outlay}+{grant}+{replacement}+"
             + _in_year(0, "live_tax_credit_total*live_tax_credit_basis_share"),
         ),
-        Row("share", "Share written off at this age", _depreciation_share(), "0.0%", total=False),
-        Row(
+        YearlyRow(
+            "share", "Share written off at this age", _depreciation_share(), "0.0%", total=False
+        ),
+        YearlyRow(
             "written_off",
             "Depreciation",
             "IF({year}=live_horizon_years,SUM({purchases:to_date})-SUM({written_off:before}),"
@@ -114,7 +118,9 @@ TAX = Section(
             "SUMIF(live_statement_years,{year}-{year:to_date},live_share)))",
             total=False,
         ),
-        Row("taxable", "Taxable profit", "{operating}+{residual_value}+{written_off}", bold=True),
+        YearlyRow(
+            "taxable", "Taxable profit", "{operating}+{residual_value}+{written_off}", bold=True
+        ),
     ),
     "Whatever is still on the books is written off in the last year.",
 )
@@ -122,23 +128,29 @@ LOAN = Section(
     "equity",
     "Loan and equity",
     (
-        Row("drawn", "Loan drawn", _in_year(0, "live_loan")),
-        Row("interest", "Interest", f"IF({_IN_LOAN_TERM},-live_loan_rate*{{balance:previous}},0)"),
-        Row(
+        YearlyRow("drawn", "Loan drawn", _in_year(0, "live_loan")),
+        YearlyRow(
+            "interest", "Interest", f"IF({_IN_LOAN_TERM},-live_loan_rate*{{balance:previous}},0)"
+        ),
+        YearlyRow(
             "repayment",
             "Repayment",
             f'IF({_IN_LOAN_TERM},IF(live_loan_repayment="annuity",'
             "PPMT(live_loan_rate,{year},live_loan_term,live_loan),-live_loan/live_loan_term),0)",
         ),
-        Row("interest_tax_relief", "Tax relief on interest", "-live_income_tax_rate*{interest}"),
-        Row("equity", "Cash flow to equity", "{net}+SUM({drawn}:{interest_tax_relief})", bold=True),
-        Row(
+        YearlyRow(
+            "interest_tax_relief", "Tax relief on interest", "-live_income_tax_rate*{interest}"
+        ),
+        YearlyRow(
+            "equity", "Cash flow to equity", "{net}+SUM({drawn}:{interest_tax_relief})", bold=True
+        ),
+        YearlyRow(
             "balance",
             "Loan balance at the year's end",
             "IF({year}<live_loan_term,SUM({drawn:to_date},{repayment:to_date}),0)",
             total=False,
         ),
-        Row(
+        YearlyRow(
             "cover",
             "Debt service cover",
             'IF({interest}+{repayment}<0,-({net}+{interest_tax_relief})/({interest}+{repayment}),"")',
@@ -152,7 +164,7 @@ PRICES = Section(
     "prices",
     "Prices, against today's",
     tuple(
-        Row(f"{change}_index", label, f"(1+live_{change})^{{year}}", _FACTOR, total=False)
+        YearlyRow(f"{change}_index", label, f"(1+live_{change})^{{year}}", _FACTOR, total=False)
         for change, label in zip(PRICE_CHANGES, _INDEXED, strict=True)
     ),
 )
@@ -160,7 +172,7 @@ SOLVED = Section(
     "solved",
     "From the last run, at today's prices",
     tuple(
-        Row(f"solved_{stream}", stream.replace("_", " ").capitalize(), total=False)
+        YearlyRow(f"solved_{stream}", stream.replace("_", " ").capitalize(), total=False)
         for stream in _STREAMS
     ),
     "Years beyond the last run's horizon repeat its years, as for a new battery. They count only "
@@ -172,16 +184,18 @@ WORKINGS = Section(
     "For payback and the chart",
     (
         *(
-            Row(key, label, f'IF(ROUND({{{row}}},6)<0,{{year}},"")', "0", total=False)
+            YearlyRow(key, label, f'IF(ROUND({{{row}}},6)<0,{{year}},"")', "0", total=False)
             for key, label, row in (
                 ("in_the_red", "Years in the red", "cumulative_cash"),
                 ("in_the_red_discounted", "The same, discounted", "cumulative_discounted"),
             )
         ),
         # Unused years repeat the last point, so the chart's axis follows the horizon.
-        Row("chart_year", "Year", _LAST_YEAR_OR_THIS, "0", total=False, all_years=True),
+        YearlyRow("chart_year", "Year", _LAST_YEAR_OR_THIS, "0", total=False, all_years=True),
         *(
-            Row(key, label, f"INDEX(live_{row},{{chart_year}}+1)", total=False, all_years=True)
+            YearlyRow(
+                key, label, f"INDEX(live_{row},{{chart_year}}+1)", total=False, all_years=True
+            )
             for key, label, row in (
                 ("chart_cash", "Cumulative cash", "cumulative_cash"),
                 ("chart_discounted", "Discounted", "cumulative_discounted"),
@@ -189,7 +203,7 @@ WORKINGS = Section(
         ),
     ),
 )
-TIMELINE = Timeline(STATEMENT, TAX, LOAN, PRICES, SOLVED, WORKINGS)
+TIMELINE = YearColumns(STATEMENT, TAX, LOAN, PRICES, SOLVED, WORKINGS)
 
 
 def values(finance: Finance, sizing: Sizing) -> dict[str, Iterable[Any]]:

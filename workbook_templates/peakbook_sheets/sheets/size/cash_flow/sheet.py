@@ -7,7 +7,7 @@ from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check, Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures
 from peakbook_sheets.sheets.size.cash_flow import inputs, irr_scan, purchase, rows
@@ -123,8 +123,8 @@ CUMULATIVE_CASH = Chart(
     "Cumulative cash",
     "live_chart_year",
     [
-        Series("live_chart_cash", "Cumulative cash"),
-        Series("live_chart_discounted", "Discounted", dashed=True),
+        ChartSeries("live_chart_cash", "Cumulative cash"),
+        ChartSeries("live_chart_discounted", "Discounted", dashed=True),
     ],
     x_title="Year",
     x_axis={"min": 0, "num_format": "General"},

@@ -20,7 +20,7 @@ _REFERENCE = re.compile(r"\{(\w+)(?::(\w+))?\}")
 
 
 @dataclass(frozen=True)
-class Row:
+class YearlyRow:
     """Its cells are named `live_<key>`. Without a formula, a run writes values into them.
 
     In a formula, `{key}` is a row's cell for the same year and `{key:to_date}` its cells up to
@@ -54,15 +54,15 @@ class Section:
 
     key: str
     heading: str
-    rows: tuple[Row, ...]
+    rows: tuple[YearlyRow, ...]
     note: str = ""
 
     @property
-    def years(self) -> Row:
-        return Row(f"{self.key}_years", self.heading, "{year}", total=False)
+    def years(self) -> YearlyRow:
+        return YearlyRow(f"{self.key}_years", self.heading, "{year}", total=False)
 
 
-class Timeline:
+class YearColumns:
     """Sections whose formulas may refer to each other's rows. The first counts the years."""
 
     def __init__(self, *sections: Section) -> None:
@@ -94,7 +94,7 @@ class Timeline:
         page.sheet.set_row(page.row, style.ROW_HEIGHT)
         self._name(page, section.years, style.NAVY, "#FFFFFF")
 
-    def _lay_out_row(self, page: Page, row: Row) -> None:
+    def _lay_out_row(self, page: Page, row: YearlyRow) -> None:
         look: dict[str, Any] = {"bold": True, "bg_color": style.PALE} if row.bold else {}
         page.put(page.row, 0, row.label, indent=0 if row.bold else 1, **look)
         total = f'=IF(live_is_ready,SUM({row.name}),"")' if row.total else None
@@ -103,7 +103,7 @@ class Timeline:
             page.name(f"{row.name}_total", page.row, TOTAL_COLUMN)
         self._name(page, row, style.PALE if row.bold else "")
 
-    def _name(self, page: Page, row: Row, fill: str, ink: str = "#000000") -> None:
+    def _name(self, page: Page, row: YearlyRow, fill: str, ink: str = "#000000") -> None:
         """Name the row, and shade those of its years that are in use."""
         page.name(row.name, page.row, FIRST_COLUMN, 1, YEARS)
         if fill:
@@ -111,7 +111,7 @@ class Timeline:
             page.highlight(page.canvas.places[row.name], in_use, fill, ink)
         page.skip()
 
-    def _fill(self, page: Page, row: Row) -> None:
+    def _fill(self, page: Page, row: YearlyRow) -> None:
         is_heading = row.key not in self.rows
         look = page.format(
             num_format='"Year "0' if is_heading else row.number_format,
@@ -127,7 +127,7 @@ class Timeline:
             else:
                 page.sheet.write_blank(place.row, column, None, look)
 
-    def _guarded(self, row: Row) -> str:
+    def _guarded(self, row: YearlyRow) -> str:
         year = self.sections[0].years.key
         if row.key == year:
             count = f"COUNT({{{year}:before}})"

@@ -17,10 +17,10 @@ from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check, Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY, quoted
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import as_number
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.results import Figure, Figures, Grid, Lines
+from peakbook_sheets.kit.results import Figure, Figures, Lines, ResultGrid
 from peakbook_sheets.kit.tables import heat_map
 from peakbook_sheets.sheets.studies.decision import futures, stability_map
 from peakbook_sheets.sheets.studies.decision.rows import Field, Rows, hide_rows
@@ -184,7 +184,10 @@ _CHARTS = Charts(
         "column",
         "Regret of each alternative: lower is better",
         _ALTERNATIVES["name"],
-        [Series(_ALTERNATIVES["expected_regret"]), Series(_ALTERNATIVES["max_weighted_regret"])],
+        [
+            ChartSeries(_ALTERNATIVES["expected_regret"]),
+            ChartSeries(_ALTERNATIVES["max_weighted_regret"]),
+        ],
         y_title=_MONEY,
         x_axis={"num_font": {"name": style.FONT, "size": 9, "color": style.MUTED, "rotation": -45}},
     ),
@@ -193,7 +196,7 @@ _CHARTS = Charts(
 )
 
 
-def _grids(page: Page | None = None) -> tuple[Grid, Grid, Grid]:
+def _grids(page: Page | None = None) -> tuple[ResultGrid, ResultGrid, ResultGrid]:
     """Their formulas name cells by address, and so need the page that is being laid out."""
 
     def live(source: str, operator: str, key: str) -> Callable[[int, int], str]:
@@ -204,7 +207,7 @@ def _grids(page: Page | None = None) -> tuple[Grid, Grid, Grid]:
 
         return formula
 
-    costs = Grid(_COSTS, MOST_FUTURES, MOST_ALTERNATIVES, width=_WIDTHS[-1], header_height=42)
+    costs = ResultGrid(_COSTS, MOST_FUTURES, MOST_ALTERNATIVES, width=_WIDTHS[-1], header_height=42)
     return (
         costs,
         replace(costs, name=_REGRETS, heat="amount", formula=live(_COSTS, "-", "least_cost")),

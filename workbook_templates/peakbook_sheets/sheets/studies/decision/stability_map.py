@@ -6,7 +6,7 @@ from peakbook.studies.decision.criteria import DISAGREE, Decision, stability_map
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Series
+from peakbook_sheets.kit.charts import Chart, ChartSeries
 from peakbook_sheets.kit.page import Page
 
 _STEPS = 40
@@ -30,10 +30,10 @@ CHART = Chart(
     _X,
     [
         *(
-            Series(f"{_ROWS}.row{down}", "Area", options=_marker("square", 7, colour, colour))
+            ChartSeries(f"{_ROWS}.row{down}", "Area", options=_marker("square", 7, colour, colour))
             for down, colour in enumerate(_COLOURS)
         ),
-        Series(
+        ChartSeries(
             _YOURS[1],
             "Your probabilities",
             categories=_YOURS[0],

@@ -4,7 +4,7 @@ from peakbook.hybrid.result import HybridSizing
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
@@ -45,7 +45,7 @@ _CHARTS = (
         "column",
         "Energy by power level",
         _BANDS["from_kw"],
-        [Series(_BANDS["kwh_per_day"])],
+        [ChartSeries(_BANDS["kwh_per_day"])],
         "Load from, kW",
         "kWh a day",
         x_axis=_WHOLE,
@@ -54,7 +54,7 @@ _CHARTS = (
         "scatter",
         "Storage needed",
         _NEEDS["shaved_kw"],
-        [Series(_NEEDS["energy_kwh"], colour=style.TEAL)],
+        [ChartSeries(_NEEDS["energy_kwh"], colour=style.TEAL)],
         "kW shaved",
         "kWh",
         x_axis={"min": 0, **_WHOLE},
@@ -65,8 +65,8 @@ _CHARTS = (
         "Wear against the price spread",
         _COSTS["battery"],
         [
-            Series(_COSTS["cost_per_kwh"], "Wear", style.GREY),
-            Series(_COSTS["spread_per_kwh"], "Spread", style.ORANGE),
+            ChartSeries(_COSTS["cost_per_kwh"], "Wear", style.GREY),
+            ChartSeries(_COSTS["spread_per_kwh"], "Spread", style.ORANGE),
         ],
         y_title="For each kWh",
         y_axis={"num_format": "0.00", "min": 0},

@@ -9,7 +9,7 @@ from peakbook.tariff.billing.statement import Bill
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check, Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
@@ -57,7 +57,10 @@ _CHARTS = Charts(
         "scatter",
         "The optimum over one process cycle: load and grid",
         CYCLE["seconds"],
-        [Series(CYCLE["load"], colour=style.GREY), Series(CYCLE["grid"], colour=style.NAVY)],
+        [
+            ChartSeries(CYCLE["load"], colour=style.GREY),
+            ChartSeries(CYCLE["grid"], colour=style.NAVY),
+        ],
         **_TIME,
     ),
     Chart(
@@ -65,8 +68,8 @@ _CHARTS = Charts(
         "Battery and supercapacitors (discharging is positive)",
         CYCLE["seconds"],
         [
-            Series(CYCLE["supercapacitors"], colour=style.ORANGE),
-            Series(CYCLE["battery"], colour=style.TEAL),
+            ChartSeries(CYCLE["supercapacitors"], colour=style.ORANGE),
+            ChartSeries(CYCLE["battery"], colour=style.TEAL),
         ],
         **_TIME,
     ),

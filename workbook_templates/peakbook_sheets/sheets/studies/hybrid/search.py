@@ -8,9 +8,9 @@ from peakbook.parameters import declarations
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.results import Grid, Lines
+from peakbook_sheets.kit.results import Lines, ResultGrid
 from peakbook_sheets.kit.tables import Heat
 from peakbook_sheets.sheets.studies.hybrid.chart_data import BY_CUT_OFF, BY_LEVEL
 
@@ -24,13 +24,13 @@ _KINDS = {
 }
 
 
-def _surface(name: str, number_format: str, heat: Heat) -> Grid:
+def _surface(name: str, number_format: str, heat: Heat) -> ResultGrid:
     most = {
         key: int(declarations(HybridInputs)[key].at_most or 0)
         for key in ("shaving_levels", "cut_offs")
     }
     rows, columns = most["shaving_levels"], most["cut_offs"] + 2
-    return Grid(name, rows, columns, number_format, heat, "#,##0.0", "0.0####", width=9)
+    return ResultGrid(name, rows, columns, number_format, heat, "#,##0.0", "0.0####", width=9)
 
 
 _NPV = _surface("hybrid_npv_surface", style.MONEY, "sign")
@@ -38,7 +38,7 @@ _PAYBACK = _surface("hybrid_payback_surface", style.ONE_PLACE, "low is good")
 
 
 def _by_level(figure: str, title: str, y_title: str) -> Chart:
-    series = [Series(BY_LEVEL[f"{figure}_{kind}"], *look) for kind, look in _KINDS.items()]
+    series = [ChartSeries(BY_LEVEL[f"{figure}_{kind}"], *look) for kind, look in _KINDS.items()]
     x_axis = {"min": 0, "num_format": style.WHOLE}
     return Chart("scatter", title, BY_LEVEL["shaved"], series, "kW shaved", y_title, x_axis=x_axis)
 
@@ -48,7 +48,7 @@ def layout(page: Page) -> None:
         "scatter",
         "NPV by cut-off, at the level where both do best",
         BY_CUT_OFF["hz"],
-        [Series(BY_CUT_OFF["npv"])],
+        [ChartSeries(BY_CUT_OFF["npv"])],
         "Cut-off, Hz",
         "NPV",
         x_axis={"log_base": 10, "num_format": "0.0####", "crossing": "min"},

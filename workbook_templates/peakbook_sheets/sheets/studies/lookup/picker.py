@@ -10,9 +10,9 @@ from peakbook.studies.lookup import Lookup
 from peakbook.studies.sweep.axes import Axis
 from peakbook_sheets.book.port import Book, Cell, value_of
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Charts, Series
+from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.results import Figure, Figures, Grid
+from peakbook_sheets.kit.results import Figure, Figures, ResultGrid
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.studies.lookup import cells
 from peakbook_sheets.sheets.studies.lookup.cells import AXES, CELLS, FACTS, FIGURES, SIDES
@@ -98,7 +98,7 @@ _SLICE = Table(
     ),
     Column("position", "Row", "0"),
 )
-_MAP = Grid(
+_MAP = ResultGrid(
     "lookup_map",
     MOST_ROWS_SHOWN,
     MOST_COLUMNS_SHOWN,
@@ -109,14 +109,17 @@ _CHARTS = Charts(
         "column",
         "Net present value, {currency}",
         _SLICE["label"],
-        [Series(_SLICE["npv"], colour=style.TEAL)],
+        [ChartSeries(_SLICE["npv"], colour=style.TEAL)],
         x_title=FACTS["row_heading"],
     ),
     Chart(
         "column",
         "Size",
         _SLICE["label"],
-        [Series(_SLICE["energy_kwh"], "kWh"), Series(_SLICE["power_kw"], "kW", style.ORANGE)],
+        [
+            ChartSeries(_SLICE["energy_kwh"], "kWh"),
+            ChartSeries(_SLICE["power_kw"], "kW", style.ORANGE),
+        ],
         x_title=FACTS["row_heading"],
     ),
     height=305,

@@ -1,7 +1,7 @@
 """The Lookup sheet, and the study that fills it."""
 
 from peakbook.case import Case
-from peakbook.sizing.result import Point
+from peakbook.sizing.result import SizingFigures
 from peakbook.studies.lookup import CANNOT_BE_MET, Lookup, LookupInputs, lookup
 from peakbook.studies.sweep.batch import Unmet
 from peakbook_sheets.book.port import Book
@@ -43,7 +43,7 @@ def _write(book: Book, case: Case, _: LookupInputs, result: Lookup) -> None:
 def _headline(result: Lookup) -> str:
     flat = [cell for row in result.cells for cell in row]
     over = " and ".join(axis.variable.label for axis in (result.rows, result.columns) if axis)
-    paying = sum(isinstance(cell, Point) and cell.npv > 0 for cell in flat)
+    paying = sum(isinstance(cell, SizingFigures) and cell.npv > 0 for cell in flat)
     return f"A table over {over}: a battery pays in {paying:,} of {len(flat):,} cells."
 
 
@@ -53,13 +53,13 @@ def _summary(result: Lookup) -> tuple[str, list[tuple[str, str]]]:
     for value, row in zip(result.rows.values, result.cells, strict=True):
         at = max(range(len(row)), key=lambda at: getattr(row[at], "npv", -float("inf")))
         text = _in_words(row[at], result.currency)
-        if result.columns and isinstance(row[at], Point):
+        if result.columns and isinstance(row[at], SizingFigures):
             text = f"best at {result.columns.variable.show(result.columns.values[at])}: {text}"
         lines.append((result.rows.variable.show(value), text))
     return _headline(result), lines if len(lines) <= _MOST_LINES_PRINTED else []
 
 
-def _in_words(cell: Point | Unmet, currency: str) -> str:
+def _in_words(cell: SizingFigures | Unmet, currency: str) -> str:
     if isinstance(cell, Unmet):
         return CANNOT_BE_MET
     if not cell.has_battery:

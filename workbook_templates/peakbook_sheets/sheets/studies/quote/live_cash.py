@@ -11,7 +11,7 @@ from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.studies.quote.proposal import RETURNS
-from peakbook_sheets.sheets.studies.quote.series import FLOWS, PARTS, YEAR, Series
+from peakbook_sheets.sheets.studies.quote.series import FLOWS, PARTS, YEAR, ProposalSeries
 
 RATE = "discount_rate"
 _QUOTED_RATE, _VERDICT = "quoted_discount_rate", "live_verdict"
@@ -101,7 +101,7 @@ SHEET = Sheet(
 )
 
 
-def write(book: Book, series: Series) -> None:
+def write(book: Book, series: ProposalSeries) -> None:
     rate = series.discount_rate
     book.write(RATE, [[rate]])
     book.write(_QUOTED_RATE, [[rate]])

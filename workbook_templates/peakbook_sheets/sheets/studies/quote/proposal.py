@@ -8,7 +8,7 @@ import numpy as np
 from peakbook_sheets.book.port import Book, Cell, missing
 from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.charts import Chart, Series, draw
+from peakbook_sheets.kit.charts import Chart, ChartSeries, draw
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import UNDEFINED, Lines
 from peakbook_sheets.kit.tables import as_cell
@@ -63,8 +63,8 @@ _CHARTS = (
         "Monthly peak, kW",
         series.MONTHS["month"],
         [
-            Series(series.MONTHS["before"], "Today", style.GREY),
-            Series(series.MONTHS["after"], "With the battery, ideally", style.NAVY),
+            ChartSeries(series.MONTHS["before"], "Today", style.GREY),
+            ChartSeries(series.MONTHS["after"], "With the battery, ideally", style.NAVY),
         ],
     ),
     Chart(
@@ -72,8 +72,8 @@ _CHARTS = (
         _CASH_TITLE,
         series.FLOWS["realistic"]["year"],
         [
-            Series(series.FLOWS["realistic"]["cumulative"], "Realistic", style.NAVY),
-            Series(series.FLOWS["ideal"]["cumulative"], "Ideal", style.TEAL, dashed=True),
+            ChartSeries(series.FLOWS["realistic"]["cumulative"], "Realistic", style.NAVY),
+            ChartSeries(series.FLOWS["ideal"]["cumulative"], "Ideal", style.TEAL, dashed=True),
         ],
     ),
 )

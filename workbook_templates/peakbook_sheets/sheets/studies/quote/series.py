@@ -52,7 +52,7 @@ _BASIS = Figures(
 
 
 @dataclass(frozen=True)
-class Series:
+class ProposalSeries:
     currency: str
     discount_rate: float
     # Tells whether the page's figures are still those that were worked out.
@@ -62,7 +62,7 @@ class Series:
     flows: dict[str, Columns]
 
 
-def series_of(system: QuotedSystem, discount_rate: float, seal: str) -> Series:
+def series_of(system: QuotedSystem, discount_rate: float, seal: str) -> ProposalSeries:
     sizing = system.sizing
     months: Columns = {
         "month": [month.name[:3] for month in sizing.before.months],
@@ -73,7 +73,7 @@ def series_of(system: QuotedSystem, discount_rate: float, seal: str) -> Series:
         "realistic": _columns(system.realistic.flows),
         "ideal": _columns(sizing.appraisal.flows),
     }
-    return Series(sizing.currency, discount_rate, seal, months, flows)
+    return ProposalSeries(sizing.currency, discount_rate, seal, months, flows)
 
 
 def _columns(flows: CashFlows) -> Columns:
@@ -100,7 +100,7 @@ def _layout(page: Page) -> None:
 SHEET = Sheet("Quote data", "What the quote's charts are drawn from.", _layout, backstage=True)
 
 
-def write(book: Book, series: Series | None) -> None:
+def write(book: Book, series: ProposalSeries | None) -> None:
     basis = {key: getattr(series, key) for key in _BASIS.figures} if series else {}
     _BASIS.write(book, **basis)
     MONTHS.write(book, **series.months if series else {"month": []})
@@ -108,13 +108,13 @@ def write(book: Book, series: Series | None) -> None:
         table.write(book, **series.flows[outlook] if series else {"year": []})
 
 
-def read(book: Book) -> Series | None:
+def read(book: Book) -> ProposalSeries | None:
     """None if the last run found nothing to offer."""
     currency, rate, seal = (value_of(book, _BASIS[key]) for key in _BASIS.figures)
     if not isinstance(rate, float):
         return None
     flows = {outlook: _read_table(book, table) for outlook, table in FLOWS.items()}
-    return Series(str(currency), rate, str(seal), _read_table(book, MONTHS), flows)
+    return ProposalSeries(str(currency), rate, str(seal), _read_table(book, MONTHS), flows)
 
 
 def _read_table(book: Book, table: Table) -> Columns:
