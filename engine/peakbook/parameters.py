@@ -13,6 +13,7 @@ from typing import Any, Literal, Self, Union, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from peakbook.errors import InputError, InputPath, Problem, suggest
+from peakbook.text.cells import ERROR_TEXTS
 from peakbook.text.numbers import parse_number
 
 REQUIRED: Any = ...
@@ -85,7 +86,7 @@ class Declaration:
         if self.kind is not str:
             return typed
         text = f"{typed:.15g}" if isinstance(typed, float) else str(typed)
-        if text.startswith(("#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!")):
+        if text.startswith(ERROR_TEXTS):
             raise ValueError(f"The cell shows the error {text}. Mend its formula or type a value.")
         return self._read_choice(text) if self.choices else text
 

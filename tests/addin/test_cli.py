@@ -12,9 +12,9 @@ import pytest
 
 from peakbook import Case, Technology, load_tariff, read_meter, size
 from peakbook.runtime import progress
+from peakbook.runtime.files import free_name
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.app import main
-from peakbook_addin.cli.options import free_name
 from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 

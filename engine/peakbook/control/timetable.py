@@ -8,11 +8,12 @@ import numpy as np
 from peakbook.arrays import Floats, Ints
 from peakbook.control import rule_based
 from peakbook.control.rule_based import Store
-from peakbook.load.intervals import SECONDS_A_DAY, weekday_of
+from peakbook.load.intervals import weekday_of
 from peakbook.load.series import Load
 from peakbook.storage.services import Payments
 from peakbook.tariff.calendar import Holidays, calendar_of
 from peakbook.tariff.compile.charges import Charges
+from peakbook.text.times import SECONDS_A_DAY
 
 WORKING_DAY, SATURDAY, SUNDAY_OR_HOLIDAY = range(3)
 _SHAPE = (12, 3, 24)

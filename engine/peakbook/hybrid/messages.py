@@ -11,10 +11,10 @@ from peakbook.hybrid.process.schedule import INTERVAL_SECONDS
 from peakbook.hybrid.result import CyclingCost, HybridDesign
 from peakbook.storage.rules import Rules
 from peakbook.storage.services import Services
+from peakbook.text.times import SECONDS_A_DAY
 
 LONGEST_STEP_SECONDS = 60
 LONGEST_DAYS = 14
-_DAY_SECONDS = 86_400
 # Spikes count as hidden by the demand window if they stand this far above its peak.
 _HIDDEN = 1.02
 _FIT_TOLERANCE = _SEARCH_TOLERANCE = 0.01
@@ -22,7 +22,7 @@ _FIT_TOLERANCE = _SEARCH_TOLERANCE = 0.01
 
 def duration(seconds: float) -> str:
     """Such as "15-minute", to stand before a noun."""
-    for unit, length in (("day", _DAY_SECONDS), ("hour", 3600), ("minute", 60)):
+    for unit, length in (("day", SECONDS_A_DAY), ("hour", 3600), ("minute", 60)):
         if seconds >= length and (seconds % length == 0 or seconds >= 3 * length):
             return f"{round(seconds / length, 1):g}-{unit}"
     return f"{seconds:g}-second"
@@ -38,7 +38,7 @@ def refuse_unusable(case: Case, inputs: HybridInputs) -> None:
             f"at most {LONGEST_STEP_SECONDS}, and a whole number of them in 15 minutes.",
             "Record the process more finely, or use the Size study for meter data.",
         )
-    elif not 60 <= len(load) * step <= LONGEST_DAYS * _DAY_SECONDS:
+    elif not 60 <= len(load) * step <= LONGEST_DAYS * SECONDS_A_DAY:
         message = f"It is a {duration(len(load) * step)} recording."
         problems.add(where, message, f"Give between a minute and {LONGEST_DAYS} days.")
     elif (case.tariff.demand_window_minutes or 0) * 60 % step:
@@ -147,7 +147,7 @@ def _about_the_load(trials: Trials) -> Iterator[str]:
         f"A {duration(seconds)} recording stands for the whole year, and for all that the meter "
         "sees. One higher or longer peak would undo the saving."
     )
-    if seconds >= _DAY_SECONDS and not line.running.all():
+    if seconds >= SECONDS_A_DAY and not line.running.all():
         yield (
             "The whole recording is taken as running time and repeated within the working times. "
             "If it holds nights or weekends already, clear the working times."

@@ -7,7 +7,8 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY, PowerIntervals, weekday_of
+from peakbook.load.intervals import PowerIntervals, weekday_of
+from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import duration, moment
 
 # `Load` builds on this module, so it cannot be named here. What goes in is what comes out.

@@ -8,8 +8,6 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints, Stamps
 
-SECONDS_A_DAY = 86_400
-
 
 def weekday_of(stamps: Stamps) -> Ints:
     """The day of the week, with Monday as 0."""

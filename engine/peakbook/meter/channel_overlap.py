@@ -9,7 +9,6 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats
 from peakbook.errors import InputError
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.timing.clock_changes import HOUR
 from peakbook.meter.vocabulary import (
@@ -23,6 +22,7 @@ from peakbook.meter.vocabulary import (
     says,
     words,
 )
+from peakbook.text.times import SECONDS_A_DAY
 
 # Monthly sheets may share a midnight, and yet be one series.
 _SHARE_OVERLAPPING = 0.02

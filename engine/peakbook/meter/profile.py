@@ -8,9 +8,9 @@ import numpy as np
 
 from peakbook.arrays import Floats, Stamps
 from peakbook.errors import InputError
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.load.series import Load
 from peakbook.meter.timing.gaps import runs_of
+from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration, moment
 
 PEAKS_LISTED = 10

@@ -1,9 +1,10 @@
-"""Files are written whole or not at all."""
+"""Writing a file without losing one: whole or not at all, and under a name that is free."""
 
 import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from peakbook.errors import InputError, Problem
@@ -30,3 +31,9 @@ def written_whole(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def free_name(path: Path) -> Path:
+    """`path`, or else the first of `name-2`, `name-3` and so on that is not taken."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(each for each in numbered if not each.exists()) if path.exists() else path

@@ -15,6 +15,7 @@ from peakbook.optimise.problem import SizeCosts
 from peakbook.storage.services import Payments, payments_for
 from peakbook.storage.technology import Technology
 from peakbook.tariff.billing.calculator import Bill, bill
+from peakbook.text.times import SECONDS_A_DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,7 @@ class ProjectYears:
 
     @cached_property
     def day_starts(self) -> Ints:
-        days = self.year.starts.astype("datetime64[s]").view(np.int64) // 86_400
+        days = self.year.starts.astype("datetime64[s]").view(np.int64) // SECONDS_A_DAY
         return np.append(0, np.flatnonzero(np.diff(days)) + 1)
 
     @cached_property

@@ -87,7 +87,7 @@ class _Breakdown:
         recovery = capital_recovery_factor(self.discount_rate, horizon_years)
         costs = {
             "energy_bill": sizing.after.energy_with_tax,
-            "demand_bill": sizing.bill_after - sizing.after.energy_with_tax,
+            "demand_bill": sizing.after.all_but_energy,
             "storage_cost": sizing.investment * recovery,
             "om_cost": sizing.project.om_per_year,
             "service_cost": 0 - sum(sizing.service_income.values()),

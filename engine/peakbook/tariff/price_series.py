@@ -8,8 +8,8 @@ from peakbook.arrays import Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
 from peakbook.load.series import Load
 from peakbook.tariff.calendar import calendar_of
+from peakbook.text.times import SECONDS_A_DAY
 
-_DAY_SECONDS = 86_400
 _YEAR_DAYS = 365.2425
 # A day borrows its prices from at most this many days away from its own place in the year.
 _FURTHEST_DAYS = 7
@@ -51,14 +51,14 @@ def _align(series: PriceSeries, year: Load) -> AlignedPrices:
     calendar = calendar_of(year)
     days = calendar.days.astype(np.int64)
     stamps = series.starts.astype("datetime64[s]").astype(np.int64)
-    first_day = -(-int(stamps.min()) // _DAY_SECONDS)
-    end_day = (int(stamps.max()) + series.step_seconds) // _DAY_SECONDS
+    first_day = -(-int(stamps.min()) // SECONDS_A_DAY)
+    end_day = (int(stamps.max()) + series.step_seconds) // SECONDS_A_DAY
     shifts = _shifts_in_days(days, np.arange(first_day, end_day), series)
     wanted = year.starts.astype("datetime64[s]").astype(np.int64)
     # Where the price changes inside a meter interval, that interval pays the mean.
     part = int(np.gcd(series.step_seconds, year.step_seconds))
     offsets = np.arange(0, year.step_seconds, part)
-    moved = wanted + shifts[calendar.day] * _DAY_SECONDS
+    moved = wanted + shifts[calendar.day] * SECONDS_A_DAY
     repeated = _is_repeated(wanted)
     prices = [_prices_at(stamps, series, moved + offset, repeated) for offset in offsets]
     return AlignedPrices(np.mean(prices, axis=0), _note(series, calendar.days, shifts))

@@ -6,8 +6,11 @@ Each reader takes the cell as text and raises ValueError with a sentence and a r
 import re
 from datetime import date, timedelta
 
+from peakbook.text.cells import EXCEL_EPOCH
+
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 MINUTES_A_DAY = 1440
+SECONDS_A_DAY = 86_400
 # A day of the year is held as a date in a leap year, so that 29 February has its place.
 LEAP_YEAR = 2000
 
@@ -25,7 +28,6 @@ _MONTH_NAMES = (
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
-_EXCEL_EPOCH = date(1899, 12, 30)
 _ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)([ T]00:00(:00)?)?")
 _DOTTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})?")
 _WORDED_DATE = re.compile(r"(?:(\d\d?)[. -]*)?([^\W\d]+)\.?(?:[ -]*(\d\d?)\b)?(?:[, -]+(\d{4}))?")
@@ -154,7 +156,7 @@ def _month_number(word: str) -> int:
 def _date_parts(text: str) -> tuple[int | None, int, int | None]:
     year = day = None
     if re.fullmatch(r"\d{5}", text):
-        serial = _EXCEL_EPOCH + timedelta(int(text))
+        serial = EXCEL_EPOCH.date() + timedelta(int(text))
         return serial.year, serial.month, serial.day
     if found := _ISO_DATE.fullmatch(text):
         year, month, day = found[1], found[2], found[3]

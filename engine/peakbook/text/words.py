@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from peakbook.text.times import SECONDS_A_DAY
+
 
 def moment(stamp: np.datetime64 | int) -> str:
     """`2024-03-31 02:00`, from a stamp or its seconds since 1970. Seconds show only if any."""
@@ -16,7 +18,7 @@ def counted(count: float, noun: str) -> str:
 
 
 def duration(seconds: float) -> str:
-    for size, noun in ((86_400, "day"), (3600, "hour"), (60, "minute")):
+    for size, noun in ((SECONDS_A_DAY, "day"), (3600, "hour"), (60, "minute")):
         if seconds >= size:
             return counted(seconds / size, noun)
     return counted(seconds, "second")

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from peakbook import Load, Tariff, size
+from peakbook import Load, ReplayInputs, Tariff, size
 from peakbook.control.margins import Margins
 from peakbook.errors import ImpossibleError
 from peakbook.studies.replay.drawn_years import REPORTING, Resampler
@@ -40,7 +40,7 @@ def test_it_obeys_physics_sees_only_the_past_and_never_beats_the_optimum(kind):
     case, rng = random_case(kind)
     controller = controller_of(case, Margins(rng.choice([0, 0.03]), rng.choice([0, 0.25])))
     design = controller.setting.design
-    [drawn] = Resampler(design.year, design.tariff.holidays, FEW).years(REPORTING, 1)
+    [drawn] = Resampler(design.year, design.tariff.holidays, ReplayInputs()).years(REPORTING, 1)
     battery_kw = controller.run(drawn.net_kw).battery_kw
 
     battery, store = design.technology, design.store(0)

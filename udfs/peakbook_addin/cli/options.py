@@ -7,7 +7,6 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, make_dataclass
 from functools import wraps
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -208,9 +207,3 @@ def check_output(path: Path, *, may_replace: bool, suffix: str = ".xlsx") -> Non
     else:
         return
     raise InputError(Problem(str(path), *fault))
-
-
-def free_name(path: Path) -> Path:
-    """`path`, or else the first of `name-2`, `name-3` and so on that is not taken."""
-    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    return next(each for each in numbered if not each.exists()) if path.exists() else path

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from peakbook.parameters import declarations
+from peakbook.runtime.files import free_name
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import (
     CaseFlags,
@@ -15,7 +16,6 @@ from peakbook_addin.cli.options import (
     MeterFlags,
     SolveFlags,
     check_output,
-    free_name,
     settings_of,
 )
 

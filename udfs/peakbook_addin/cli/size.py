@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from peakbook.runtime.files import written_whole
+from peakbook.runtime.files import free_name, written_whole
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import (
     CaseFlags,
@@ -15,7 +15,6 @@ from peakbook_addin.cli.options import (
     MeterFlags,
     SolveFlags,
     check_output,
-    free_name,
 )
 from peakbook_sheets import registry
 

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from peakbook.errors import InputError, Problem
+from peakbook.runtime.files import free_name
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import (
     CaseFlags,
@@ -16,7 +17,6 @@ from peakbook_addin.cli.options import (
     Settings,
     SolveFlags,
     check_output,
-    free_name,
     settings_of,
 )
 from peakbook_addin.cli.quote import CustomerCopy, check_copy, report

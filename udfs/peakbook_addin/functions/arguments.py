@@ -17,8 +17,9 @@ from peakbook.parameters import Declaration, Parameters, declarations
 from peakbook.presets import read_preset
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
+from peakbook.text.cells import ERROR_TEXTS
 from peakbook.text.numbers import parse_number
-from peakbook_addin.live.values import ERROR_TEXTS, plain
+from peakbook_addin.live.values import plain
 
 Cell = float | str | datetime | None
 PRESET = "preset"

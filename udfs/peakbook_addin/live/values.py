@@ -3,22 +3,12 @@
 from datetime import datetime, timedelta
 from decimal import Decimal
 
+from peakbook.text.cells import ERROR_TEXT_OF_CODE
+
 Value = float | str | bool | datetime | None
 
 # COM sends an error as this number plus Excel's own code. xlwings knows only the first seven.
 _COM_ERROR_BASE = -2146828288
-_ERRORS = {
-    2000: "#NULL!",
-    2007: "#DIV/0!",
-    2015: "#VALUE!",
-    2023: "#REF!",
-    2029: "#NAME?",
-    2036: "#NUM!",
-    2042: "#N/A",
-    2045: "#SPILL!",
-    2050: "#CALC!",
-}
-ERROR_TEXTS = frozenset(_ERRORS.values())
 _ANY_ERROR = "#VALUE!"
 _COM_ERRORS = range(_COM_ERROR_BASE + 2000, _COM_ERROR_BASE + 2100)
 
@@ -32,7 +22,7 @@ def plain(sent: object) -> Value:
     if isinstance(sent, datetime):
         return _whole_second(sent)
     if isinstance(sent, int) and sent in _COM_ERRORS:
-        return _ERRORS.get(sent - _COM_ERROR_BASE, _ANY_ERROR)
+        return ERROR_TEXT_OF_CODE.get(sent - _COM_ERROR_BASE, _ANY_ERROR)
     if isinstance(sent, int | Decimal):
         return float(sent)
     # AppleScript sends every error as the keyword "missing value".

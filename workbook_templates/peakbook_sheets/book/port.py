@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from typing import Protocol
 
 from peakbook.errors import InputError, Problem
-from peakbook.text.cells import column_letters
+from peakbook.text.cells import EXCEL_EPOCH, column_letters
 
 # An empty cell is None and an error is its text, such as "#N/A". A number formatted as a date is
 # a datetime; one formatted as a time of day stays a fraction of a day.
@@ -23,7 +23,6 @@ NOT_CALCULATED = "#NOT_CALCULATED"
 LAST_ROW = 1_048_576
 # The empty rows that are kept between a table and whatever stands beneath it.
 TABLE_GAP = 2
-EPOCH = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -120,4 +119,4 @@ def quoted_sheet(sheet: str) -> str:
 
 def serial(moment: datetime) -> float:
     """The number that a spreadsheet stores for a date."""
-    return (moment - EPOCH) / timedelta(days=1)
+    return (moment - EXCEL_EPOCH) / timedelta(days=1)

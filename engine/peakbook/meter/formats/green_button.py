@@ -11,10 +11,10 @@ import numpy as np
 
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.timing.clock_changes import HOUR
+from peakbook.text.times import SECONDS_A_DAY
 
 _UNITS = {"72": "Wh", "38": "W"}
 _FLOWS = {"1": ("delivered", Role.IMPORT), "19": ("received", Role.EXPORT), "4": ("net", Role.NET)}

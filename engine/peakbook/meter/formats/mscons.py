@@ -11,10 +11,10 @@ from functools import lru_cache, partial
 import numpy as np
 
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.vocabulary import role_of
+from peakbook.text.times import SECONDS_A_DAY
 
 _UNITS = {"KWH": "kWh", "KWT": "kW", "MWH": "MWh", "MAW": "MW", "WHR": "Wh", "WTT": "W"}
 # By OBIS value group D: 29 is energy in each period, and 5 is mean power.

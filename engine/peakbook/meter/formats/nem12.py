@@ -8,12 +8,12 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.errors import InputError, Problem, Problems
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Readings, Role
 from peakbook.meter.table.grid import Grid
 from peakbook.meter.table.values import MOST_CELLS_NAMED
 from peakbook.meter.vocabulary import unit_in
+from peakbook.text.times import SECONDS_A_DAY
 
 _ROLE_OF_SUFFIX = {"E": Role.IMPORT, "A": Role.EXPORT, "B": Role.EXPORT, "D": Role.IMPORT}
 _MARKET_TIME = 10 * 3600

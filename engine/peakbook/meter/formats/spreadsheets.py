@@ -11,6 +11,7 @@ from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
 from peakbook.meter.options import question
 from peakbook.meter.table.grid import Grid, grid_of_cells
+from peakbook.text.cells import column_number
 from peakbook.text.words import listed
 
 _BYTES_AT_ONCE = 1 << 22
@@ -64,7 +65,7 @@ def _error_cells(data: bytes) -> dict[str, _Errors]:
         for attributes, shown in _ERROR_CELL.findall(xml) if b' t="e"' in xml else ():
             if place := re.search(rb' r="([A-Z]+)(\d+)"', attributes):
                 row = found.setdefault(name, {}).setdefault(int(place[2]), {})
-                row[_column_number(place[1])] = shown.decode(errors="replace")
+                row[column_number(place[1].decode())] = shown.decode(errors="replace")
     return found
 
 
@@ -97,10 +98,6 @@ def _with_errors(
         yield cells
 
 
-def _column_number(letters: bytes) -> int:
-    return int(sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters))))
-
-
 def check_extents(archive: zipfile.ZipFile, source: str) -> None:
     """The library lays a sheet out in full, so one far cell would exhaust the memory."""
     for name in archive.namelist():
@@ -114,7 +111,7 @@ def check_extents(archive: zipfile.ZipFile, source: str) -> None:
                     [letters, *set(_FAR_CELL.findall(chunk))], key=lambda each: (len(each), each)
                 )
                 rows = int(last[1]) if (last := _FILLED_CELL.match(chunk)) else rows
-        limits.check_cells(rows, _column_number(letters), source)
+        limits.check_cells(rows, column_number(letters.decode()), source)
 
 
 def refuse_entities(text: str, source: str) -> None:

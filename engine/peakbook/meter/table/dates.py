@@ -2,17 +2,19 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.options import question
 from peakbook.meter.table.cell_shapes import Group, groups
 from peakbook.meter.table.grid import Texts
 from peakbook.meter.vocabulary import MONTH_OF_STEM, WEEKDAY_STEMS
+from peakbook.text.cells import EXCEL_EPOCH
+from peakbook.text.times import SECONDS_A_DAY
 
 _MONTH = rf"(?P<name>{'|'.join(MONTH_OF_STEM)})[a-z]{{0,7}}\.?"
 _WEEKDAY = (
@@ -50,7 +52,7 @@ _ZONE = re.compile(
 )
 _UNTIL = re.compile(r" ?(?:[-–—~/至到]|to|bis|a|au|al|tot|ate|hasta) ?")
 ABSENT = np.iinfo(np.int32).min
-_EXCEL_DAYS_TO_1970 = 25_569
+_EXCEL_DAYS_TO_1970 = (datetime(1970, 1, 1) - EXCEL_EPOCH).days
 _SERIAL = re.compile(r"00000([.,]0+)?")
 _EPOCH = re.compile(r"(0{10})(000|\.0+)?")
 _MOST_OFFSETS = 4

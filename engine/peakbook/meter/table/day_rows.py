@@ -8,7 +8,6 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Readings, Role
 from peakbook.meter.table.dates import read_moments
@@ -18,6 +17,7 @@ from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings,
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.timing.stamps import commonest
 from peakbook.meter.vocabulary import TOTAL, role_of, says, unit_in
+from peakbook.text.times import SECONDS_A_DAY
 
 _DAY = SECONDS_A_DAY
 _TIME = re.compile(r"\d\d?[:h]\d\d(?::\d\d)?(?: ?[ap]\.?m\b)?|\d\d? ?[ap]m\b", re.IGNORECASE)

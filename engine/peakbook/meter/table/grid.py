@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from peakbook.arrays import Bools, Ints
 from peakbook.meter import limits
-from peakbook.text.cells import column_letters
+from peakbook.text.cells import EXCEL_EPOCH, column_letters
 
 Texts = NDArray[Any]
 Rows = Iterable[Sequence[object]]
@@ -21,7 +21,6 @@ TEXT = np.dtypes.StringDType()
 # Portals wrap cells in ="..." or lead them with an apostrophe, to keep Excel from changing them.
 _PADDING = " \t\r\n\xa0\u202f\u3000\ufeff\u200b\u200e\x1a\"'="
 _ROWS_AT_ONCE = 40_000
-_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +155,7 @@ def _as_text(cell: object) -> str:
         return "" if cell != cell else float.__repr__(cell).removesuffix(".0")
     if isinstance(cell, datetime):
         # A time of day reaches Python as a moment on Excel's day zero.
-        return _as_text(cell - _EXCEL_DAY_ZERO) if cell.year < 1900 else cell.isoformat(" ")
+        return _as_text(cell - EXCEL_EPOCH) if cell.year < 1900 else cell.isoformat(" ")
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

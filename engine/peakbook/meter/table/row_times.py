@@ -7,7 +7,6 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import vocabulary
 from peakbook.meter.channel import Marks, Readings, Role
 from peakbook.meter.options import SECTION, MeterOptions, request
@@ -22,6 +21,7 @@ from peakbook.meter.table.structure import (
 )
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.vocabulary import marks_of, says
+from peakbook.text.times import SECONDS_A_DAY
 
 _DAY = SECONDS_A_DAY
 # Excel serials, yyyymmdd, seconds since 1970, yyyymmddhhmm, milliseconds and yyyymmddhhmmss.

@@ -9,8 +9,8 @@ import numpy as np
 
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.options import SECTION
+from peakbook.text.times import SECONDS_A_DAY
 
 if TYPE_CHECKING:
     from zoneinfo import ZoneInfo

@@ -6,11 +6,11 @@ import numpy as np
 
 from peakbook.arrays import Bools, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Readings, Remarks
 from peakbook.meter.options import setting
 from peakbook.meter.timing.clock_changes import HOUR, SiteClock, clock_of_zone, may_change
 from peakbook.meter.timing.gaps import runs_of
+from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, moment
 
 _DAY = SECONDS_A_DAY

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints, Stamps
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Remarks
+from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration, moment
 
 LONGEST_SHORT_GAP_SECONDS = 2 * 3600

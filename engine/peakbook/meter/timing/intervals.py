@@ -7,7 +7,6 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter import limits
 from peakbook.meter.channel import Channel, Marks, Readings, Remarks
 from peakbook.meter.options import MeterOptions
@@ -22,6 +21,7 @@ from peakbook.meter.timing.elapsed import (
 )
 from peakbook.meter.timing.gaps import LONGEST_SHORT_GAP_SECONDS
 from peakbook.meter.vocabulary import REGISTER, UNIT_SIZES, is_energy, says
+from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration
 
 # So many equal distances in a row are another step, and not gaps.

@@ -6,10 +6,10 @@ import numpy as np
 
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.meter.channel import Marks, Readings, Remarks
 from peakbook.meter.options import MeterOptions, setting
 from peakbook.meter.timing.clock_changes import HOUR
+from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import duration, moment
 
 _DAY = SECONDS_A_DAY

@@ -7,10 +7,10 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.control.timetable import kind_of_days
-from peakbook.load.intervals import SECONDS_A_DAY
 from peakbook.load.series import Load
 from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook.tariff.calendar import Holidays, calendar_of
+from peakbook.text.times import SECONDS_A_DAY
 
 # Each purpose has its own stream of random numbers, so no year serves both.
 TUNING, REPORTING = range(2)

@@ -28,6 +28,15 @@ class BillLine(NamedTuple):
         return self.quantity * self.price
 
 
+class BillSaving(NamedTuple):
+    """The difference of two bills, in the two parts whose prices may escalate differently."""
+
+    # Energy less export, with the taxes on them.
+    energy: float
+    # All the rest: demand, capacity, fixed and minimum charges, with their taxes.
+    demand: float
+
+
 @dataclass(frozen=True)
 class MonthBill:
     """`total = energy + demand + fixed + taxes + minimum_top_up`. January is month 0."""
@@ -99,6 +108,16 @@ class Bill:
     @property
     def full_load_hours(self) -> float | None:
         return self.import_kwh / self.peak_kw if self.peak_kw else None
+
+    @property
+    def all_but_energy(self) -> float:
+        """The total less `energy_with_tax`: demand, fixed and minimum charges, with their taxes."""
+        return self.total - self.energy_with_tax
+
+    def saving_against(self, other: "Bill") -> BillSaving:
+        """By how much this bill is lower than `other`, on energy and on all the rest."""
+        energy = other.energy_with_tax - self.energy_with_tax
+        return BillSaving(energy, other.total - self.total - energy)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures under the keys that `--json` prints. There, January is month 1."""

@@ -10,7 +10,9 @@ from typing import Any
 
 from lxml import etree
 
-from peakbook_sheets.book.port import EPOCH, NOT_CALCULATED, Cell
+from peakbook.text.cells import EXCEL_EPOCH
+from peakbook.text.times import SECONDS_A_DAY
+from peakbook_sheets.book.port import NOT_CALCULATED, Cell
 from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID, Package
 from peakbook_sheets.book.xlsx.references import Area, parse_area, sole_area
 from peakbook_sheets.book.xlsx.worksheet import (
@@ -78,7 +80,7 @@ class Document:
         }
         settings = self.root.find(f"{MAIN}workbookPr")
         counts_from_1904 = settings is not None and settings.get("date1904") in ("1", "true")
-        self.epoch = datetime(1904, 1, 1) if counts_from_1904 else EPOCH
+        self.epoch = datetime(1904, 1, 1) if counts_from_1904 else EXCEL_EPOCH
 
     def sheet(self, title: str) -> Worksheet:
         if title not in self.loaded:
@@ -134,7 +136,7 @@ class Document:
         if cell.kind in (None, "n"):
             number = float(value)
             if cell.style in self._date_styles and 1 <= number <= _LAST_SERIAL:
-                return self.epoch + timedelta(seconds=round(number * 86_400))
+                return self.epoch + timedelta(seconds=round(number * SECONDS_A_DAY))
             return number
         if cell.kind == "b":
             return value in ("1", "true")

@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import NamedTuple
 
-from peakbook.text.cells import column_letters
+from peakbook.text.cells import column_letters, column_number
 from peakbook_sheets.book.port import LAST_ROW
 
 LAST_COLUMN = 16_384
@@ -54,11 +53,6 @@ class Mention(NamedTuple):
     area: Area | None
     name: str
     is_function: bool
-
-
-@cache
-def column_number(letters: str) -> int:
-    return sum((ord(each) - 64) * 26**power for power, each in enumerate(reversed(letters)))
 
 
 def parse_area(text: str) -> Area:

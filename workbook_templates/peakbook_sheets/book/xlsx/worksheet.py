@@ -11,9 +11,9 @@ from xml.sax.saxutils import escape, quoteattr
 
 from lxml import etree
 
-from peakbook.text.cells import column_letters
+from peakbook.text.cells import column_letters, column_number
 from peakbook_sheets.book.xlsx.package import MAIN, SAFE_PARSING, to_bytes
-from peakbook_sheets.book.xlsx.references import Area, column_number, copied, parse_area
+from peakbook_sheets.book.xlsx.references import Area, copied, parse_area
 
 _ROW, _CELL, _VALUE, _FORMULA, _INLINE = (f"{MAIN}{tag}" for tag in ("row", "c", "v", "f", "is"))
 _DIGITS = "0123456789"

@@ -175,13 +175,13 @@ def write(book: Book, case: Case, sizing: Sizing) -> None:
         saving=[old.total - new.total for old, new in zip(before, after, strict=True)],
     )
     invoices.write(book, sizing.before)
-    energy_saving = sizing.baseline.energy_with_tax - sizing.after.energy_with_tax
+    saving = sizing.after.saving_against(sizing.baseline)
     TOTALS.write(
         book,
         before=sizing.bill_before,
         scheme_saving=sizing.scheme_saving,
-        energy_saving=energy_saving,
-        demand_saving=sizing.battery_saving - energy_saving,
+        energy_saving=saving.energy,
+        demand_saving=saving.demand,
         after=sizing.bill_after,
     )
 

@@ -10,6 +10,7 @@ from datetime import datetime
 
 import numpy as np
 
+from peakbook.text.cells import ERROR_TEXTS
 from peakbook_sheets import format_version
 from peakbook_sheets.book.port import Block, Book, Cell, serial, value_of
 from peakbook_sheets.declarations import Sheet
@@ -22,7 +23,6 @@ NOT_RUN = "Not run yet."
 OUT_OF_DATE = "OUT OF DATE: inputs have changed since these results were worked out. Run it again."
 _CASE = "case"
 _UNFINISHED = "unfinished"
-_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 _COPY = Table("record_copy", Column("value", "Inputs at the last run"))
 
 
@@ -138,7 +138,7 @@ def _weighed_as(cell: Cell) -> float:
         return cell + 1
     if isinstance(cell, datetime):
         return serial(cell) + 1
-    return len(cell) if isinstance(cell, str) and cell not in _ERRORS else 0
+    return len(cell) if isinstance(cell, str) and cell not in ERROR_TEXTS else 0
 
 
 def _cells(block: Block | None, header: str) -> list[Cell]:
