@@ -67,7 +67,7 @@ class Cells:
     def refuse_errors(self) -> None:
         """As Excel's own functions do, so that an error is never taken for a name."""
         for down, row in enumerate(self.rows, start=1):
-            for error in ERROR_TEXTS.intersection(row):
+            for error in (cell for cell in row if cell in ERROR_TEXTS):
                 where = "It" if self.is_single else f"Its row {down}"
                 raise self.refusal(f"{where} shows the error {error}.", "Mend that cell.")
 
