@@ -12,9 +12,9 @@ from peakbook_addin.live import area
 from peakbook_addin.live.book import LiveBook
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.xlsx.book import ClosedBook
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import AllInputs
+from peakbook_sheets.kit.page import Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.template import build

@@ -17,10 +17,10 @@ from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.document import Document
 from peakbook_sheets.book.xlsx.package import Package
+from peakbook_sheets.customer_copy import save_customer_copy
 from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.sheets.studies.quote import proposal
-from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
 from peakbook_sheets.template import new_book
 from support import libreoffice
 from support.excel_rules import excel_faults

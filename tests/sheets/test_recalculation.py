@@ -8,11 +8,11 @@ import pytest
 from peakbook.sizing.size import size
 from peakbook.tariff.billing.calculator import bill
 from peakbook_sheets import runner
-from peakbook_sheets.book.case_cells import write_case
 from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.reshaping import insert_rows
 from peakbook_sheets.book.xlsx.worksheet import Stored
+from peakbook_sheets.sheets.inputs.case_cells import write_case
 from support import libreoffice
 from support.excel_rules import excel_faults
 

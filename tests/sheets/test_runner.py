@@ -10,13 +10,13 @@ from peakbook.finance.assumptions import Finance
 from peakbook.sizing import size as engine
 from peakbook.studies.audit import Audit
 from peakbook_sheets import format_version, registry, runner
-from peakbook_sheets.book.case_cells import read_case
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import TABLE_GAP, value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.reshaping import insert_rows
 from peakbook_sheets.book.xlsx.worksheet import Stored
 from peakbook_sheets.sheets.inputs import load as load_sheet
+from peakbook_sheets.sheets.inputs.case_cells import read_case
 from peakbook_sheets.sheets.status import run_record
 from peakbook_sheets.template import new_book
 from peakbook_sheets.words.studies import with_labels

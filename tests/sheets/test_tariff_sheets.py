@@ -10,11 +10,11 @@ from peakbook.load.synthetic import factory_load
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.sources import load_tariff, tariff_presets
 from peakbook_sheets import runner
-from peakbook_sheets.book.case_cells import read_case
 from peakbook_sheets.book.input_cells import InputReader, write_inputs
 from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.declarations import Example
+from peakbook_sheets.sheets.inputs.case_cells import read_case
 from peakbook_sheets.template import blank_case, new_book
 from support.libreoffice import saved_again
 

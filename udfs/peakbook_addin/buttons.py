@@ -67,7 +67,7 @@ def _act(button: str, book: LiveBook, chosen: str) -> str:
 
 def _save_copy(book: LiveBook, chosen: Path) -> Path:
     from peakbook.runtime.files import free_name
-    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
+    from peakbook_sheets.customer_copy import save_customer_copy
 
     # Excel's dialog may add no ending, and does not always ask before a file is replaced.
     has_ending = chosen.suffix.casefold() == ".xlsx"

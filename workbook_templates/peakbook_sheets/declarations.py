@@ -1,8 +1,10 @@
-"""What a sheet, a study and an example declare about themselves."""
+"""What a study and an example declare about themselves."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
+
+from peakbook_sheets.kit.page import Sheet
 
 if TYPE_CHECKING:
     from peakbook.case import Case
@@ -10,32 +12,6 @@ if TYPE_CHECKING:
     from peakbook.parameters import Parameters
     from peakbook_sheets.book.input_cells import InputReader
     from peakbook_sheets.book.port import Book
-    from peakbook_sheets.kit.page import Page
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """`layout` draws the empty sheet, below a title and a line that says what it is for."""
-
-    title: str
-    purpose: str
-    layout: "Callable[[Page], None]"
-    # The first columns' widths in characters. Notes and charts span them; tables may add more.
-    widths: tuple[float, ...] = (36, 16, 14, 14, 14, 14, 14, 14)
-    landscape: bool = True
-    # A backstage sheet, such as one of chart data, stays hidden even when its study is used.
-    backstage: bool = False
-    # Whether the third row says if the study's results are current.
-    banner: bool = True
-
-    @property
-    def anchor(self) -> str:
-        return anchor_of(self.title)
-
-
-def anchor_of(title: str) -> str:
-    """The name of a sheet's title cell, by which it is found even after it is renamed."""
-    return "sheet_" + "_".join(title.lower().replace("-", " ").split())
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from peakbook.meter.options import MeterOptions
 from peakbook.parameters import REQUIRED, Declaration, Parameters, declarations
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_reader import PriceOptions
-from peakbook_sheets.kit.inputs import columns_of, input_name
+from peakbook_sheets.book.input_names import columns_of, input_name
 from peakbook_sheets.registry import STUDIES
 from peakbook_sheets.sheets.inputs.assumptions import GROUPS, METER_PREFIX
 

@@ -5,9 +5,12 @@ Nothing is imported until it is used, so that listing them costs nothing.
 
 from dataclasses import dataclass
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from peakbook.errors import InputError, Problem, suggest
-from peakbook_sheets.declarations import Example, Study
+
+if TYPE_CHECKING:
+    from peakbook_sheets.declarations import Example, Study
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,7 @@ class Registration:
     module: str
 
     @property
-    def study(self) -> Study:
+    def study(self) -> "Study":
         return import_module(f"peakbook_sheets.sheets.{self.module}").STUDY
 
     @property
@@ -89,7 +92,7 @@ def registration(name: str) -> Registration:
     return by_name[key]
 
 
-def example(name: str) -> Example:
+def example(name: str) -> "Example":
     key = name.strip().casefold()
     if key not in EXAMPLES:
         raise InputError(Problem(name, "There is no such example.", suggest(name, EXAMPLES)))

@@ -18,7 +18,6 @@ from peakbook.runtime import progress
 from peakbook.tariff.price_reader import read_prices
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets import format_version
-from peakbook_sheets.book.case_cells import read_case, write_case
 from peakbook_sheets.book.input_cells import InputReader, write_inputs
 from peakbook_sheets.book.port import Book, value_of
 from peakbook_sheets.declarations import Study
@@ -27,6 +26,7 @@ from peakbook_sheets.registry import Registration, registration
 from peakbook_sheets.sheets.inputs import data_check, prices, start
 from peakbook_sheets.sheets.inputs import load as load_sheet
 from peakbook_sheets.sheets.inputs import tariff as tariff_sheet
+from peakbook_sheets.sheets.inputs.case_cells import read_case, write_case
 from peakbook_sheets.sheets.size import summary
 from peakbook_sheets.sheets.status import checks, run_record
 

@@ -15,14 +15,14 @@ from peakbook.meter.options import MeterOptions
 from peakbook.storage.technology import Technology
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets import runner
-from peakbook_sheets.book.case_cells import write_case
 from peakbook_sheets.book.input_cells import write_inputs
 from peakbook_sheets.book.xlsx.book import ClosedBook
-from peakbook_sheets.declarations import Example, Sheet
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.kit.canvas import Canvas
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.registry import STUDIES, registration
 from peakbook_sheets.sheets.inputs import assumptions, load, prices, start, tariff, technologies
+from peakbook_sheets.sheets.inputs.case_cells import write_case
 from peakbook_sheets.sheets.status import run_record
 
 _INPUT_SHEETS = (

@@ -114,8 +114,8 @@ def _parsed(typed: dict[str, str | None]) -> "QuoteInputs":
 
 def _write(case: "Case", inputs: "QuoteInputs", output: Path | None, copy: Path | None) -> "Quote":
     from peakbook_sheets.book.xlsx.book import ClosedBook
+    from peakbook_sheets.customer_copy import save_customer_copy
     from peakbook_sheets.declarations import Example
-    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
     from peakbook_sheets.template import write_solved
 
     listed = {"catalogue": inputs.catalogue} if inputs.catalogue.products else {}

@@ -80,8 +80,8 @@ def run(
 ) -> None:
     """Run a study on a workbook, and write the results to a copy of it."""
     from peakbook_sheets.book.xlsx.book import ClosedBook
+    from peakbook_sheets.customer_copy import save_customer_copy
     from peakbook_sheets.runner import run_study
-    from peakbook_sheets.sheets.studies.quote.customer_copy import save_customer_copy
 
     if in_place and output:
         raise InputError(Problem("--in-place", "It contradicts --output.", "Give one of them."))

@@ -10,10 +10,9 @@ from xlsxwriter import Workbook
 from peakbook.runtime.files import written_whole
 from peakbook_addin.functions.declare import CellFunction, Sample, Table
 from peakbook_addin.functions.registry import FUNCTIONS
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Canvas, quoted
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 # A longer sample, such as a load, has a sheet to itself.
 _LONGEST_ON_INPUTS = 100

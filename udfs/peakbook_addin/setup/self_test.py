@@ -10,9 +10,9 @@ from peakbook.runtime import progress
 from peakbook_addin.setup import known_case
 from peakbook_sheets import runner
 from peakbook_sheets.book.port import Book, Cell, value_of
-from peakbook_sheets.declarations import Example, Sheet
+from peakbook_sheets.declarations import Example
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.template import new_book

@@ -7,11 +7,11 @@ from typing import Any
 
 from peakbook.errors import InputError, InputPath, Problem, Problems
 from peakbook.parameters import Declaration, Parameters, declarations, describe
+from peakbook_sheets.book.cell_values import as_cell
+from peakbook_sheets.book.input_names import SPARE_ROWS, columns_of, input_name, surroundings_name
 from peakbook_sheets.book.port import NOT_CALCULATED, Block, Book, Cell, missing
-from peakbook_sheets.kit import style
-from peakbook_sheets.kit.inputs import SPARE_ROWS, columns_of, input_name, surroundings_name
-from peakbook_sheets.kit.tables import as_cell
-from peakbook_sheets.sheets.status import run_record
+from peakbook_sheets.book.row_heights import height_of
+from peakbook_sheets.book.watch_list import inputs_built_with
 
 _NOTE_WIDTH = 70
 # A spreadsheet leaves "50.000" as text where it comes from another locale than its own.
@@ -32,7 +32,7 @@ class InputReader:
         self.places: dict[InputPath, str] = {}
         # Which row of its table each row of inputs stands in, counted from 1. Empty rows count.
         self.table_rows: dict[InputPath, int] = {}
-        self._built_with = run_record.inputs_built_with(book)
+        self._built_with = inputs_built_with(book)
 
     def values(self, group: type[Parameters], path: InputPath, prefix: str = "") -> dict[str, Any]:
         """A group's inputs as typed. One that came after this workbook takes its default."""
@@ -143,7 +143,7 @@ def write_inputs(
         book.write(name, [[_as_typed(value)]])
         if declared.advanced and value != declared.default:
             # An input that changes the answer must not stay folded away.
-            book.fit_rows(name, [style.height_of(declared.help, _NOTE_WIDTH, 9)])
+            book.fit_rows(name, [height_of(declared.help, _NOTE_WIDTH, 9)])
 
 
 def write_input_table(

@@ -8,12 +8,11 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
 from peakbook_sheets.book.port import quoted_sheet
+from peakbook_sheets.book.watch_list import Watched
 from peakbook_sheets.kit.style import FONT, STYLES
 
 # The name of the cell that works out the currency, which every unit repeats.
 CURRENCY = "currency_in_use"
-WHOLE_TABLE = "*"
-FILLED_CELLS = "#"
 _LONGEST_PIECE = 240
 
 
@@ -40,19 +39,6 @@ class Place:
 
     def one_column(self, across: int) -> "Place":
         return replace(self, column=self.column + across, width=1)
-
-
-@dataclass(frozen=True)
-class Watched:
-    """An input whose change puts results out of date, and the study that it alone concerns.
-
-    `header` is empty for a cell, a column's for an input table, `WHOLE_TABLE` for a series, or
-    `FILLED_CELLS` for a range whose filled cells are only counted.
-    """
-
-    name: str
-    header: str
-    study: str
 
 
 class Canvas:

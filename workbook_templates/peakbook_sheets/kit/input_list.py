@@ -2,9 +2,8 @@
 
 from peakbook.parameters import SHARE
 from peakbook.studies.sweep.variables import Variable, named_inputs
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit.canvas import Place
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 _LABELS = "variable_labels"
 

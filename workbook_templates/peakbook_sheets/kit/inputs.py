@@ -5,31 +5,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from peakbook.parameters import SHARE, Declaration, Parameters, declarations
-from peakbook_sheets.kit import style
-from peakbook_sheets.kit.canvas import FILLED_CELLS, Place, Watched, column_reference
+from peakbook_sheets.book.input_names import SPARE_ROWS, columns_of, input_name, surroundings_name
+from peakbook_sheets.book.row_heights import height_of
+from peakbook_sheets.book.watch_list import FILLED_CELLS, Watched
+from peakbook_sheets.kit.canvas import Place, column_reference
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.tables import Column, Table
 
-# An input table always ends in empty rows, to be typed into.
-SPARE_ROWS = 2
 # How far beneath a sheet's last table a stray row is still looked for.
 _ROWS_AT_THE_END = 200
 _LONGEST_LIST = _LONGEST_MESSAGE = 255
 _LONGEST_TITLE = 32
 _NO_LIMIT = 1e15
 _NUMBER = "General;-General"
-
-
-def input_name(prefix: str, field_name: str) -> str:
-    """The name of an input's cell or table. A study's inputs begin with the study's name."""
-    if not prefix or field_name.startswith(f"{prefix}_"):
-        return field_name
-    return f"{prefix}_{field_name}"
-
-
-def surroundings_name(table: str) -> str:
-    """The range from an input table's header to the first row of whatever follows the table."""
-    return f"{table}_surroundings"
 
 
 def input_column(group: type[Parameters], table: str, column: str, prefix: str = "") -> str:
@@ -41,10 +29,6 @@ def input_column(group: type[Parameters], table: str, column: str, prefix: str =
 def as_number(cell: str) -> str:
     """A formula for a cell's number, even if that is text such as "6%" or "0,06"."""
     return f'IF(ISNUMBER({cell}),{cell},_xlfn.NUMBERVALUE(SUBSTITUTE({cell},",","."),".",","))'
-
-
-def columns_of(table: Declaration) -> dict[str, Declaration]:
-    return declarations(table.row_type) if table.row_type else {}
 
 
 def number_format(declared: Declaration) -> str:
@@ -77,7 +61,7 @@ class Inputs:
             listed = ", ".join(_in_a_sentence(declared.label) for declared in folded)
             text = f"More (press + in the left margin): {listed}."
             page.text(text, "note", italic=True, font_size=9)
-            height = style.height_of(text, page.width_of(0), 9)
+            height = height_of(text, page.width_of(0), 9)
             page.sheet.set_row(page.row - 1, height, None, {"collapsed": True})
             for declared in folded:
                 self._lay_out_one(page, declared, level=1, hidden=True)

@@ -1,16 +1,43 @@
 """One sheet of the template, laid out from top to bottom."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Canvas, Place, currency_formula
 
 DEFAULT_WIDTH = 14.0
 _A4 = 9
 _HEIGHTS = {"title": 30.0, "heading": 22.0}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`layout` draws the empty sheet, below a title and a line that says what it is for."""
+
+    title: str
+    purpose: str
+    layout: "Callable[[Page], None]"
+    # The first columns' widths in characters. Notes and charts span them; tables may add more.
+    widths: tuple[float, ...] = (36, 16, 14, 14, 14, 14, 14, 14)
+    landscape: bool = True
+    # A backstage sheet, such as one of chart data, stays hidden even when its study is used.
+    backstage: bool = False
+    # Whether the third row says if the study's results are current.
+    banner: bool = True
+
+    @property
+    def anchor(self) -> str:
+        return anchor_of(self.title)
+
+
+def anchor_of(title: str) -> str:
+    """The name of a sheet's title cell, by which it is found even after it is renamed."""
+    return "sheet_" + "_".join(title.lower().replace("-", " ").split())
 
 
 class Part(Protocol):
@@ -57,7 +84,7 @@ class Page:
         """A paragraph across the page."""
         self.span(self.row, 0, self.last_column, text, look, **changes)
         size = style.STYLES[look].get("font_size", 10)
-        height = _HEIGHTS.get(look) or style.height_of(text, self.width_of(0), size)
+        height = _HEIGHTS.get(look) or height_of(text, self.width_of(0), size)
         self.sheet.set_row(self.row, height)
         self.row += 1
 
@@ -85,8 +112,8 @@ class Page:
         self.put(row, 0, label, "label")
         self.put(row, 2, unit, "unit", shrink=True)
         self.span(row, 3, self.last_column, note, "remark")
-        needed = 0 if note.startswith("=") else style.height_of(note, self.width_of(3), 9)
-        height = max(needed, style.height_of(label, self.widths[0]))
+        needed = 0 if note.startswith("=") else height_of(note, self.width_of(3), 9)
+        height = max(needed, height_of(label, self.widths[0]))
         self.sheet.set_row(row, height, None, row_options)
         self.row += 1
         return row

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from peakbook_sheets.book.cell_values import as_cell, as_cells
 from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.row_heights import ROW_HEIGHT, height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.tables import Heat, as_cell, as_cells, heat_map
+from peakbook_sheets.kit.tables import Heat, heat_map
 from peakbook_sheets.words.studies import with_labels
 
 UNDEFINED = "undefined"
@@ -79,7 +81,7 @@ class Lines:
         page.name(self.name, page.row, 0, self.most)
         for _ in range(self.most):
             page.span(page.row, 0, page.last_column, None, self.look)
-            page.sheet.set_row(page.row, style.ROW_HEIGHT, None, {"hidden": True})
+            page.sheet.set_row(page.row, ROW_HEIGHT, None, {"hidden": True})
             page.skip()
 
     def write(self, book: Book, lines: str | Iterable[str]) -> None:
@@ -91,7 +93,7 @@ class Lines:
             lines[self.most - 1 :] = ["\n".join(lines[self.most - 1 :])]
         size = style.STYLES[self.look].get("font_size", 10)
         padding = 10 if self.look == "headline" else 0
-        heights = [min(style.height_of(line, self.width, size) + padding, 409) for line in lines]
+        heights = [min(height_of(line, self.width, size) + padding, 409) for line in lines]
         book.write(self.name, [[line] for line in lines])
         book.fit_rows(self.name, heights + [0] * (self.most - len(lines)))
 
@@ -161,7 +163,7 @@ class ResultGrid:
         book.write(f"{self.name}_rows", [[label] for label in as_cells(row_labels)])
         book.write(f"{self.name}_columns", [as_cells(column_labels)])
         book.write(f"{self.name}_corner", [[corner]])
-        book.fit_rows(self.name, [style.ROW_HEIGHT] * len(rows) + [0] * (self.rows - len(rows)))
+        book.fit_rows(self.name, [ROW_HEIGHT] * len(rows) + [0] * (self.rows - len(rows)))
 
     def _lay_out_row(self, page: Page, row: int, down: int) -> None:
         page.put(row, 0, None, num_format=self.row_format, bold=True, align="left", shrink=True)

@@ -1,6 +1,5 @@
 """The house style: colours, number formats and the look of each kind of cell."""
 
-import textwrap
 from typing import Any
 
 FONT = "Calibri"
@@ -19,10 +18,6 @@ PRICE = "#,##0.00##"
 PERCENT = "0.0%"
 DATE = "yyyy-mm-dd"
 DATE_TIME = "yyyy-mm-dd hh:mm"
-
-ROW_HEIGHT = 17.0
-_LINE_HEIGHT = 13.5
-_HIGHEST_ROW = 409.0
 
 _RULED = {"bottom": 1, "bottom_color": RULE}
 _WRAPPED = {"text_wrap": True}
@@ -50,13 +45,3 @@ STYLES: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, **_WRAPPED},
     "input": {"font_color": INPUT_INK, "bg_color": INPUT_FILL, "border": 1, "border_color": RULE},
 }
-
-
-def height_of(text: str, width: float, font_size: float = 10) -> float:
-    """The row height that shows all of `text`, wrapped in cells that are `width` characters wide.
-
-    Neither Excel nor LibreOffice fits a row to merged cells.
-    """
-    per_line = max(int(width * 11.6 / font_size), 4)
-    lines = sum(max(len(textwrap.wrap(part, per_line)), 1) for part in text.split("\n"))
-    return min(max(ROW_HEIGHT, lines * _LINE_HEIGHT * font_size / 10 + 3), _HIGHEST_ROW)

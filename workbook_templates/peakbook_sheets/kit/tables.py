@@ -1,18 +1,16 @@
 """Excel tables: columns under a header, as long as their data."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime
-from numbers import Real
 from typing import Any, Literal
 
-import numpy as np
-
-from peakbook_sheets.book.port import TABLE_GAP, Book, Cell
+from peakbook_sheets.book.cell_values import as_cells
+from peakbook_sheets.book.port import TABLE_GAP, Book
+from peakbook_sheets.book.row_heights import height_of
+from peakbook_sheets.book.watch_list import WHOLE_TABLE, Watched
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.canvas import WHOLE_TABLE, Place, Watched, column_reference
+from peakbook_sheets.kit.canvas import Place, column_reference
 from peakbook_sheets.kit.page import Page
 
 Heat = Literal["high is good", "low is good", "amount", "sign"]
@@ -117,7 +115,7 @@ class Table:
         heights = []
         for across, column in enumerate(self.columns.values(), self.first_column):
             self._lay_out_column(page, page.here(top + 1, across, self.rows), column)
-            heights.append(style.height_of(column.header, page.widths[across] - 2))
+            heights.append(height_of(column.header, page.widths[across] - 2))
         page.sheet.set_row(top, max(heights) + 2)
         if self.watched:
             page.canvas.watched.append(Watched(self.name, WHOLE_TABLE, page.study))
@@ -172,27 +170,3 @@ def lay_out_series(page: Page, table: Table, source: str, import_notes: str) -> 
     page.skip()
     page.add(table)
     page.sheet.print_area(0, 0, _PRINTED_ROWS, page.last_column)
-
-
-def as_cell(value: Any) -> Cell:
-    """NaN and infinity become empty cells, since no spreadsheet can hold them."""
-    if value is None or isinstance(value, str | bool | datetime):
-        return value
-    if isinstance(value, np.bool_):
-        return bool(value)
-    if isinstance(value, Real):
-        return float(value) if math.isfinite(value) else None
-    if isinstance(value, np.datetime64):
-        return as_cell(value.astype("datetime64[s]").item())
-    if isinstance(value, date):
-        return datetime(value.year, value.month, value.day)
-    raise TypeError(f"a cell cannot hold {value!r}")
-
-
-def as_cells(values: Iterable[Any]) -> list[Cell]:
-    if isinstance(values, np.ndarray):
-        if values.dtype.kind == "M":
-            return values.astype("datetime64[s]").tolist()
-        if values.dtype.kind in "fiu" and np.isfinite(values).all():
-            return values.astype(np.float64).tolist()
-    return [as_cell(value) for value in values]

@@ -5,9 +5,8 @@ from peakbook.finance.assumptions import Finance
 from peakbook.meter.options import MeterOptions
 from peakbook.storage.rules import Rules
 from peakbook.storage.services import Services
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit.inputs import AllInputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 GROUPS = (
     ("The battery", Rules),

@@ -4,12 +4,13 @@ from typing import Any
 
 from peakbook.load.series import Load
 from peakbook.meter.profile import PEAKS_LISTED, Profile
+from peakbook_sheets.book.cell_values import as_cell
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Lines
-from peakbook_sheets.kit.tables import Column, Table, as_cell, heat_map
+from peakbook_sheets.kit.tables import Column, Table, heat_map
 
 _WIDTHS = (19, *[5.6] * 24)
 _PAGE_WIDTH = sum(_WIDTHS)

@@ -8,12 +8,12 @@ from peakbook.errors import InputError, Problem
 from peakbook.load.series import Load
 from peakbook.meter.options import SECTION, MeterOptions
 from peakbook.meter.reader import HEADINGS, read_rows
+from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.input_cells import InputReader, refuse_uncalculated, write_inputs
 from peakbook_sheets.book.port import LAST_ROW, Block, Book, missing, value_of
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.tables import Column, Table, as_cells, lay_out_series
+from peakbook_sheets.kit.page import Page, Sheet
+from peakbook_sheets.kit.tables import Column, Table, lay_out_series
 from peakbook_sheets.sheets.inputs.assumptions import METER_PREFIX
 from peakbook_sheets.sheets.status.run_record import checksum
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from peakbook.tariff.price_reader import SECTION, PriceOptions, read_prices
 from peakbook.tariff.price_series import PriceSeries
+from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.input_cells import InputReader, refuse_uncalculated, write_inputs
 from peakbook_sheets.book.port import Book, missing, value_of
-from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.book.watch_list import inputs_built_with
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import Inputs
-from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.tables import Column, Table, as_cells, lay_out_series
-from peakbook_sheets.sheets.status import run_record
+from peakbook_sheets.kit.page import Page, Sheet
+from peakbook_sheets.kit.tables import Column, Table, lay_out_series
 
 _HEADINGS = ("Interval start", "Price per kWh")
 _TABLE = Table(
@@ -52,9 +52,7 @@ def read_options(reader: InputReader) -> Any:
 def read(reader: InputReader) -> PriceSeries | None:
     options = read_options(reader)
     block = reader.book.read_table(_TABLE.name, onwards=True)
-    if block is None and any(
-        n == _TABLE.name for n, _ in run_record.inputs_built_with(reader.book)
-    ):
+    if block is None and any(n == _TABLE.name for n, _ in inputs_built_with(reader.book)):
         raise missing(_TABLE.name, "of prices")
     if block is None or all(cell is None for row in block.rows[1:] for cell in row):
         return None

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from peakbook import __version__
 from peakbook.case import DEFAULT_CURRENCY, Site
 from peakbook_sheets.book.port import Book, leading_address, value_of
-from peakbook_sheets.declarations import Sheet, anchor_of
+from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY
 from peakbook_sheets.kit.inputs import Inputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet, anchor_of
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.registry import STUDIES, Registration
 
@@ -86,7 +86,7 @@ def _lay_out_problems(page: Page) -> None:
 
 def _explain(page: Page, text: str) -> None:
     page.span(page.row, 1, page.last_column, text, "label")
-    page.sheet.set_row(page.row, style.height_of(text, page.width_of(1)))
+    page.sheet.set_row(page.row, height_of(text, page.width_of(1)))
     page.skip()
 
 

@@ -4,11 +4,10 @@ from peakbook.parameters import declarations
 from peakbook.tariff.model import Tariff
 from peakbook_sheets.book.input_cells import write_inputs
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet
-from peakbook_sheets.kit import style
-from peakbook_sheets.kit.canvas import Watched
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
+from peakbook_sheets.book.watch_list import Watched
 from peakbook_sheets.kit.inputs import Inputs, InputTable
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 _ACROSS_THE_PAGE = ("tariff_name", "tariff_source")
 # These belong to the site or to a study, so an imported tariff leaves them as they are.
@@ -29,7 +28,7 @@ def layout(page: Page) -> None:
         page.span(page.row, 1, page.last_column, None, "input", num_format="@", shrink=True)
         page.name(name, page.row, 1)
         page.canvas.watched.append(Watched(name, "", page.study))
-        page.sheet.set_row(page.row, style.ROW_HEIGHT)
+        page.sheet.set_row(page.row, ROW_HEIGHT)
         page.skip()
     page.skip()
     page.heading("Single prices", "A plain tariff needs only these. The tables may stay empty.")

@@ -1,9 +1,8 @@
 """The batteries on offer, a row for each."""
 
 from peakbook.case import Case
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit.inputs import InputTable
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 
 def layout(page: Page) -> None:

@@ -12,11 +12,12 @@ from peakbook.tariff.billing.statement import Bill
 from peakbook.tariff.model import Tariff
 from peakbook.text.times import MONTHS
 from peakbook_sheets.book.input_cells import InputReader
+from peakbook_sheets.book.input_names import columns_of
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.inputs import as_number, columns_of, input_column
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.inputs import as_number, input_column
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.size import invoices

@@ -8,9 +8,8 @@ from peakbook.arrays import Floats
 from peakbook.case import Case
 from peakbook.sizing.result import Dispatch, Sizing
 from peakbook_sheets.book.port import Book, serial
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 

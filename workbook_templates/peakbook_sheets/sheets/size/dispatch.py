@@ -3,10 +3,10 @@
 from peakbook.case import Case
 from peakbook.sizing.result import Sizing
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.size.chart_data import DAILY, HEALTH, share_of_capacity

@@ -4,6 +4,7 @@ from peakbook.tariff.billing.invoices import TOLERANCE, InvoiceMatch, compare_in
 from peakbook.tariff.billing.statement import Bill
 from peakbook.text.times import MONTHS
 from peakbook_sheets.book.port import Book, Cell
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
@@ -40,7 +41,7 @@ def lay_out(page: Page, monthly_bills: str) -> None:
         if 1 <= column <= 3:
             page.put(page.row, column, "{currency}", "column unit")
         page.put(page.row + 1, column, header, "header", align="right" if column else "left")
-    page.sheet.set_row(page.row + 1, style.ROW_HEIGHT + 2)
+    page.sheet.set_row(page.row + 1, ROW_HEIGHT + 2)
     page.skip(2)
     page.name(TYPED, page.row, 1, len(MONTHS))
     page.name(_COMPARED, page.row, 2, len(MONTHS), 3)

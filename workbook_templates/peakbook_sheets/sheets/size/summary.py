@@ -6,11 +6,12 @@ from typing import Any
 from peakbook.case import Case
 from peakbook.sizing.result import Sizing
 from peakbook_sheets.book.port import NOT_CALCULATED, Book
-from peakbook_sheets.declarations import Sheet, SummaryLine
+from peakbook_sheets.book.row_heights import height_of
+from peakbook_sheets.declarations import SummaryLine
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.registry import STUDIES
@@ -237,9 +238,7 @@ def refresh(book: Book) -> None:
                 book.cache(name, [[source.value if is_current else "not run"]])
             book.cache(f"{name}_note", [[line.note if is_current else line.note_until_run]])
             notes = max(line.note, line.note_until_run, key=len)
-            height = max(
-                style.height_of(notes, sum(_WIDTHS[3:]), 9), style.height_of(line.label, _WIDTHS[0])
-            )
+            height = max(height_of(notes, sum(_WIDTHS[3:]), 9), height_of(line.label, _WIDTHS[0]))
             book.fit_rows(name, [height if is_current or line.note_until_run else 0])
 
 

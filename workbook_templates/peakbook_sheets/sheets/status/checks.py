@@ -3,10 +3,11 @@
 from typing import Any
 
 from peakbook_sheets.book.port import NOT_CALCULATED, Book, Cell
-from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.book.row_heights import height_of
+from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.registry import STUDIES
 from peakbook_sheets.sheets.status import run_record
 
@@ -83,7 +84,7 @@ def refresh(book: Book) -> None:
 def _refresh_check(book: Book, check: Check, state: str) -> str | None:
     """The verdict; None if it rests on a formula that only a spreadsheet can work out."""
     name = _row_name(check)
-    book.fit_rows(name, [0 if state == _NOT_RUN else style.height_of(check.label, SHEET.widths[0])])
+    book.fit_rows(name, [0 if state == _NOT_RUN else height_of(check.label, SHEET.widths[0])])
     if state != _CURRENT:
         book.cache(name, [["", "", "", state]])
         return state

@@ -13,9 +13,9 @@ import numpy as np
 from peakbook.text.cells import ERROR_TEXTS
 from peakbook_sheets import format_version
 from peakbook_sheets.book.port import Block, Book, Cell, serial, value_of
-from peakbook_sheets.declarations import Sheet
-from peakbook_sheets.kit.canvas import FILLED_CELLS, WHOLE_TABLE, Watched, column_reference
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.book.watch_list import FILLED_CELLS, WHOLE_TABLE, Watched, watch_list
+from peakbook_sheets.kit.canvas import column_reference
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.registry import STUDIES
 
@@ -58,18 +58,13 @@ SHEET = Sheet(
 )
 
 
-def inputs_built_with(book: Book) -> set[tuple[str, str]]:
-    """The name, and the header within a table, of each input that this workbook was made with."""
-    return {(watched.name, watched.header) for watched in _watch_list(book)}
-
-
 def note_inputs(book: Book) -> None:
     """Copy the inputs as they now stand."""
     copy: list[Cell] = []
     spans: list[list[Cell]] = []
     digests = {owner: hashlib.sha256() for owner in (_CASE, *(each.prefix for each in STUDIES))}
     tables: dict[str, Block | None] = {}
-    for watched in _watch_list(book):
+    for watched in watch_list(book):
         is_table = watched.header not in ("", FILLED_CELLS)
         if is_table and watched.name not in tables:
             tables[watched.name] = book.read_table(watched.name)
@@ -146,11 +141,6 @@ def _cells(block: Block | None, header: str) -> list[Cell]:
         return [block.value] if block else []
     across = block.position_of(header)
     return [] if across is None else [row[across] for row in block.rows[1:]]
-
-
-def _watch_list(book: Book) -> list[Watched]:
-    block = book.read("record_inputs")
-    return [Watched(*(str(cell or "") for cell in row)) for row in block.rows] if block else []
 
 
 def _studies_in(book: Book) -> list[str]:

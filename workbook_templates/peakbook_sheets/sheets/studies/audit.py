@@ -3,9 +3,9 @@
 from peakbook.case import Case
 from peakbook.studies.audit import AUDIT_TOLERANCE, Audit, audit
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Check, Sheet, Study
+from peakbook_sheets.declarations import Check, Study
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.words.sizing import how_solved, size_in_words

@@ -10,12 +10,12 @@ from peakbook.studies.breakeven import (
     break_even_curves,
 )
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.input_list import as_shown, offer_inputs
 from peakbook_sheets.kit.inputs import AllInputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 

@@ -9,12 +9,12 @@ from peakbook.studies.catalogue import ProductChoice, ProductOffer, choose_produ
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book, value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import InputTable
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.words.sizing import size_in_words

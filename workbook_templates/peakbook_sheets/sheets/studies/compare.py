@@ -3,10 +3,10 @@
 from peakbook.case import Case
 from peakbook.studies.compare import Comparison, Contender, compare
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.words.sizing import size_in_words

@@ -9,11 +9,11 @@ from peakbook.studies.portfolio.site import SiteResult
 from peakbook.studies.portfolio.study import Portfolio, size_portfolio
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import AllInputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.inputs import load as load_sheet

@@ -6,11 +6,11 @@ from peakbook.case import Case
 from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook.studies.replay.result import Policy, Replay
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study, SummaryLine
+from peakbook_sheets.declarations import Study, SummaryLine
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import Inputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from peakbook.case import Case
 from peakbook.studies.services.inputs import MOST_PAIRS, ServicesInputs, with_scenarios
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import Inputs, InputTable
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Lines, ResultGrid
 from peakbook_sheets.kit.tables import Column, Table
 

@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from peakbook.arrays import Floats
 from peakbook.finance import measures
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.kit import style
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.kit.canvas import quoted
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import UNDEFINED
@@ -43,7 +43,7 @@ def lay_out(page: Page) -> None:
         "Search for IRRs (press + in the left margin)",
         "Each change in the sign of the NPV is an IRR. With none, or several, it is undefined.",
     )
-    page.sheet.set_row(page.row - 1, style.ROW_HEIGHT, None, {"collapsed": True})
+    page.sheet.set_row(page.row - 1, ROW_HEIGHT, None, {"collapsed": True})
     top = page.row + 1
     for line in range(page.row, top + _POINTS):
         page.sheet.set_row(line, None, None, {"level": 1, "hidden": True})

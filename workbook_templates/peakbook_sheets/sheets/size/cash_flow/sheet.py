@@ -4,11 +4,12 @@ from peakbook.case import Case
 from peakbook.finance import measures
 from peakbook.sizing.result import Sizing
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
+from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures
 from peakbook_sheets.sheets.size.cash_flow import inputs, irr_scan, purchase, rows
 from peakbook_sheets.sheets.size.cash_flow.purchase import money, when_ready
@@ -163,7 +164,7 @@ def layout(page: Page) -> None:
     page.row -= 1
     page.name("live_status", page.row, 0)
     page.text(_STATUS, "note", font_color=style.RED, text_wrap=False)
-    page.sheet.set_row(page.row - 1, style.ROW_HEIGHT)
+    page.sheet.set_row(page.row - 1, ROW_HEIGHT)
     _lay_out_figures(page)
     page.add(rows.TIMELINE)
     page.last_column = _LAST_NOTE_COLUMN + 2

@@ -8,10 +8,11 @@ from typing import Any
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from peakbook.finance.assumptions import LONGEST_HORIZON_YEARS
+from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.tables import as_cells
 
 TOTAL_COLUMN, FIRST_COLUMN = 1, 2
 YEARS = LONGEST_HORIZON_YEARS + 1
@@ -91,7 +92,7 @@ class YearColumns:
         has_totals = any(row.total for row in section.rows)
         page.put(page.row, 0, section.heading, "header", text_wrap=False)
         page.put(page.row, TOTAL_COLUMN, "Total" if has_totals else None, "header", align="right")
-        page.sheet.set_row(page.row, style.ROW_HEIGHT)
+        page.sheet.set_row(page.row, ROW_HEIGHT)
         self._name(page, section.years, style.NAVY, "#FFFFFF")
 
     def _lay_out_row(self, page: Page, row: YearlyRow) -> None:

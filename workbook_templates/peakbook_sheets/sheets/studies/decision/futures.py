@@ -7,10 +7,9 @@ from peakbook.meter.reader import read_rows
 from peakbook.studies.decision.inputs import DecisionInputs
 from peakbook_sheets.book.input_cells import InputReader, refuse_uncalculated
 from peakbook_sheets.book.port import Book, missing
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import Inputs, InputTable, input_column
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.tables import Column, Table
 
 NAMES, PROBABILITIES = (

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page
-from peakbook_sheets.kit.tables import Heat, as_cells, heat_map
+from peakbook_sheets.kit.tables import Heat, heat_map
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,10 @@ class Rows:
         for field in self.fields:
             rows = [[cell] for cell in as_cells(columns[field.key])]
             (book.cache if field.formula else book.write)(self[field.key], rows)
-        heights = [style.ROW_HEIGHT] * len(rows) + [0] * (self.most - len(rows))
+        heights = [ROW_HEIGHT] * len(rows) + [0] * (self.most - len(rows))
         book.fit_rows(self[self.fields[0].key], heights)
 
 
 def hide_rows(page: Page, top: int, count: int) -> None:
     for row in range(top, top + count):
-        page.sheet.set_row(row, style.ROW_HEIGHT, None, {"hidden": True})
+        page.sheet.set_row(row, ROW_HEIGHT, None, {"hidden": True})

@@ -14,12 +14,12 @@ from peakbook.studies.decision.inputs import DecisionInputs
 from peakbook.studies.decision.matrix import ROUNDING_ALLOWED
 from peakbook.studies.decision.study import SizeDecision
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Check, Sheet
+from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY, quoted
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import as_number
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines, ResultGrid
 from peakbook_sheets.kit.tables import heat_map
 from peakbook_sheets.sheets.studies.decision import futures, stability_map

@@ -4,10 +4,9 @@ import numpy as np
 
 from peakbook.studies.decision.criteria import DISAGREE, Decision, stability_map
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 _STEPS = 40
 _POINTS = (_STEPS + 1) * (_STEPS + 2) // 2

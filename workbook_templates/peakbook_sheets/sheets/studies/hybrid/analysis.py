@@ -2,10 +2,9 @@
 
 from peakbook.hybrid.result import HybridSizing
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from peakbook.hybrid.result import HybridDesign, HybridSizing
+from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.results import UNDEFINED
-from peakbook_sheets.kit.tables import Column, Table, as_cells
+from peakbook_sheets.kit.tables import Column, Table
 
 ROLES = {
     "battery_only": "Battery only",

@@ -2,9 +2,8 @@
 
 from peakbook.hybrid.inputs import HybridInputs
 from peakbook.parameters import declarations
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit.inputs import Inputs, InputTable
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 
 # Each heading stands above this input and those declared after it.
 _HEADINGS = {

@@ -6,10 +6,9 @@ from peakbook.hybrid.inputs import HybridInputs
 from peakbook.hybrid.result import HybridSizing
 from peakbook.parameters import declarations
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines, ResultGrid
 from peakbook_sheets.kit.tables import Heat
 from peakbook_sheets.sheets.studies.hybrid.chart_data import BY_CUT_OFF, BY_LEVEL

@@ -6,10 +6,9 @@ from peakbook.parameters import SHARE
 from peakbook.studies.lookup import CANNOT_BE_MET, Lookup
 from peakbook.studies.sweep.axes import Axis
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Place
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 

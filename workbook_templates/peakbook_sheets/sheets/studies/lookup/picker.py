@@ -9,6 +9,7 @@ from typing import Any
 from peakbook.studies.lookup import Lookup
 from peakbook.studies.sweep.axes import Axis
 from peakbook_sheets.book.port import Book, Cell, value_of
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page
@@ -152,7 +153,7 @@ def write(book: Book, result: Lookup) -> None:
         place = places[side] = _position_of(axis, value_of(book, f"lookup_pick_{side}"))
         nearest = "" if axis is None else axis.values[place - 1] if place else OUTSIDE
         book.cache(f"lookup_nearest_{side}", [[nearest]])
-    book.fit_rows("lookup_pick_column", [style.ROW_HEIGHT * bool(result.columns)])
+    book.fit_rows("lookup_pick_column", [ROW_HEIGHT * bool(result.columns)])
 
     def cell(row: int) -> dict[str, Any]:
         if row and places["column"]:
@@ -208,7 +209,7 @@ def _lay_out_pick(page: Page, side: str) -> None:
     )
     for column in (1, 3):
         cells.show_as_typed(page, page.here(row, column), side)
-    page.sheet.set_row(row, style.ROW_HEIGHT)
+    page.sheet.set_row(row, ROW_HEIGHT)
     page.skip()
 
 

@@ -5,10 +5,10 @@ from peakbook.sizing.result import SizingFigures
 from peakbook.studies.lookup import CANNOT_BE_MET, Lookup, LookupInputs, lookup
 from peakbook.studies.sweep.batch import Unmet
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import input_list
 from peakbook_sheets.kit.inputs import AllInputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.sheets.studies.lookup import cells, picker
 from peakbook_sheets.words.sizing import size_in_words

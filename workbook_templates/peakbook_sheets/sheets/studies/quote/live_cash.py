@@ -4,10 +4,10 @@ import numpy as np
 
 from peakbook.finance import measures
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY, quoted
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.studies.quote.proposal import RETURNS
@@ -83,7 +83,7 @@ def _layout(page: Page) -> None:
     gaps = "+".join(f"ABS({each['npv']}-quote_{key}_npv)" for key, each in _FIGURES.items())
     page.name(_VERDICT, page.row, 0)
     page.text(f"=IF({gaps}<0.005,{quoted(_AGREES)},{quoted(_DIFFERS)})", bold=True)
-    page.sheet.set_row(page.row - 1, style.ROW_HEIGHT)
+    page.sheet.set_row(page.row - 1, ROW_HEIGHT)
     for outlook, table in _TABLES.items():
         page.heading(outlook.capitalize())
         page.add(_FIGURES[outlook], table)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from peakbook_sheets.book.cell_values import as_cell
 from peakbook_sheets.book.port import Book, Cell, missing
-from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.book.row_heights import ROW_HEIGHT, height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, ChartSeries, draw
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Lines
-from peakbook_sheets.kit.tables import as_cell
 from peakbook_sheets.sheets.studies.quote import series
 from peakbook_sheets.words.quote import Fact, Words
 
@@ -49,8 +49,8 @@ _EXPLANATION = (
     "nine years in ten. Ideal: with perfect foresight of the metered year. All are estimates, not "
     "guarantees."
 )
-_EXPLANATION_HEIGHT = style.height_of(_EXPLANATION, _WIDTH, 9)
-_RETURNS_HEIGHTS = [style.ROW_HEIGHT] * (1 + len(RETURNS)) + [_EXPLANATION_HEIGHT]
+_EXPLANATION_HEIGHT = height_of(_EXPLANATION, _WIDTH, 9)
+_RETURNS_HEIGHTS = [ROW_HEIGHT] * (1 + len(RETURNS)) + [_EXPLANATION_HEIGHT]
 # What stands only in a real proposal, by the name of its rows: their heights.
 _BODY = {
     "quote_rows_tiles": [_GAP, *_TILE_HEIGHTS],
@@ -93,7 +93,7 @@ class _Facts:
             for row in range(page.row, page.row + self.rows):
                 page.put(row, column, None, "unit", indent=1 if column else 0)
                 page.span(row, column + 1, column + 2, None, "label")
-                page.sheet.set_row(row, style.ROW_HEIGHT, None, {"hidden": True})
+                page.sheet.set_row(row, ROW_HEIGHT, None, {"hidden": True})
         page.skip(self.rows)
 
     def write(self, book: Book, facts: list[Fact]) -> None:
@@ -101,7 +101,7 @@ class _Facts:
         for side, half in (("left", facts[:used]), ("right", facts[used:])):
             book.write(f"{self.name}_{side}_labels", [[label] for label, _ in half])
             book.write(f"{self.name}_{side}", [[text] for _, text in half])
-        needed = [style.height_of(text, sum(_WIDTHS[1:3])) for _, text in facts]
+        needed = [height_of(text, sum(_WIDTHS[1:3])) for _, text in facts]
         heights = [max(needed[row::used]) if row < used else 0 for row in range(self.rows)]
         book.fit_rows(f"{self.name}_left", heights)
 

@@ -8,9 +8,8 @@ import numpy as np
 from peakbook.finance.cash_flows import CashFlows
 from peakbook.studies.quote.study import QuotedSystem
 from peakbook_sheets.book.port import Book, missing, value_of
-from peakbook_sheets.declarations import Sheet
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 

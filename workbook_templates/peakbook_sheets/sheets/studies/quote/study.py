@@ -7,10 +7,10 @@ from peakbook.studies.quote.inputs import QuoteInputs
 from peakbook.studies.quote.study import Quote, quote
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book
-from peakbook_sheets.declarations import Sheet, Study
+from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import Inputs
-from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.registry import registration
 from peakbook_sheets.sheets.studies.quote import proposal, series

@@ -9,7 +9,7 @@ from peakbook.errors import InputError, Problem
 from peakbook_sheets import runner, template
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.book.xlsx.book import ClosedBook
-from peakbook_sheets.declarations import Sheet
+from peakbook_sheets.kit.page import Sheet
 from peakbook_sheets.sheets.status import run_record
 from peakbook_sheets.sheets.studies.quote import live_cash, proposal, series
 
