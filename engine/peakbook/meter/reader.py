@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from peakbook.load.series import Load
 from peakbook.meter.channel import Channel, Remarks, Role
 from peakbook.meter.channel_roles import Choice, choose, named, only_series
 from peakbook.meter.formats.detect import channels_of_file, channels_of_grid
+from peakbook.meter.formats.frames import grid_of_frame, name_of, remedies_in_python
 from peakbook.meter.options import MeterOptions, question
 from peakbook.meter.profile import doubts_about
 from peakbook.meter.table.grid import grid_of_cells
@@ -25,6 +27,7 @@ from peakbook.meter.timing.clock_changes import zone_named
 from peakbook.meter.timing.gaps import Gaps, without_long_ends
 from peakbook.meter.timing.intervals import IntervalGrid, Placer
 from peakbook.meter.vocabulary import is_energy
+from peakbook.runtime.frames import Frame, is_frame
 from peakbook.text.words import counted
 
 Rows = Sequence[Sequence[object]]
@@ -44,10 +47,15 @@ class ValueSeries:
     warnings: tuple[str, ...] = ()
 
 
-def read_meter(path: str | PathLike[str], options: MeterOptions | None = None) -> Load:
+def read_meter(path: "str | PathLike[str] | Frame", options: MeterOptions | None = None) -> Load:
     """Read a meter file of any known format and layout, or raise InputError."""
-    path, options = Path(path), options or MeterOptions()
-    return _load_of(channels_of_file(path, options), options, path.name)
+    options = options or MeterOptions()
+    if isinstance(path, str | PathLike):
+        return _load_of(channels_of_file(Path(path), options), options, Path(path).name)
+    if not is_frame(path):
+        raise TypeError(f"read_meter takes a path, a Series or a DataFrame, not {type(path)}")
+    with remedies_in_python("read_meter(data, MeterOptions({}))"):
+        return _load_of(channels_of_grid(grid_of_frame(path), options), options, name_of(path))
 
 
 def read_rows(
@@ -70,7 +78,7 @@ def rows_of(load: Load) -> list[list[object]]:
 
 
 def read_series(
-    path_or_rows: str | PathLike[str] | Rows,
+    path_or_rows: "str | PathLike[str] | Rows | Frame",
     column: str = "",
     options: MeterOptions | None = None,
     source: str = "Series",
@@ -81,8 +89,11 @@ def read_series(
     options = options or MeterOptions()
     if isinstance(path_or_rows, str | PathLike):
         source, channels = Path(path_or_rows).name, channels_of_file(Path(path_or_rows), options)
+    elif is_frame(path_or_rows):
+        source = name_of(path_or_rows)
+        channels = channels_of_grid(grid_of_frame(path_or_rows), options)
     else:
-        grid = grid_of_cells(path_or_rows, "", source, first_row, first_column)
+        grid = grid_of_cells(cast(Rows, path_or_rows), "", source, first_row, first_column)
         channels = channels_of_grid(grid, options)
     _check_any(channels, source)
     channel = only_series(

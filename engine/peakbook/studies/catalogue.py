@@ -2,14 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem
 from peakbook.runtime import progress
+from peakbook.runtime.frames import frame_of
 from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
 from peakbook.storage.catalogue import Catalogue, Product
-from peakbook.studies.sweep.batch import QuietSizer
+from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, QuietSizer
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,19 @@ class ProductChoice:
             "yearly_cost_above_free_optimum": self.yearly_cost_above_free_optimum,
             "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The offers as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each offer, in order: `product`, `units`, the figures of `SizingFigures`
+            and `vendor_margin`.
+        """
+        columns = ("product", "units", *FIGURE_KEYS, "vendor_margin")
+        offers = (offer.to_dict() for offer in self.offers)
+        return frame_of(offers, columns, text=("product", *TEXT_KEYS))
 
 
 def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:

@@ -1,14 +1,18 @@
 """Every technology at its own optimum, ranked, after Li et al."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
 
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.finance.measures import capital_recovery_factor
+from peakbook.runtime.frames import frame_of
 from peakbook.sizing.result import Sizing, SizingFigures, figures_of, warnings_of
-from peakbook.studies.sweep.batch import Unmet, size_each
+from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, Unmet, size_each
 from peakbook.studies.sweep.variables import with_technology
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,24 @@ class Comparison:
             "unmet": self.unmet,
             "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The ranking as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by `technology`, with the figures of `SizingFigures` and of `Contender`.
+            The technologies that cannot meet the limits come last, with the reason in `unmet`.
+        """
+        own = (each.name for each in fields(Contender) if each.name != "point")
+        unmet = ({"technology": name, "unmet": reason} for name, reason in self.unmet.items())
+        return frame_of(
+            [*(each.to_dict() for each in self.ranking), *unmet],
+            (*FIGURE_KEYS, *own, "unmet"),
+            text=(*TEXT_KEYS, "unmet"),
+            index="technology",
+        )
 
 
 def compare(case: Case, *, all_cores: bool = False) -> Comparison:

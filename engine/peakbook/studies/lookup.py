@@ -1,17 +1,18 @@
 """A table of optima over one or two inputs, after Li et al. and Martins et al."""
 
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from itertools import product
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem, Problems
 from peakbook.parameters import Parameters, parameter
+from peakbook.runtime.frames import frame_of
 from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
 from peakbook.studies.sweep.axes import MOST_CELLS, Axis, Values, axis_of
-from peakbook.studies.sweep.batch import QuietSizer, Unmet, points_with
+from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (
     SIZES,
     SYSTEM_COST,
@@ -21,11 +22,11 @@ from peakbook.studies.sweep.variables import (
     with_technology,
 )
 
+if TYPE_CHECKING:
+    import pandas
+
 CANNOT_BE_MET = "cannot be met"
-FIGURES = (
-    *(each.name for each in fields(SizingFigures) if each.name != "warnings"),
-    "annual_cost_ratio",
-)
+FIGURES = (*FIGURE_KEYS, "annual_cost_ratio")
 _VALUES_HELP = 'Such as "100; 150; 200" or "100 to 400 by 50". Empty means 50% to 150% of today.'
 
 
@@ -71,6 +72,17 @@ class Lookup:
             "cells": self.records(),
             "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The cells as a long table, from which `pivot` makes a grid of any one figure.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell, with the keys of `records` as its columns.
+        """
+        columns = ("row_value", "column_value", *FIGURES, "unmet")
+        return frame_of(self.records(), columns, text=(*TEXT_KEYS, "unmet"))
 
     def _figures(self, cell: SizingFigures | Unmet) -> dict[str, Any]:
         if isinstance(cell, Unmet):

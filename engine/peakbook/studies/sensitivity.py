@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem, Problems, SlowCaseError
 from peakbook.parameters import REQUIRED, SHARE, Parameters, parameter, table
+from peakbook.runtime.frames import flattened, frame_of
 from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
-from peakbook.studies.sweep.batch import QuietSizer, Unmet, points_with
+from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (
     ROUND_TRIP,
     SIZES,
@@ -18,6 +19,9 @@ from peakbook.studies.sweep.variables import (
     with_size_held,
     with_technology,
 )
+
+if TYPE_CHECKING:
+    import pandas
 
 # The points of each curve, as multiples of today's value: those of Li's Table 4.
 CURVE_FACTORS = (0.5, 0.6, 0.8, 1.0, 1.2, 1.4, 1.5)
@@ -123,6 +127,27 @@ class Sensitivity:
             ],
             "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The tornado as a table, with the input that matters most first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by `input`, with `value_today` and `npv_range`. For the low end it has
+            `low_value`, the figures of `SizingFigures` (such as `low_npv`) and `low_unmet`, which
+            says why there are none. The high end's columns begin with `high_`.
+        """
+
+        def at_both_ends(*keys: str) -> list[str]:
+            return [f"{end}_{key}" for end in ("low", "high") for key in keys]
+
+        return frame_of(
+            map(flattened, self.to_dict()["inputs"]),
+            ("input", "value_today", "npv_range", *at_both_ends("value", *FIGURE_KEYS, "unmet")),
+            text=("input", *at_both_ends(*TEXT_KEYS, "unmet")),
+            index="input",
+        )
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,14 @@
 """The cells and tables of a tariff, each checked on its own."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from peakbook.parameters import SHARE, Parameters, parameter, table
+from peakbook.runtime.frames import is_frame
 from peakbook.tariff import rows
 from peakbook.tariff.calendar import Holidays, public_holidays
+from peakbook.tariff.price_reader import read_prices
 from peakbook.tariff.price_series import PriceSeries
 from peakbook.text.times import LEAP_YEAR
 
@@ -144,6 +146,16 @@ class TariffInputs(Parameters):
         advanced=True,
     )
     price_series: PriceSeries | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _read_price_frame(cls, values: Any) -> Any:
+        """Read a pandas `price_series` as a file is, which also lends the tariff its currency."""
+        if not (isinstance(values, dict) and is_frame(values.get("price_series"))):
+            return values
+        series = read_prices(values["price_series"])
+        currency = values.get("tariff_currency") or series.currency
+        return {**values, "price_series": series, "tariff_currency": currency}
 
     @field_validator("holiday_country")
     @classmethod

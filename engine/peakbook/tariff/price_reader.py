@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from peakbook.errors import InputError, Problem
 from peakbook.meter.options import MeterOptions, flag
 from peakbook.parameters import Parameters, declarations, parameter
+from peakbook.runtime.frames import Frame, is_frame
 
 if TYPE_CHECKING:
     from peakbook.tariff.price_series import PriceSeries
@@ -56,15 +57,27 @@ class PriceOptions(Parameters):
 
 
 def read_prices(
-    path_or_rows: str | PathLike[str] | Sequence[Sequence[Any]],
+    path_or_rows: "str | PathLike[str] | Sequence[Sequence[Any]] | Frame",
     options: PriceOptions | None = None,
     **place: Any,
 ) -> "PriceSeries":
-    """The prices in a file, or in rows with their headings. `place` is as for `read_series`."""
+    """The prices in a file, in a pandas Series or DataFrame, or in rows under their headings.
+
+    `place` says where rows stand on their sheet, as for `read_series`.
+    """
+    options = options or PriceOptions()
+    if not is_frame(path_or_rows):
+        return _read(path_or_rows, options, place)
+    from peakbook.meter.formats.frames import remedies_in_python
+
+    with remedies_in_python("load_tariff(prices=data, price_options=PriceOptions({}))"):
+        return _read(path_or_rows, options, place)
+
+
+def _read(path_or_rows: Any, options: PriceOptions, place: dict[str, Any]) -> "PriceSeries":
     from peakbook.meter.reader import read_series
     from peakbook.tariff.price_series import PriceSeries
 
-    options = options or PriceOptions()
     passed = {name.removeprefix("price_"): value for name, value in options}
     column = passed.pop("column")
     del passed["unit"]
@@ -100,6 +113,9 @@ def _unit_in(heading: str) -> str | None:
 
 def _about_prices(problem: Problem) -> Problem:
     """The meter reader's refusal, pointing at the options for prices and not at the meter's."""
+    if problem.path[-1:] == ("start",):
+        # Prices have no option that stands in for their stamps.
+        return replace(problem, remedy="Give each price its date and time.", path=())
     remedy = problem.remedy
     for name, declared in declarations(PriceOptions).items():
         meter_name = name.removeprefix("price_")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from peakbook.errors import Problems
 from peakbook.presets import preset_names, read_preset
+from peakbook.runtime.frames import Frame
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_reader import PriceOptions, read_prices
 from peakbook.tariff.price_series import PriceSeries
@@ -18,7 +19,7 @@ def tariff_presets() -> list[str]:
 
 def load_tariff(
     source: str | os.PathLike[str] = "flat",
-    prices: str | os.PathLike[str] | None = None,
+    prices: "str | os.PathLike[str] | Frame | None" = None,
     price_options: PriceOptions | None = None,
 ) -> Tariff:
     """The preset with this name, or the URDB tariff in this JSON file.

@@ -20,7 +20,7 @@ from peakbook.meter.formats.nem12 import is_nem12, nem12_channels
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.table.channels import channels_in
 from peakbook.meter.table.grid import Grid
-from peakbook.meter.table.structure import NoReadings
+from peakbook.meter.table.structure import NoNumbers, NoReadings
 from peakbook.meter.vocabulary import role_of
 
 _ZIP, _GZIP, _OLD_OFFICE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
@@ -133,17 +133,20 @@ def _of_sheets(grids: Iterable[Grid], source: str, options: MeterOptions) -> lis
 def _gathered(sources: Iterable[_Source], source: str) -> list[Channel]:
     """The channels of those sheets, or files in an archive, that hold readings."""
     found = []
-    refusals: list[Problem] = []
+    # A cover sheet's refusal says less than that of a sheet with numbers, so it is kept apart.
+    telling: list[Problem] = []
+    bare: list[Problem] = []
     for name, read in sources:
         try:
             found.append((name, read()))
+        except NoNumbers as refusal:
+            bare += refusal.problems
         except NoReadings as refusal:
-            refusals += refusal.problems
+            telling += refusal.problems
     if not found:
-        telling = [each for each in refusals if not each.message.startswith("No readings")]
-        raise NoReadings(
-            *(telling[:3] or refusals[:1] or [Problem(source, "The file is empty.", _FORMATS)])
-        )
+        if bare and not telling:
+            raise NoNumbers(bare[0])
+        raise NoReadings(*(telling[:3] or [Problem(source, "The file is empty.", _FORMATS)]))
     if len(found) == 1:
         return found[0][1]
     return [_within(name, channel) for name, channels in found for channel in channels]

@@ -38,6 +38,8 @@ class Grid:
     first_column: int = 1
     delimiter: str = ""
     is_transposed: bool = False
+    # The row on which the readings begin, where the source says. Otherwise it is searched for.
+    first_reading: int | None = None
 
     def __len__(self) -> int:
         return len(self.text)
@@ -62,7 +64,7 @@ class Grid:
 
     def transposed(self) -> "Grid":
         typed = None if self.typed is None else self.typed.T
-        return replace(self, text=self.text.T, typed=typed, is_transposed=True)
+        return replace(self, text=self.text.T, typed=typed, is_transposed=True, first_reading=None)
 
     def line_of(self, rows: Ints) -> Ints:
         return rows if self.is_transposed else self.lines[rows]

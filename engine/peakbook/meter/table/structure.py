@@ -40,6 +40,10 @@ class NoReadings(InputError):
     """A grid holds no interval readings, which is no fault in one sheet among several."""
 
 
+class NoNumbers(NoReadings):
+    """A grid holds no column of numbers at all, as on a cover sheet."""
+
+
 def kind_of(text: str) -> Kind:
     return _kind_of_shape(shape_of(text))
 
@@ -182,7 +186,7 @@ def _under(upper: list[str], names: list[str], numeric: list[int]) -> list[str]:
 
 def find_table(grid: Grid, options: MeterOptions) -> ReadingsTable:
     kinds = [_kind_of_column(grid.text[:, column]) for column in range(grid.width)]
-    first = _first_reading(grid, kinds)
+    first = _first_reading(grid, kinds) if grid.first_reading is None else grid.first_reading
     if first is not None:
         kinds = (
             [_kind_of_column(grid.text[first:, column]) for column in range(grid.width)]
@@ -191,7 +195,7 @@ def find_table(grid: Grid, options: MeterOptions) -> ReadingsTable:
         )
     if first is None or Kind.NUMBER not in kinds:
         remedy = "Give a row for each interval, with its time stamp and its kW or kWh."
-        raise NoReadings(Problem(grid.name, "No readings were found.", remedy))
+        raise NoNumbers(Problem(grid.name, "No readings were found.", remedy))
     return ReadingsTable(grid, options, first, kinds)
 
 

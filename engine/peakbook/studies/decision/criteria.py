@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from peakbook.arrays import Floats, Ints
-from peakbook.errors import InputError, Problem
+from peakbook.errors import InputError, Problem, suggest
 from peakbook.studies.decision.matrix import CostMatrix, checked_probabilities
+
+if TYPE_CHECKING:
+    import pandas
 
 DISAGREE = -1
 DEFAULT_SAMPLES = 200_000
@@ -233,6 +236,41 @@ class Decision:
             "seed": self.seed,
             "warnings": list(self.warnings),
         }
+
+    def to_frame(self, table: str = "regret") -> "pandas.DataFrame":
+        """The regret matrix, or another of the decision's tables.
+
+        Parameters
+        ----------
+        table : {"regret", "weighted_regret", "cost", "criteria"}, default "regret"
+            The first three have a column for each future. "criteria" has the columns that
+            `by_alternative` gives.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each alternative, indexed by its name.
+
+        Raises
+        ------
+        InputError
+            If there is no such table.
+        """
+        import pandas
+
+        names = pandas.Index(self.matrix.alternatives, name="alternative")
+        if table == "criteria":
+            return pandas.DataFrame(self.by_alternative(), index=names)
+        matrices = {
+            "regret": self.regret,
+            "weighted_regret": self.weighted_regret,
+            "cost": self.matrix.costs,
+        }
+        if table not in matrices:
+            remedy = suggest(table, [*matrices, "criteria"])
+            raise InputError(Problem(table, "A decision has no such table.", remedy))
+        futures = pandas.Index(self.matrix.futures, name="future")
+        return pandas.DataFrame(matrices[table], index=names, columns=futures, copy=True)
 
 
 def decide(

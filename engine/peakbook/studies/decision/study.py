@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from peakbook.studies.decision.inputs import Alternative, DecisionInputs
 from peakbook.studies.decision.matrix import CostMatrix
 from peakbook.studies.sweep.batch import Unmet, size_each
 from peakbook.tariff.period_masks import in_demand_windows
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,21 @@ class SizeDecision:
             ],
             **self.decision.to_dict(self.currency),
         }
+
+    def to_frame(self, table: str = "regret") -> "pandas.DataFrame":
+        """The regret matrix, or another of the decision's tables.
+
+        Parameters
+        ----------
+        table : {"regret", "weighted_regret", "cost", "criteria"}, default "regret"
+            As for `Decision.to_frame`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each alternative, indexed by its name.
+        """
+        return self.decision.to_frame(table)
 
 
 class _Cell(NamedTuple):

@@ -1,14 +1,17 @@
 """One site of a portfolio, from its file to its figures."""
 
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from peakbook.case import Case
 from peakbook.errors import InputError, PeakbookError
+from peakbook.load.series import Load
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
+from peakbook.runtime.frames import Frame
 from peakbook.sizing.result import SizingFigures, figures_of
 from peakbook.studies.sweep.batch import QuietSizer
 
@@ -51,23 +54,35 @@ class SiteJob:
     meter: MeterOptions
 
     def __call__(self, path: Path) -> SiteResult:
-        """Whatever is wrong with one file must not stop the others, so nothing is raised."""
+        site = self._size(path.name, lambda: read_meter(path, self.meter))
+        # The row is headed with the file's name, so its reason need not repeat that or the folder.
+        reason = site.reason.replace(str(path), path.name).removeprefix(f"{path.name}: ")
+        return replace(site, reason=reason)
+
+    def from_load(self, site: "tuple[str, Load | Frame]") -> SiteResult:
+        """Size a site that is given by its name and its load, and not by a file."""
+        name, load = site
+        return self._size(
+            name, lambda: load if isinstance(load, Load) else read_meter(load, self.meter)
+        )
+
+    def _size(self, name: str, read: Callable[[], Load]) -> SiteResult:
+        """Whatever is wrong with one site must not stop the others, so nothing is raised."""
         try:
-            load, sizer = read_meter(path, self.meter), QuietSizer()
+            load, sizer = read(), QuietSizer()
             today = sizer.size(self.today.changed(load=load))
             second = sizer.size(self.second.changed(load=load))
         except InputError as error:
-            reason = " ".join(map(str, error.problems)).replace(str(path), path.name)
-            return SiteResult(path.name, reason=reason.removeprefix(f"{path.name}: "))
+            return SiteResult(name, reason=" ".join(map(str, error.problems)))
         except PeakbookError as error:
-            return SiteResult(path.name, reason=str(error))
+            return SiteResult(name, reason=str(error))
         except Exception as error:
             return SiteResult(
-                path.name, reason=f"Peakbook met a fault that it did not expect: {error!r}"
+                name, reason=f"Peakbook met a fault that it did not expect: {error!r}"
             )
         before = today.before
         figures = before.import_kwh, before.peak_kw, before.total
-        return SiteResult(path.name, *figures, figures_of(today), figures_of(second))
+        return SiteResult(name, *figures, figures_of(today), figures_of(second))
 
     def from_content(self, name: str, content: bytes) -> SiteResult:
         """For a machine that cannot see the folder."""

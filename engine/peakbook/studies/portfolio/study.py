@@ -1,22 +1,28 @@
 """Size every site of a folder, today and under a second price scenario, and rank them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from peakbook.case import Case
-from peakbook.errors import InputError, Problem
+from peakbook.errors import InputError, Problem, Problems
 from peakbook.load.series import Load
+from peakbook.runtime.frames import Frame, flattened, frame_of, is_frame
 from peakbook.runtime.parallel import run_each
 from peakbook.sizing.result import SizingFigures, warnings_of
 from peakbook.studies.portfolio.cluster import size_on_cluster
 from peakbook.studies.portfolio.inputs import PortfolioInputs
 from peakbook.studies.portfolio.journal import Journal
 from peakbook.studies.portfolio.site import SiteJob, SiteResult
+from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS
 from peakbook.studies.sweep.variables import SYSTEM_COST, variable_named, with_values
+
+if TYPE_CHECKING:
+    import pandas
 
 # What systems and Excel leave in folders, and portfolios written there earlier.
 _NO_SITE = re.compile(r"[.~].*|thumbs\.db|desktop\.ini|(.*-)?portfolio(-\d+)?\.xlsx", re.IGNORECASE)
@@ -52,14 +58,66 @@ class Portfolio:
             "warnings": list(self.warnings),
         }
 
+    def to_frame(self) -> "pandas.DataFrame":
+        """The ranking as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by `file`, the site's name, with `import_kwh`, `peak_kw` and `bill_before`.
+            The figures of `SizingFigures` follow for each scenario, such as `today_npv` and
+            `second_npv`. `reason` says why a site has no figures, and is otherwise empty.
+        """
+
+        def in_both_scenarios(keys: tuple[str, ...]) -> list[str]:
+            return [f"{scenario}_{key}" for scenario in ("today", "second") for key in keys]
+
+        own = ("file", "import_kwh", "peak_kw", "bill_before")
+        return frame_of(
+            (flattened(site.to_dict()) for site in self.sites),
+            (*own, *in_both_scenarios(FIGURE_KEYS), "reason"),
+            text=("file", "reason", *in_both_scenarios(TEXT_KEYS)),
+            index="file",
+        )
+
 
 def size_portfolio(
-    case: Case, inputs: PortfolioInputs, *, scheduler: str | None = None
+    case: Case,
+    inputs: PortfolioInputs | None = None,
+    *,
+    scheduler: str | None = None,
+    loads: "Mapping[str, Load | Frame] | None" = None,
 ) -> Portfolio:
     """Each file in turn is the case's load. With a `scheduler`, a Dask cluster does the work."""
-    folder, paths = _meter_files(inputs.folder)
+    inputs = inputs or PortfolioInputs()
+    if loads is None:
+        sites, resumed = _size_files(case, inputs, scheduler)
+    else:
+        named = _named_loads(loads, inputs, scheduler)
+        sites = run_each(_job_for(case, inputs).from_load, named, "Sizing sites", all_cores=True)
+        resumed = 0
+    sites.sort(key=_rank)
+    sized = [(site.today, site.second) for site in sites if site.today and site.second]
+    warnings = warnings_of(today for today, _ in sized)
+    if failed := len(sites) - len(sized):
+        what = "files" if loads is None else "loads"
+        warnings.insert(
+            0, f"{failed:,} of {len(sites):,} {what} could not be sized: see their rows."
+        )
+    return Portfolio(case.currency, tuple(sites), _payback_bands(sized), resumed, tuple(warnings))
+
+
+def _job_for(case: Case, inputs: PortfolioInputs) -> SiteJob:
     today = case.changed(load=Load.empty())
-    job = SiteJob(today, _second_scenario(today, inputs), inputs.meter)
+    return SiteJob(today, _second_scenario(today, inputs), inputs.meter)
+
+
+def _size_files(
+    case: Case, inputs: PortfolioInputs, scheduler: str | None
+) -> tuple[list[SiteResult], int]:
+    """The folder's sites, and how many of them an interrupted run had already sized."""
+    folder, paths = _meter_files(inputs.folder)
+    job = _job_for(case, inputs)
     journal = Journal(folder, job, paths)
     done = journal.done()
     waiting = [path for path in paths if path.name not in done]
@@ -68,14 +126,23 @@ def size_portfolio(
     else:
         sites = run_each(job, waiting, "Sizing sites", all_cores=True, on_done=journal.add)
     journal.discard()
-    sites = sorted([*done.values(), *sites], key=_rank)
-    sized = [(site.today, site.second) for site in sites if site.today and site.second]
-    warnings = warnings_of(today for today, _ in sized)
-    if failed := len(sites) - len(sized):
-        warnings.insert(
-            0, f"{failed:,} of {len(sites):,} files could not be sized: see their rows."
-        )
-    return Portfolio(case.currency, tuple(sites), _payback_bands(sized), len(done), tuple(warnings))
+    return [*done.values(), *sites], len(done)
+
+
+def _named_loads(
+    loads: "Mapping[str, Load | Frame]", inputs: PortfolioInputs, scheduler: str | None
+) -> "list[tuple[str, Load | Frame]]":
+    problems, named = Problems(), [(str(name), load) for name, load in loads.items()]
+    if inputs.folder:
+        problems.add("loads", "There is a folder as well.", "Give either loads or a folder.")
+    if scheduler:
+        message = "A cluster sizes only the files of a folder."
+        problems.add("scheduler", message, "Leave it out, or save the loads as files.")
+    if not named or not all(isinstance(load, Load) or is_frame(load) for _, load in named):
+        remedy = "Give a dict of one or more sites, each a Load, a Series or a DataFrame."
+        problems.add("loads", "This is not a load for each site.", remedy)
+    problems.raise_if_any()
+    return named
 
 
 def _meter_files(typed: str) -> tuple[Path, list[Path]]:

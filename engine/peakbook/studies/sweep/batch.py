@@ -1,7 +1,7 @@
 """Many sizings in a row, each cut down to its figures at once."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from typing import Generic, TypeVar
 
@@ -14,6 +14,10 @@ from peakbook.studies.sweep.variables import Variable, with_values
 
 Figures = TypeVar("Figures")
 Errors = tuple[type[PeakbookError], ...]
+# The keys of `SizingFigures.to_dict`, which are columns of the studies' tables, and those of them
+# that hold text.
+FIGURE_KEYS = tuple(each.name for each in fields(SizingFigures) if each.name != "warnings")
+TEXT_KEYS = ("technology", "scheme")
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from peakbook.errors import InputPath, Problems
+from peakbook.runtime.frames import frame_of
 from peakbook.tariff.billing.statement import Bill
 from peakbook.text.numbers import parse_number
 from peakbook.text.times import MONTHS, read_month
 
+if TYPE_CHECKING:
+    import pandas
+
 # The tariff counts as reproducing the invoices while their sums differ by no more than this.
 TOLERANCE = 0.02
+_FIGURES = ("invoiced", "billed", "difference", "share")
 
 
 @dataclass(frozen=True)
@@ -30,8 +35,7 @@ class InvoiceMatch:
         return self.difference / self.invoiced if self.invoiced else None
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("invoiced", "billed", "difference", "share")
-        return {key: getattr(self, key) for key in keys}
+        return {key: getattr(self, key) for key in _FIGURES}
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,16 @@ class InvoiceComparison:
     def to_dict(self) -> dict[str, Any]:
         months = [{"month": month + 1, **match.to_dict()} for month, match in self.months.items()]
         return {**self.total.to_dict(), "agrees": self.agrees, "months": months}
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The months that have an invoice, as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `invoiced`, `billed`, `difference` and `share`, indexed by `month` with January as 1.
+        """
+        return frame_of(self.to_dict()["months"], ("month", *_FIGURES), index="month")
 
 
 def compare_invoices(bill: Bill, invoices: Mapping[Any, object]) -> InvoiceComparison:

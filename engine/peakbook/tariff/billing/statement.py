@@ -1,10 +1,14 @@
 """A year's bill, line by line."""
 
-from dataclasses import asdict, dataclass
-from typing import Any, Literal, NamedTuple
+from dataclasses import asdict, dataclass, fields
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from peakbook.errors import InputPath
+from peakbook.runtime.frames import frame_of
 from peakbook.text.times import MONTHS
+
+if TYPE_CHECKING:
+    import pandas
 
 LineKind = Literal["energy", "export", "demand", "fixed", "tax", "minimum"]
 
@@ -140,3 +144,27 @@ class Bill:
             "lines": lines,
             "warnings": list(self.warnings),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The twelve monthly bills as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by `month`, with January as 1. The columns are the figures of `MonthBill`.
+        """
+        columns = [each.name for each in fields(MonthBill)]
+        return frame_of(self.to_dict()["months"], columns, index="month")
+
+    def lines_to_frame(self) -> "pandas.DataFrame":
+        """Every line of the bill as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `month`, `name`, `kind`, `quantity`, `unit`, `price` and `amount`, as in `BillLine`.
+            January is month 1, and a charge for the whole year has no month.
+        """
+        columns = ("month", "name", "kind", "quantity", "unit", "price", "amount")
+        lines = frame_of(self.to_dict()["lines"], columns, text=("name", "kind", "unit"))
+        return lines.astype({"month": "Int64"})
