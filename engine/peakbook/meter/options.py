@@ -1,5 +1,6 @@
 """What a user can say of a meter file, where the file itself does not."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from peakbook.errors import InputError, Problem
@@ -66,20 +67,31 @@ class MeterOptions(Parameters):
     )
 
 
+@dataclass(frozen=True)
+class OpenChoice(Problem):
+    """A problem that is settled by setting the option at its `path` to one of `choices`."""
+
+    choices: str = ""
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def setting(name: str) -> str:
+def setting(name: str, group: type[Parameters] = MeterOptions) -> str:
     """An option as both the command line and the workbook call it."""
-    return f'{flag(name)} ("{declarations(MeterOptions)[name].label}" in a workbook)'
+    return f'{flag(name)} ("{declarations(group)[name].label}" in a workbook)'
+
+
+def how_to_choose(name: str, choices: str, group: type[Parameters] = MeterOptions) -> str:
+    return f"Set {setting(name, group)} to one of: {choices}."
 
 
 def question(where: str, message: str, name: str, choices: str = "") -> InputError:
     """A refusal that names the choices, and the option that settles it."""
     choices = choices or ", ".join(declarations(MeterOptions)[name].choices)
-    remedy = f"Set {setting(name)} to one of: {choices}."
-    return InputError(Problem(where, message, remedy, (SECTION, name)))
+    remedy = how_to_choose(name, choices)
+    return InputError(OpenChoice(where, message, remedy, (SECTION, name), choices))
 
 
 def request(where: str, message: str, names: tuple[str, ...]) -> Problem:

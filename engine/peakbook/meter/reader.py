@@ -32,6 +32,7 @@ from peakbook.text.words import counted
 
 Rows = Sequence[Sequence[object]]
 HEADINGS = ("Interval start", "Import (kW)", "Export (kW)")
+_LABELS = {Role.IMPORT: "Import", Role.EXPORT: "Export", Role.GENERATION: "Generation"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +151,7 @@ def _load_of(channels: list[Channel], options: MeterOptions, source: str) -> Loa
 def _with_gaps(choice: Choice, placer: Placer) -> Load:
     """The chosen channels as one load, whose import is NaN where it has no reading."""
     first, *others = choice.load
-    unit = _unit_of(first, "Import", None, placer)
+    unit = _unit_of(first, Role.IMPORT, None, placer)
     interval_grid, drawn_kw = placer.first(first, unit)
     is_negative = (drawn_kw < 0).any() and not (drawn_kw > 0).any()
     if not others and first.role in (Role.IMPORT, Role.CONSUMPTION) and is_negative:
@@ -159,16 +160,16 @@ def _with_gaps(choice: Choice, placer: Placer) -> Load:
             f'"{first.name}" is never positive, so its negative readings are taken as import.'
         )
     for channel in others:
-        drawn_kw = drawn_kw + _added(channel, "Import", unit, interval_grid, placer, drawn_kw)
+        drawn_kw = drawn_kw + _added(channel, Role.IMPORT, unit, interval_grid, placer, drawn_kw)
     fed_kw, made_kw = (
         sum(
             (
-                _outflow(_added(each, label, unit, interval_grid, placer, drawn_kw))
+                _outflow(_added(each, role, unit, interval_grid, placer, drawn_kw))
                 for each in channels
             ),
             np.zeros(interval_grid.count),
         )
-        for label, channels in (("Export", choice.export), ("Generation", choice.generation))
+        for role, channels in ((Role.EXPORT, choice.export), (Role.GENERATION, choice.generation))
     )
     # Some files leave the import blank while the site exports.
     net_kw = np.where(np.isnan(drawn_kw) & (fed_kw > 0), 0, drawn_kw) - made_kw
@@ -187,21 +188,21 @@ def _outflow(power_kw: Floats) -> Floats:
 
 def _added(
     channel: Channel,
-    label: str,
+    role: Role,
     usual_unit: str,
     interval_grid: IntervalGrid,
     placer: Placer,
     drawn_kw: Floats,
 ) -> Floats:
     """A further channel's kW, taken as zero where it has no reading."""
-    power_kw = placer.beside(interval_grid, channel, _unit_of(channel, label, usual_unit, placer))
+    power_kw = placer.beside(interval_grid, channel, _unit_of(channel, role, usual_unit, placer))
     if missing := int((np.isnan(power_kw) & ~np.isnan(drawn_kw)).sum()):
         remark = f'"{channel.name}" is taken as zero in {counted(missing, "blank interval")}.'
-        (placer.remarks.notes if label == "Export" else placer.remarks.warnings).append(remark)
+        (placer.remarks.notes if role is Role.EXPORT else placer.remarks.warnings).append(remark)
     return np.nan_to_num(power_kw)
 
 
-def _unit_of(channel: Channel, label: str, usual_unit: str | None, placer: Placer) -> str:
+def _unit_of(channel: Channel, role: Role, usual_unit: str | None, placer: Placer) -> str:
     given, remarks = placer.options.unit, placer.remarks
     unit = given or channel.unit or usual_unit
     if unit is None:
@@ -216,7 +217,7 @@ def _unit_of(channel: Channel, label: str, usual_unit: str | None, placer: Place
         )
     meaning = "the energy in each interval" if is_energy(unit) else "mean power"
     remarks.notes += [
-        f'{label} is "{channel.name}", read as {meaning} in {unit}.',
+        f'{_LABELS[role]} is "{channel.name}", read as {meaning} in {unit}.',
         *channel.readings.notes,
     ]
     remarks.warnings += channel.readings.warnings

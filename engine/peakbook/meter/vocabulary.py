@@ -8,13 +8,14 @@ import unicodedata
 from functools import lru_cache
 
 from peakbook.meter.channel import Marks, Role
+from peakbook.text.times import MONTH_NAMES
 
 # Each unit's size in kW, or in kWh.
 UNIT_SIZES = {"W": 0.001, "kW": 1.0, "MW": 1000.0, "Wh": 0.001, "kWh": 1.0, "MWh": 1000.0}
 
 
 def is_energy(unit: str) -> bool:
-    return unit.endswith("h")
+    return unit in ("Wh", "kWh", "MWh")
 
 
 @lru_cache(maxsize=4096)
@@ -153,13 +154,11 @@ MISSING_MARKS = frozenset(
     ("", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "missing",
      "no data", "k.a.", "n.v.", "n/d", "nd", "n/e")
 )  # fmt: skip
-_MONTH_STEMS = (
-    "jan ene gen", "feb fev", "mar maa mrt mrz mae", "apr avr abr", "may mai mei mag",
-    "jun juin giu", "jul juil lug", "aug aou ago", "sep set", "oct okt ott out", "nov",
-    "dec dez dic",
-)  # fmt: skip
+# A month is known by its first three letters, but French needs four to tell juin from juillet.
 MONTH_OF_STEM = {
-    stem: month for month, stems in enumerate(_MONTH_STEMS, 1) for stem in stems.split()
+    name[: 4 if name.startswith("jui") else 3]: month
+    for month, names in enumerate(MONTH_NAMES, 1)
+    for name in words(names).split()
 }
 WEEKDAY_STEMS = (
     "mon tue wed thu fri sat sun die mit don fre sam son lun mar mer jeu ven dim mie jue vie sab "

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from peakbook.errors import InputError, InputPath, Problem, suggest
 from peakbook.tariff import rows
 from peakbook.tariff.inputs import TariffInputs
+from peakbook.tariff.rows import Taxed
 from peakbook.text.times import read_months
 
 Tiered = TypeVar("Tiered", rows.EnergyPrice, rows.DemandCharge)
-Taxed = Literal["energy", "demand", "fixed"]
 
 
 class Tier(NamedTuple):
@@ -20,7 +20,9 @@ class Tier(NamedTuple):
     price: float
     # The input that holds the price; empty where a factor has changed it.
     path: InputPath
-    unit: str = ""
+    # Whether an energy tier's start is for each day of the month, and for each kW of its peak.
+    is_per_day: bool = False
+    is_per_kw: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class EnergyTerm:
 
     @property
     def depends_on_peak(self) -> bool:
-        return any("per kW" in tier.unit and tier.start for tier in self.tiers)
+        return any(tier.is_per_kw and tier.start for tier in self.tiers)
 
     @property
     def price_steps(self) -> tuple[Tier, ...]:
@@ -48,9 +50,7 @@ class EnergyTerm:
     def tier_starts_kwh(self, days: int, peak_kw: float) -> list[float]:
         """Where each tier starts in one month. A later tier cuts short those nested before it."""
         starts = [
-            tier.start
-            * (days if tier.unit.endswith("a day") else 1)
-            * (peak_kw if "per kW" in tier.unit else 1)
+            tier.start * (days if tier.is_per_day else 1) * (peak_kw if tier.is_per_kw else 1)
             for tier in self.tiers
         ]
         return [min(starts[index:]) for index in range(len(starts))]
@@ -91,8 +91,7 @@ class Terms:
         """For each tax, what it is levied on when the charges of this kind come to 1."""
         bases, with_taxes = [], 1.0
         for _, tax in self.taxes:
-            applies = tax.applies_to == "everything" or kind in tax.applies_to
-            bases.append((with_taxes if tax.compounds else 1.0) if applies else 0.0)
+            bases.append((with_taxes if tax.compounds else 1.0) if tax.is_levied_on(kind) else 0.0)
             with_taxes += bases[-1] * tax.rate
         return bases
 
@@ -195,7 +194,7 @@ def _energy_term(tariff: TariffInputs, tiers: list[tuple[int, rows.EnergyPrice]]
     prices = tuple(
         scaled(
             row.price_per_kwh, tariff.energy_price_scale, "energy_prices", index, "price_per_kwh"
-        )._replace(start=row.from_kwh, unit=row.tier_unit)
+        )._replace(start=row.from_kwh, is_per_day=row.tier_is_per_day, is_per_kw=row.tier_is_per_kw)
         for index, row in tiers
     )
     index, first = tiers[0]

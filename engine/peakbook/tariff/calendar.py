@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from peakbook.arrays import Bools, Ints, Stamps
+from peakbook.load.intervals import weekday_of
 from peakbook.load.series import Load
 from peakbook.parameters import Conflict, Parameters, parameter
 from peakbook.text import times
@@ -85,7 +86,7 @@ class RecurringWindow(Parameters):
         first = _day_number(times.read_day(self.from_date or "Jan"))
         last = _day_number(times.read_day(self.to_date or "Dec", is_end=True))
         # Whoever ends a season on 28 February means the month's end.
-        last += self.to_date == "28 Feb" and self.from_date != self.to_date
+        last += last == _day_number(date(LEAP_YEAR, 2, 28)) and first != last
         start = times.read_minute(self.from_time or "00:00") // 15
         end = times.read_minute(self.to_time or "24:00", is_end=True) // 15
         inside = np.zeros(PATTERN_SHAPE, dtype=np.bool_)
@@ -175,8 +176,7 @@ class Calendar:
     def places(self, holidays: Holidays) -> Ints:
         """Each interval's place in a flattened pattern."""
         if holidays not in self.kept:
-            # 1 January 1970 was a Thursday.
-            kind = np.where(holidays.among(self.days), HOLIDAY, (self.days.astype(int) + 3) % 7)
+            kind = np.where(holidays.among(self.days), HOLIDAY, weekday_of(self.days))
             self.kept[holidays] = (_day_numbers(self.days) * 8 + kind)[self.day] * 96 + self.quarter
         return self.kept[holidays]
 

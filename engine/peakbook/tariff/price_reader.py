@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 from peakbook.errors import InputError, Problem
-from peakbook.meter.options import MeterOptions, flag
+from peakbook.meter.options import MeterOptions, OpenChoice, how_to_choose
 from peakbook.parameters import Parameters, declarations, parameter
 from peakbook.runtime.frames import Frame, is_frame
 
@@ -116,12 +116,9 @@ def _about_prices(problem: Problem) -> Problem:
     if problem.path[-1:] == ("start",):
         # Prices have no option that stands in for their stamps.
         return replace(problem, remedy="Give each price its date and time.", path=())
-    remedy = problem.remedy
-    for name, declared in declarations(PriceOptions).items():
-        meter_name = name.removeprefix("price_")
-        label = declarations(MeterOptions)[meter_name].label
-        remedy = remedy.replace(flag(meter_name), flag(name))
-        remedy = remedy.replace(f'"{label}"', f'"{declared.label}"')
-        if problem.path[-1:] == (meter_name,):
-            return replace(problem, remedy=remedy, path=(SECTION, name))
-    return replace(problem, remedy=remedy, path=())
+    name = f"price_{problem.path[-1]}" if problem.path else ""
+    if name not in declarations(PriceOptions):
+        return replace(problem, path=())
+    if isinstance(problem, OpenChoice):
+        problem = replace(problem, remedy=how_to_choose(name, problem.choices, PriceOptions))
+    return replace(problem, path=(SECTION, name))

@@ -9,6 +9,18 @@ from peakbook.tariff.calendar import RecurringWindow
 from peakbook.text import times
 
 TierUnit = Literal["kWh a month", "kWh a day", "kWh per kW", "kWh per kW a day"]
+# The units in which a tier's start is multiplied by the month's days, and by its peak.
+_UNITS_PER_DAY: tuple[TierUnit, ...] = ("kWh a day", "kWh per kW a day")
+_UNITS_PER_KW: tuple[TierUnit, ...] = ("kWh per kW", "kWh per kW a day")
+Taxed = Literal["energy", "demand", "fixed"]
+TaxScope = Literal["everything", "energy and demand", "energy", "demand", "fixed"]
+_TAXED_IN_SCOPE: dict[TaxScope, tuple[Taxed, ...]] = {
+    "everything": ("energy", "demand", "fixed"),
+    "energy and demand": ("energy", "demand"),
+    "energy": ("energy",),
+    "demand": ("demand",),
+    "fixed": ("fixed",),
+}
 
 
 def _name(label: str = "Charge") -> Any:
@@ -92,6 +104,14 @@ class EnergyPrice(Parameters):
     )
     from_full_load_hours: float | None = _band()
     scheme: str = _scheme()
+
+    @property
+    def tier_is_per_day(self) -> bool:
+        return self.tier_unit in _UNITS_PER_DAY
+
+    @property
+    def tier_is_per_kw(self) -> bool:
+        return self.tier_unit in _UNITS_PER_KW
 
 
 class DemandCharge(Parameters):
@@ -208,13 +228,16 @@ class Tax(Parameters):
     rate: float = parameter(
         REQUIRED, "Rate", SHARE, help="A negative rate is a discount.", above=-1, at_most=1
     )
-    applies_to: Literal["everything", "energy and demand", "energy", "demand", "fixed"] = parameter(
+    applies_to: TaxScope = parameter(
         "everything", "Applies to", help="The charges that it is levied on."
     )
     compounds: bool = parameter(
         True, "Compounds", help="Yes if it is also levied on the taxes in the rows above."
     )
     scheme: str = _scheme()
+
+    def is_levied_on(self, kind: Taxed) -> bool:
+        return kind in _TAXED_IN_SCOPE[self.applies_to]
 
 
 class Reduction(Parameters):

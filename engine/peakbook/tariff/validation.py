@@ -8,7 +8,7 @@ from peakbook.errors import suggest
 from peakbook.tariff.applicable import Terms, bands_of, charges_in_tiers, terms_of
 from peakbook.tariff.inputs import TariffInputs
 from peakbook.tariff.periods import Fault, overlaps, uncovered
-from peakbook.tariff.rows import DemandCharge
+from peakbook.tariff.rows import DemandCharge, EnergyPrice
 
 _PRICED_TABLES = (
     "energy_prices",
@@ -111,8 +111,8 @@ def _tier_faults(tariff: TariffInputs, table: str, start: str) -> Iterator[Fault
                     yield (table, index, column), f"{message} Make them equal."
 
 
-def _is_per_kw(row: Any) -> bool:
-    return "per kW" in vars(row).get("tier_unit", "") and row.from_kwh > 0
+def _is_per_kw(row: EnergyPrice | DemandCharge) -> bool:
+    return isinstance(row, EnergyPrice) and row.tier_is_per_kw and row.from_kwh > 0
 
 
 def _differs(row: Any, first: Any, column: str) -> bool:

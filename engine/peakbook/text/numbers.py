@@ -27,6 +27,31 @@ def parse_number(value: object) -> float:
     return number
 
 
+def parse_fraction(value: object) -> float:
+    """As `parse_number`, but also reads "1/5". Raises ZeroDivisionError for "1/0"."""
+    if isinstance(value, str) and value.count("/") == 1 and not value.startswith("#"):
+        part, whole = map(parse_number, value.split("/"))
+        return part / whole
+    return parse_number(value)
+
+
+def split_list(typed: str, *, count_is_known: bool = False) -> list[str]:
+    """The entries of a typed list of numbers, still as text.
+
+    Semicolons, line ends and a comma before a space part entries. A space or a comma alone may
+    belong to one number, as in "1 200" and "0,5". They part entries only if `count_is_known`: the
+    caller then checks how many there are, so that a wrong split cannot go unseen. For the same
+    reason blank entries are then kept.
+    """
+    if not count_is_known:
+        return [entry for entry in map(str.strip, re.split(r"[;\n]|,\s", typed)) if entry]
+    typed = re.sub(r"\s+%", "%", typed.strip())
+    if ";" in typed:
+        return [entry.strip() for entry in typed.split(";")]
+    has_decimal_commas = re.fullmatch(r"(\d+(,\d+)?%?,?\s+)+\d+(,\d+)?%?", typed)
+    return re.split(r",?\s+" if has_decimal_commas else r"\s*,\s*|\s+", typed)
+
+
 def _parse_text(typed: str) -> float:
     if typed.startswith("#"):
         raise ValueError(f"The cell shows the error {typed}. Mend its formula or type a number.")

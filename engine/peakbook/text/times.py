@@ -14,17 +14,18 @@ SECONDS_A_DAY = 86_400
 # A day of the year is held as a date in a leap year, so that 29 February has its place.
 LEAP_YEAR = 2000
 
-_MONTH_NAMES = (
-    "january januar janvier enero",
+# Each month's spellings in the languages of typed dates and of meter files, from January on.
+MONTH_NAMES = (
+    "january januar janvier enero gennaio",
     "february februar février febrero",
-    "march märz mrz mars marzo",
+    "march märz maerz mrz mars marzo maart mrt",
     "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
+    "may mai mayo maggio mei",
+    "june juni juin junio giugno",
+    "july juli juillet julio luglio",
     "august août agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
+    "september septembre septiembre settembre",
+    "october oktober octobre octubre ottobre outubro",
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
@@ -147,7 +148,7 @@ def _month_number(word: str) -> int:
     word = word.casefold().removesuffix(".")
     found = [
         number
-        for number, names in enumerate(_MONTH_NAMES, start=1)
+        for number, names in enumerate(MONTH_NAMES, start=1)
         if len(word) >= 3 and any(name.startswith(word) for name in names.split())
     ]
     return found[0] if len(found) == 1 else 0

@@ -6,6 +6,9 @@ import numpy as np
 
 from peakbook.text.times import SECONDS_A_DAY
 
+# A sum of money below this is shown with its cents.
+CENTS_BELOW = 100
+
 
 def moment(stamp: np.datetime64 | int) -> str:
     """`2024-03-31 02:00`, from a stamp or its seconds since 1970. Seconds show only if any."""
@@ -22,6 +25,11 @@ def duration(seconds: float) -> str:
         if seconds >= size:
             return counted(seconds / size, noun)
     return counted(seconds, "second")
+
+
+def money(amount: float) -> str:
+    """Such as "12.50" or "1,250", without a currency."""
+    return f"{amount:,.2f}" if abs(amount) < CENTS_BELOW else f"{amount:,.0f}"
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

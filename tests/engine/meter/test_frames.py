@@ -175,11 +175,11 @@ def test_a_process_recorded_against_the_time_since_its_start():
         (with_value(POWER, 0, "off"), 'Series, row 0, column "kW": "off" is not a number. Type'),
         (with_value(POWER, 9, np.inf), 'Series, row 9, column "kW": "inf" is not a number'),
         (
-            pd.DataFrame({"time": STARTS.where(STARTS != STARTS[0]), "kW": KW}),
+            pd.DataFrame({"time": STARTS.where(STARTS[0] != STARTS), "kW": KW}),
             'DataFrame, row 0, column "time": The reading has no time stamp. Mend it',
         ),
         (
-            pd.DataFrame({"time": STARTS.where(STARTS != STARTS[30]), "kW": KW})[20:],
+            pd.DataFrame({"time": STARTS.where(STARTS[30] != STARTS), "kW": KW})[20:],
             'DataFrame, row 30, column "time": The reading has no time stamp',
         ),
         (pd.concat([POWER, POWER + 1]), "Different readings share a time stamp"),

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+import peakbook
 from peakbook.errors import Problems
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import CaseFlags, Json, Meter, MeterFlags
@@ -40,13 +41,10 @@ def bill(
     as_json: Json = False,
 ) -> None:
     """The year's bill without a battery."""
-    from peakbook.studies import bill as billing
-    from peakbook.tariff.billing.invoices import compare_invoices
-
     case = flags.case(reading.read(meter), reading.settings)
-    found = billing.bill(case, scheme)
-    totals = {name: billing.bill(case, name).total for name in case.tariff.schemes}
-    comparison = compare_invoices(found, _by_month(invoices or []))
+    found = peakbook.bill(case, scheme)
+    totals = {name: peakbook.bill(case, name).total for name in case.tariff.schemes}
+    comparison = peakbook.compare_invoices(found, _by_month(invoices or []))
     warnings = [*found.warnings, *comparison.warnings]
     if as_json:
         result = {"currency": case.currency, **found.to_dict(), "schemes": totals}

@@ -1,11 +1,12 @@
 """`peakbook decide`"""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import peakbook
+from peakbook.text.numbers import split_list
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import Json
 
@@ -36,27 +37,16 @@ def decide(
     as_json: Json = False,
 ) -> None:
     """Choose among alternatives by expected cost, regret and stability."""
-    from peakbook.studies.decision import criteria
     from peakbook.studies.decision.criteria import DEFAULT_SAMPLES
-    from peakbook.studies.decision.matrix import read_cost_matrix
     from peakbook_sheets.words.decision import summary
 
-    typed = None if probabilities is None else _listed(probabilities)
-    decision = criteria.decide(
-        read_cost_matrix(matrix), typed, samples=samples or DEFAULT_SAMPLES, seed=seed
+    typed = None if probabilities is None else split_list(probabilities, count_is_known=True)
+    decision = peakbook.decide(
+        peakbook.read_cost_matrix(matrix), typed, samples=samples or DEFAULT_SAMPLES, seed=seed
     )
     terminal.report(decision.to_dict(), summary(decision), as_json)
     if not as_json:
         _print_alternatives(decision)
-
-
-def _listed(typed: str) -> list[str]:
-    """Where semicolons or spaces part the numbers, a comma within one is its decimal mark."""
-    typed = re.sub(r"\s+%", "%", typed.strip())
-    if ";" in typed:
-        return [each.strip() for each in typed.split(";")]
-    has_decimal_commas = re.fullmatch(r"(\d+(,\d+)?%?,?\s+)+\d+(,\d+)?%?", typed)
-    return re.split(r",?\s+" if has_decimal_commas else r"\s*,\s*|\s+", typed)
 
 
 def _print_alternatives(decision: "Decision") -> None:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem, suggest
 from peakbook.studies.decision.matrix import CostMatrix, checked_probabilities
+from peakbook.text import words
 
 if TYPE_CHECKING:
     import pandas
@@ -25,7 +26,8 @@ DIVIDED = (
     "Choose {best} for the lowest expected cost, or {safest} to limit your regret, "
     "at an expected cost that is {extra} higher."
 )
-CENTS_BELOW = 100
+# The names under which the Decision sheet imports these.
+CENTS_BELOW, in_words = words.CENTS_BELOW, words.money
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +183,7 @@ class Decision:
 
     def recommendation(self, currency: str = "") -> str:
         best, safest = self.least_expected_cost, self.least_weighted_regret
-        extra = f"{in_words(self.cost_of_caution)} {currency}".strip()
+        extra = f"{words.money(self.cost_of_caution)} {currency}".strip()
         return (AGREED if best == safest else DIVIDED).format(best=best, safest=safest, extra=extra)
 
     @property
@@ -298,10 +300,6 @@ def decide(
         notes.append("No probabilities were given, so every future counts as equally likely.")
     shares = checked_probabilities(probabilities, count)
     return Decision(matrix, shares, samples, seed, tuple(notes))
-
-
-def in_words(amount: float) -> str:
-    return f"{amount:,.2f}" if abs(amount) < CENTS_BELOW else f"{amount:,.0f}"
 
 
 def _least(values: Floats) -> int:

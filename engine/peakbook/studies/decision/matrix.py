@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -20,7 +21,7 @@ from peakbook.meter.formats.spreadsheets import check_extents, workbook_grids
 from peakbook.meter.table.grid import Grid
 from peakbook.meter.table.numbers import read_numbers
 from peakbook.meter.table.values import MOST_CELLS_NAMED, refuse_cells
-from peakbook.text.numbers import parse_number
+from peakbook.text.numbers import parse_fraction
 
 # Three times 33.3% is meant as a whole.
 ROUNDING_ALLOWED = 0.002
@@ -101,14 +102,10 @@ def checked_probabilities(
 def _share(typed: object) -> float:
     if typed is None or typed == "":
         raise ValueError("The probability is blank. Type 0 for a future that will not happen.")
-    if isinstance(typed, str) and typed.count("/") == 1 and not typed.startswith("#"):
-        part, whole = map(parse_number, typed.split("/"))
-        share = part / whole if whole else -1.0
-    else:
-        share = parse_number(typed)
-    if share < 0:
-        raise ValueError(f"A probability cannot be {typed}. Type one from 0 to 100%.")
-    return share
+    with suppress(ZeroDivisionError):
+        if (share := parse_fraction(typed)) >= 0:
+            return share
+    raise ValueError(f"A probability cannot be {typed}. Type one from 0 to 100%.")
 
 
 def read_cost_matrix(path: str | PathLike[str]) -> CostMatrix:

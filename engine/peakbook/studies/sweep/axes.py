@@ -9,7 +9,7 @@ from functools import partial
 from peakbook.errors import InputError, InputPath, Problem, Problems
 from peakbook.parameters import SHARE
 from peakbook.studies.sweep.variables import EXACT_CAPPING, Variable
-from peakbook.text.numbers import parse_number
+from peakbook.text.numbers import parse_number, split_list
 
 MOST_CELLS = 10_000
 Values = str | Iterable[object] | None
@@ -35,7 +35,7 @@ def axis_of(variable: Variable, typed: Values, today: float | None, path: InputP
     problems = Problems()
     where, values = str(path[-1]), set()
     try:
-        listed = _listed(typed, partial(_number, variable, today)) or _around(variable, today)
+        listed = _values(typed, partial(_number, variable, today)) or _around(variable, today)
     except ValueError as error:
         raise InputError(Problem(where, str(error), path=path)) from None
     for each in listed:
@@ -58,12 +58,11 @@ def _number(variable: Variable, today: float | None, text: str) -> float:
     return variable.rounded(float(f"{parse_number(text) * today:.12g}"))
 
 
-def _listed(typed: Values, number: Callable[[str], float]) -> list[object]:
+def _values(typed: Values, number: Callable[[str], float]) -> list[object]:
     if not isinstance(typed, str):
         return [] if typed is None else list(typed)
     values: list[object] = []
-    # A comma with no space after it may be a decimal comma.
-    for part in filter(None, map(str.strip, re.split(r"[;\n]|,\s", typed))):
+    for part in split_list(typed):
         if re.search(r"[\d%]\s+[-+.\d]", part) or part.count(",") > 1:
             raise ValueError(f'"{part}" could be one number or several. {_HOW_TO_TYPE}')
         found = _RANGE.fullmatch(part)

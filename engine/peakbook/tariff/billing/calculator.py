@@ -6,14 +6,22 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.load.series import Load
-from peakbook.tariff.applicable import Taxed, Terms, bands_of, scheme_named, terms_of
-from peakbook.tariff.billing import lines as bill_lines
+from peakbook.tariff.applicable import Terms, bands_of, scheme_named, terms_of
+from peakbook.tariff.billing.lines import (
+    contracted_lines,
+    declared_lines,
+    demand_lines,
+    energy_lines,
+    export_lines,
+    fixed_lines,
+    hourly_lines,
+)
 from peakbook.tariff.billing.statement import Bill, BillLine, MonthBill
 from peakbook.tariff.billing.warnings import warnings_of
 from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import layout_of
-from peakbook.tariff.rows import Reduction
+from peakbook.tariff.rows import Reduction, Taxed
 
 __all__ = ["Bill", "BillLine", "MonthBill", "bill", "bill_as_metered"]
 
@@ -84,17 +92,17 @@ def _charged_lines(terms: Terms, metered: Metered) -> tuple[list[BillLine], list
     lines: list[BillLine] = []
     network: list[BillLine] = []
     for energy in terms.energy:
-        found = list(bill_lines.energy_lines(energy, metered))
-        lines += [*found, *bill_lines.export_lines(energy, metered)]
+        found = list(energy_lines(energy, metered))
+        lines += [*found, *export_lines(energy, metered)]
         network += found if energy.network else []
-    lines += bill_lines.hourly_lines(terms, metered)
+    lines += hourly_lines(terms, metered)
     for demand in terms.demand:
-        found = list(bill_lines.demand_lines(demand, metered))
+        found = list(demand_lines(demand, metered))
         lines += found
         network += found if demand.row.network else []
-    lines += bill_lines.contracted_lines(terms, metered)
-    lines += bill_lines.declared_lines(terms, metered)
-    lines += bill_lines.fixed_lines(terms, metered)
+    lines += contracted_lines(terms, metered)
+    lines += declared_lines(terms, metered)
+    lines += fixed_lines(terms, metered)
     return lines, network
 
 
