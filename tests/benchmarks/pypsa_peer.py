@@ -18,7 +18,7 @@ def annual_cost_by_pypsa(case):
     warnings.filterwarnings("ignore", category=FutureWarning)
     technology = case.technologies[0]
     formulation = Formulation(ProjectYears(case, technology, case.year()), case.tariff.schemes[0])
-    problem = formulation.problem(formulation.aims()[0], [])
+    problem = formulation.problem(formulation.variants()[0], [])
     year, costs = problem.years[0], problem.costs
     charges, ample_kw = year.charges, 10 * problem.scale_kw
 
@@ -45,10 +45,10 @@ def annual_cost_by_pypsa(case):
         e_min_pu=technology.soc_min,
         e_max_pu=technology.soc_max,
         standing_loss=technology.self_discharge_per_hour,
-        capital_cost=costs.per_kwh,
+        capital_cost=costs.per_unit.energy_kwh,
     )
     for name, ends, efficiency, cost in (
-        ("charge", ("site", "store"), technology.charge_efficiency, costs.per_kw),
+        ("charge", ("site", "store"), technology.charge_efficiency, costs.per_unit.power_kw),
         ("discharge", ("store", "site"), technology.discharge_efficiency, 0),
     ):
         link = {"efficiency": efficiency, "capital_cost": cost, "p_nom_extendable": True}

@@ -6,8 +6,8 @@ import pytest
 from peakbook import Load, Technology, lookup, round_size, size
 from peakbook.finance.appraisal import appraise
 from peakbook.finance.assumptions import Finance
-from peakbook.finance.project import Project
 from peakbook_sheets.registry import example
+from support.finance_mixes import level_project
 from support.small_cases import case_of, hourly_factory, one_spike
 
 NMC = Technology.preset("martins-nmc")
@@ -41,9 +41,7 @@ def nmc_case(load, **settings):
 
 
 def appraised(investment, saving):
-    years, none = NMC.life_years, (0.0,) * NMC.life_years
-    project = Project(investment, 0, 0, 0, years, years, none, (saving,) * years, none)
-    return appraise(project, Finance())
+    return appraise(level_project(investment, saving, NMC.life_years), Finance())
 
 
 @pytest.mark.parametrize(

@@ -15,9 +15,11 @@ def plain_controller_kw(load_kw, threshold_kw, store):
     """The import under thresholds that are never raised."""
     stored_kwh, grid_kw = store.usable_kwh, []
     for kw, most_kw in zip(load_kw.tolist(), threshold_kw.tolist(), strict=True):
-        out_kw = min(max(kw - most_kw, 0), store.discharge_kw, stored_kwh / store.kwh_out_per_kw)
+        out_kw = min(
+            max(kw - most_kw, 0), store.discharge_limit_kw, stored_kwh / store.kwh_out_per_kw
+        )
         room_kw = (store.usable_kwh - stored_kwh) / store.kwh_in_per_kw
-        in_kw = min(max(most_kw - kw, 0), store.charge_kw, room_kw)
+        in_kw = min(max(most_kw - kw, 0), store.charge_limit_kw, room_kw)
         stored_kwh += in_kw * store.kwh_in_per_kw - out_kw * store.kwh_out_per_kw
         grid_kw.append(kw + in_kw - out_kw)
     return np.array(grid_kw)
@@ -33,7 +35,9 @@ def test_the_steel_works_with_three_per_cent_more_load(shared_data, period, pric
     controller = controller_of(case)
     design, year = controller.setting.design, case.year().scaled(1.03)
     ideal = design.sizing.battery_saving
-    grid_kw = plain_controller_kw(year.net_kw, design.sizing.dispatch.threshold_kw, design.store(0))
+    grid_kw = plain_controller_kw(
+        year.net_kw, design.sizing.dispatch.threshold_kw, design.battery(0)
+    )
     saving = bill(case.tariff, year).total - bill(case.tariff, year, grid_kw).total
     assert saving / ideal == pytest.approx(plain, abs=0.01)
     assert earned_in(controller, year).saving / ideal == pytest.approx(raising, abs=0.01)

@@ -22,7 +22,7 @@ from peakbook_sheets.sheets.size.cash_flow.sheet import FIGURES
 from peakbook_sheets.template import new_book
 from support import libreoffice
 from support.calc import running_calc
-from support.finance_mixes import random_finance
+from support.finance_mixes import battery_project, random_finance
 
 SCHEDULE_ROWS = 8
 ERRORS = 4
@@ -81,8 +81,7 @@ class LiveBook:
         """The solved size and savings, at another technology's prices."""
         kwh, kw, first = self.sizing.energy_kwh, self.sizing.power_kw, self.sizing.project
         priced, years = technology.in_site_currency(), finance.horizon_for(technology.life_years)
-        return replace(
-            first,
+        return battery_project(
             battery_investment=priced.energy_cost_per_kwh * kwh,
             inverter_investment=priced.power_cost_per_kw * kw,
             fixed_investment=priced.fixed_cost,
@@ -93,6 +92,7 @@ class LiveBook:
             energy_saving=first.energy_saving[:1] * years,
             demand_saving=first.demand_saving[:1] * years,
             service_income=first.service_income[:1] * years,
+            deferral_value=first.deferral_value,
         )
 
     def assert_shows(self, project, finance):

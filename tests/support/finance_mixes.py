@@ -3,7 +3,7 @@
 import numpy as np
 
 from peakbook.finance.assumptions import Finance
-from peakbook.finance.project import Project
+from peakbook.finance.project import BATTERY, FIXED_COST, INVERTER, Asset, Project
 
 PRICE_CHANGES = ("energy_escalation", "demand_escalation", "service_escalation", "om_escalation")
 
@@ -42,7 +42,7 @@ def random_finance(rng):
 def random_project(rng, finance):
     life = int(rng.integers(3, 21))
     fading = 0.985 ** np.arange(finance.horizon_for(life))
-    return Project(
+    return battery_project(
         battery_investment=rng.uniform(2e4, 2e5),
         inverter_investment=rng.uniform(1e4, 8e4),
         fixed_investment=rng.uniform(0, 2e4),
@@ -56,8 +56,33 @@ def random_project(rng, finance):
     )
 
 
+def battery_project(
+    *,
+    battery_investment,
+    battery_life_years,
+    inverter_life_years,
+    inverter_investment=0.0,
+    fixed_investment=0.0,
+    om_per_year=0.0,
+    **earned,
+):
+    """A battery, its inverter and a fixed cost. `earned` holds the other fields of a project."""
+    assets = (
+        Asset(BATTERY, battery_investment, battery_life_years, om_per_year),
+        Asset(INVERTER, inverter_investment, inverter_life_years),
+        Asset(FIXED_COST, fixed_investment),
+    )
+    return Project(assets, **earned)
+
+
 def level_project(investment, saving, years, **changes):
     """One purchase that lasts `years` and saves the same each year."""
-    zeros = (0.0,) * years
-    plain = Project(investment, 0, 0, 0, years, years, zeros, (saving,) * years, zeros)
-    return Project(**{**vars(plain), **changes})
+    plain = {
+        "battery_investment": investment,
+        "battery_life_years": years,
+        "inverter_life_years": years,
+        "energy_saving": (0.0,) * years,
+        "demand_saving": (saving,) * years,
+        "service_income": (0.0,) * years,
+    }
+    return battery_project(**plain | changes)

@@ -6,6 +6,7 @@ import numpy as np
 
 from peakbook.optimise.problem import SizeCosts, SizingProblem, Year
 from peakbook.storage.rules import Rules
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.compile.charges import BilledDemand, Charges, DeclaredDemand, EnergyTiers, Peak
 
@@ -69,8 +70,7 @@ def random_problem(seed, convex=True):
         )
     dear = money * sometimes(0.95, random.choice([0.1, 1, 1, 10]), 0 if convex else 1)
     costs = SizeCosts(
-        per_kwh=dear * random.uniform(0.01, 0.2),
-        per_kw=dear * random.uniform(0.01, 0.3),
+        per_unit=Sizes(dear * random.uniform(0.01, 0.2), dear * random.uniform(0.01, 0.3)),
         per_worn_kwh=sometimes(0.5, dear * random.uniform(0, 3), 0) if technology.ages else 0,
     )
     return SizingProblem(tuple(years), technology, rules, costs, technology.life_years)
@@ -165,7 +165,8 @@ def in_tiers(quantity, tiers):
 def cost_by_hand(problem, solution):
     """The solution's cost, added up from its dispatch with none of the optimiser's code."""
     costs = problem.costs
-    total = costs.per_kwh * solution.energy_kwh + costs.per_kw * solution.power_kw
+    total = costs.per_unit.energy_kwh * solution.sizes.energy_kwh
+    total += costs.per_unit.power_kw * solution.sizes.power_kw
     for year, operation in zip(problem.years, solution.operations, strict=True):
         charges, hours, battery_kw = year.charges, year.step_hours, operation.battery_kw
         import_kw = (year.load_kw - battery_kw).clip(min=0)
@@ -203,7 +204,7 @@ def _flow_kwh(technology, battery_kw, hours):
 def _worn_kwh(technology, solution, operation, hours):
     moved_kwh = np.abs(_flow_kwh(technology, operation.battery_kw, hours)).sum()
     return (
-        solution.energy_kwh / (technology.calendar_life_years or np.inf)
+        solution.sizes.energy_kwh / (technology.calendar_life_years or np.inf)
         + moved_kwh / 2 / (technology.cycle_life or np.inf)
         + operation.stored_kwh.sum() * hours * technology.ageing_per_hour_when_full
     )
@@ -218,18 +219,20 @@ def assert_feasible(problem, solution):
         kept_kwh = np.roll(stored_kwh, 1) * (1 - technology.self_discharge_per_hour) ** hours
         assert np.abs(kept_kwh + flow_kwh - stored_kwh).max() <= slack
         rated_kw = flow_kwh / hours if technology.power_rated_at == "DC" else battery_kw
-        assert np.abs(rated_kw).max() <= solution.power_kw + slack
+        assert np.abs(rated_kw).max() <= solution.sizes.power_kw + slack
         assert (battery_kw <= year.load_kw.clip(min=0) + slack).all()
         worn_kwh = _worn_kwh(technology, solution, operation, hours)
         worn_kwh += worn_before_kwh if year.follows is not None else 0
         worn_before_kwh = worn_kwh
-        healthy_kwh = solution.energy_kwh - technology.fade_at_end_of_life * worn_kwh
+        healthy_kwh = solution.sizes.energy_kwh - technology.fade_at_end_of_life * worn_kwh
         assert stored_kwh.max() <= technology.soc_max * healthy_kwh + slack
-        least_healthy_kwh = solution.energy_kwh * (1 - technology.fade_at_end_of_life)
+        least_healthy_kwh = solution.sizes.energy_kwh * (1 - technology.fade_at_end_of_life)
         assert stored_kwh.min() >= technology.soc_min * least_healthy_kwh - slack
         if year is problem.years[-1]:
             age_years = 1 if year.follows is None else len(problem.years)
-            assert worn_kwh <= solution.energy_kwh * age_years / problem.must_last_years + slack
+            assert (
+                worn_kwh <= solution.sizes.energy_kwh * age_years / problem.must_last_years + slack
+            )
         for peak in year.charges.peaks:
             if peak.limit_kw is not None:
                 assert (year.load_kw - battery_kw)[peak.intervals].max() <= peak.limit_kw + slack

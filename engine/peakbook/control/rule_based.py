@@ -6,23 +6,10 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
 from peakbook.runtime.compiled import compiled
+from peakbook.storage.per_interval import BatteryPerInterval
 
 # Prices, or powers, that differ by less than this are the same.
 _TIE = 1e-9
-
-
-class Store(NamedTuple):
-    """A battery, in terms of one interval."""
-
-    floor_kwh: float
-    usable_kwh: float
-    charge_kw: float
-    discharge_kw: float
-    kwh_in_per_kw: float
-    kwh_out_per_kw: float
-    share_kept: float
-    wear_per_kwh_moved: float
-    wear_per_kwh_held: float
 
 
 class Orders(NamedTuple):
@@ -61,7 +48,7 @@ def _threshold_kw(level_kw: Floats, shares: Floats, limit_kw: float) -> float:
 
 @compiled
 def control(
-    load_kw: Floats, start_kwh: float, store: Store, orders: Orders, guard: Guard
+    load_kw: Floats, start_kwh: float, battery: BatteryPerInterval, orders: Orders, guard: Guard
 ) -> tuple[Floats, Floats, float, float]:
     """Run the battery through a load, reading no interval before its turn.
 
@@ -76,17 +63,17 @@ def control(
         if guard.group[now] != group:
             group = guard.group[now]
             threshold_kw = _threshold_kw(level_kw, guard.shares[group], guard.limit_kw)
-        stored_kwh = (stored_kwh + store.floor_kwh) * store.share_kept - store.floor_kwh
+        stored_kwh = (stored_kwh + battery.floor_kwh) * battery.share_kept - battery.floor_kwh
         may_shift = worn_kwh <= orders.allowed_wear_kwh[now] and not has_cycled
-        keep_kwh = orders.keep_kwh[now] if may_shift else store.usable_kwh
+        keep_kwh = orders.keep_kwh[now] if may_shift else battery.usable_kwh
         fill_kwh, surplus_fill_kwh = orders.fill_kwh[now], orders.surplus_fill_kwh[now]
         kw = _action_kw(
-            load_kw[now], threshold_kw, stored_kwh, keep_kwh, fill_kwh, surplus_fill_kwh, store
+            load_kw[now], threshold_kw, stored_kwh, keep_kwh, fill_kwh, surplus_fill_kwh, battery
         )
-        moved_kwh = kw * (store.kwh_out_per_kw if kw > 0 else store.kwh_in_per_kw)
+        moved_kwh = kw * (battery.kwh_out_per_kw if kw > 0 else battery.kwh_in_per_kw)
         stored_kwh -= moved_kwh
-        worn_kwh += store.wear_per_kwh_moved * abs(moved_kwh)
-        worn_kwh += store.wear_per_kwh_held * (stored_kwh + store.floor_kwh)
+        worn_kwh += battery.wear_per_kwh_moved * abs(moved_kwh)
+        worn_kwh += battery.wear_per_kwh_held * (stored_kwh + battery.floor_kwh)
         battery_kw[now] = kw
         has_shifted |= kw > max(load_kw[now] - threshold_kw, _TIE)
         has_cycled |= has_shifted and kw < -_TIE
@@ -107,32 +94,32 @@ def _action_kw(
     keep_kwh: float,
     fill_kwh: float,
     surplus_fill_kwh: float,
-    store: Store,
+    battery: BatteryPerInterval,
 ) -> float:
     """Positive is discharging."""
     if load_kw > 0 and stored_kwh > keep_kwh:
-        wanted_kw = min((stored_kwh - keep_kwh) / store.kwh_out_per_kw, load_kw)
+        wanted_kw = min((stored_kwh - keep_kwh) / battery.kwh_out_per_kw, load_kw)
     else:
-        from_surplus_kw = min((surplus_fill_kwh - stored_kwh) / store.kwh_in_per_kw, -load_kw)
-        wanted_kw = -max((fill_kwh - stored_kwh) / store.kwh_in_per_kw, from_surplus_kw, 0.0)
+        from_surplus_kw = min((surplus_fill_kwh - stored_kwh) / battery.kwh_in_per_kw, -load_kw)
+        wanted_kw = -max((fill_kwh - stored_kwh) / battery.kwh_in_per_kw, from_surplus_kw, 0.0)
     wanted_kw = max(wanted_kw, load_kw - threshold_kw)
     # A store that has leaked below its floor must charge, whatever the threshold.
-    most_kw = stored_kwh / (store.kwh_out_per_kw if stored_kwh > 0 else store.kwh_in_per_kw)
-    return max(min(wanted_kw, most_kw, store.discharge_kw), -store.charge_kw)
+    most_kw = stored_kwh / (battery.kwh_out_per_kw if stored_kwh > 0 else battery.kwh_in_per_kw)
+    return max(min(wanted_kw, most_kw, battery.discharge_limit_kw), -battery.charge_limit_kw)
 
 
 @compiled
-def needed_kwh(excess_kw: Floats, store: Store) -> Floats:
+def needed_kwh(excess_kw: Floats, battery: BatteryPerInterval) -> Floats:
     """What must be stored at each interval's end to cover all later load above the threshold."""
     needed, level_kwh = np.empty(len(excess_kw)), 0.0
     # Twice round, as the year's end prepares for its start.
     for _ in range(2):
         for now in range(len(excess_kw) - 1, -1, -1):
             needed[now] = level_kwh
-            kw = max(excess_kw[now], -store.charge_kw)
-            level_kwh += kw * (store.kwh_out_per_kw if kw > 0 else store.kwh_in_per_kw)
-            level_kwh = (level_kwh + store.floor_kwh) / store.share_kept - store.floor_kwh
-            level_kwh = min(max(level_kwh, 0.0), store.usable_kwh)
+            kw = max(excess_kw[now], -battery.charge_limit_kw)
+            level_kwh += kw * (battery.kwh_out_per_kw if kw > 0 else battery.kwh_in_per_kw)
+            level_kwh = (level_kwh + battery.floor_kwh) / battery.share_kept - battery.floor_kwh
+            level_kwh = min(max(level_kwh, 0.0), battery.usable_kwh)
     return needed
 
 

@@ -9,7 +9,7 @@ from peakbook.arrays import Floats
 from peakbook.case import Case
 from peakbook.control import rule_based
 from peakbook.control.margins import Margins
-from peakbook.control.rule_based import Guard, Orders, Store
+from peakbook.control.rule_based import Guard, Orders
 from peakbook.control.thresholds import Thresholds
 from peakbook.control.timetable import (
     Habits,
@@ -22,7 +22,9 @@ from peakbook.load.series import Load
 from peakbook.sizing.formulation import import_limit_kw
 from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Sizing
+from peakbook.storage.per_interval import BatteryPerInterval
 from peakbook.storage.services import payments_for
+from peakbook.storage.sizes import Sizes
 from peakbook.tariff.calendar import calendar_of
 from peakbook.tariff.compile.variants import charges_for
 from peakbook.tariff.period_masks import in_demand_windows
@@ -48,35 +50,28 @@ class Design:
             self.year,
             self.own_calendar.clock,
             self.own_calendar.thresholds.by_interval_kw(),
-            self.store(0.0),
+            self.battery(0.0),
         )
 
-    def sizes(self, energy_margin: float) -> tuple[float, float]:
-        """The kWh and kW. Power grows with capacity only where the technology ties them."""
+    def sizes(self, energy_margin: float) -> Sizes:
+        """With that share more kWh. The kW grow too only if the technology ties the two."""
         factor = 1 + energy_margin
         power_factor = factor if self.technology.duration_hours else 1.0
-        return self.sizing.energy_kwh * factor, self.sizing.power_kw * power_factor
+        return Sizes(self.sizing.energy_kwh * factor, self.sizing.power_kw * power_factor)
 
-    def store(self, energy_margin: float) -> Store:
-        technology, hours = self.technology, self.year.step_hours
-        energy_kwh, power_kw = self.sizes(energy_margin)
-        healthy_kwh = energy_kwh * next(iter(self.sizing.usage.state_of_health), 1.0)
-        return Store(
-            technology.soc_min * healthy_kwh,
-            (technology.soc_max - technology.soc_min) * healthy_kwh,
-            power_kw * technology.charge_kw_per_rated_kw,
-            power_kw * technology.discharge_kw_per_rated_kw,
-            *technology.kwh_per_kw(hours),
-            technology.share_kept(hours),
-            *technology.wear_by_use(hours),
-        )
+    def battery(self, energy_margin: float) -> BatteryPerInterval:
+        """As it is at the end of its first year, with that share more kWh."""
+        sizes = self.sizes(energy_margin)
+        healthy_kwh = sizes.energy_kwh * next(iter(self.sizing.usage.state_of_health), 1.0)
+        hours = self.year.step_hours
+        return BatteryPerInterval.of(self.technology, healthy_kwh, sizes.power_kw, hours)
 
-    def midnight_kwh(self, store: Store) -> float | None:
+    def midnight_kwh(self, battery: BatteryPerInterval) -> float | None:
         soc, technology = self.case.rules.midnight_soc, self.technology
         if soc is None:
             return None
         return (
-            store.usable_kwh
+            battery.usable_kwh
             * (soc - technology.soc_min)
             / (technology.soc_max - technology.soc_min)
         )
@@ -84,10 +79,12 @@ class Design:
     @cached_property
     def wear_by_month_kwh(self) -> Floats:
         """What a year's use may wear out: as in the optimum, plus what that leaves unused."""
-        technology, dispatch, store = self.technology, self.sizing.dispatch, self.store(0.0)
+        technology, dispatch, battery = self.technology, self.sizing.dispatch, self.battery(0.0)
         kw = dispatch.battery_kw
-        moved_kwh = np.where(kw > 0, kw * store.kwh_out_per_kw, -kw * store.kwh_in_per_kw)
-        worn = store.wear_per_kwh_moved * moved_kwh + store.wear_per_kwh_held * dispatch.stored_kwh
+        moved_kwh = np.where(kw > 0, kw * battery.kwh_out_per_kw, -kw * battery.kwh_in_per_kw)
+        worn = (
+            battery.wear_per_kwh_moved * moved_kwh + battery.wear_per_kwh_held * dispatch.stored_kwh
+        )
         by_month = np.bincount(self.year.month, worn, 12)
         share = 1 / technology.life_years - technology.calendar_ageing_per_year
         return by_month + max(share * self.sizing.energy_kwh - by_month.sum(), 0) / 12
@@ -111,25 +108,25 @@ class Setting:
 
     def shifting_kwh(self, energy_margin: float) -> Floats:
         if energy_margin not in self._shifting_kwh:
-            design, store = self.design, self.design.store(energy_margin)
+            design, battery = self.design, self.design.battery(energy_margin)
             threshold_kw, hours = self.thresholds.by_interval_kw(), self.year.step_hours
-            offers = offers_of(self.clock, design.habits, self.prices, threshold_kw, store, hours)
+            offers = offers_of(self.clock, design.habits, self.prices, threshold_kw, battery, hours)
             self._shifting_kwh[energy_margin] = shifting_levels_kwh(
-                self.year, offers, store.usable_kwh, design.midnight_kwh(store)
+                self.year, offers, battery.usable_kwh, design.midnight_kwh(battery)
             )
         return self._shifting_kwh[energy_margin]
 
     def orders(self, margins: Margins) -> Orders:
         design, month = self.design, self.year.month
-        store = design.store(margins.energy)
+        battery = design.battery(margins.energy)
         reserve = np.minimum(self.clock.read(design.habits.reserve) + margins.reserve, 1)
         *shifting_kwh, most_kwh = self.shifting_kwh(margins.energy)
-        levels_kwh = np.maximum(shifting_kwh, np.minimum(reserve * store.usable_kwh, most_kwh))
+        levels_kwh = np.maximum(shifting_kwh, np.minimum(reserve * battery.usable_kwh, most_kwh))
         pace_kwh = (design.wear_by_month_kwh / np.bincount(month, minlength=12))[month]
         # The pace is even, but the work comes in days: hence one cycle's head start.
         allowed_kwh = np.cumsum(pace_kwh) * (1 + margins.energy)
         year_kwh = allowed_kwh[-1]
-        allowed_kwh += 2 * store.usable_kwh * store.wear_per_kwh_moved
+        allowed_kwh += 2 * battery.usable_kwh * battery.wear_per_kwh_moved
         keep_kwh, fill_kwh, surplus_fill_kwh = levels_kwh
         is_midnight = np.diff(calendar_of(self.year).day, prepend=-1) != 0
         frees_a_cycle = is_midnight | (not design.case.rules.one_cycle_a_day)
@@ -138,7 +135,7 @@ class Setting:
 
     @property
     def shifts_energy(self) -> bool:
-        return bool((self.shifting_kwh(0.0) < self.design.store(0.0).usable_kwh)[:2].any())
+        return bool((self.shifting_kwh(0.0) < self.design.battery(0.0).usable_kwh)[:2].any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +155,7 @@ class Controller:
     def __init__(self, setting: Setting, margins: Margins) -> None:
         self.setting, self.margins = setting, margins
         design = setting.design
-        self._store = design.store(margins.energy)
+        self._battery = design.battery(margins.energy)
         self._orders = setting.orders(margins)
         self._guard: Guard = setting.thresholds.guard(margins.threshold)
         # A year starts with what the design year left, having itself started empty.
@@ -181,4 +178,4 @@ class Controller:
         )
 
     def _control(self, load_kw: Floats, start_kwh: float) -> tuple[Floats, Floats, float, float]:
-        return rule_based.control(load_kw, start_kwh, self._store, self._orders, self._guard)
+        return rule_based.control(load_kw, start_kwh, self._battery, self._orders, self._guard)

@@ -33,15 +33,13 @@ class Thresholds:
         self._levels = list(_levels(charges, peaks_kw, limits_kw))
         self._limit_kw = inf if limit_kw is None else limit_kw
 
-        # Intervals that count towards the same peaks form a group.
-        group = np.zeros(len(charges.buy_per_kwh), dtype=np.int64)
-        shares = [np.zeros(len(self._levels))]
-        for index, peak in enumerate(charges.peaks):
-            own = np.array([dict(level.shares).get(index, 0.0) for level in self._levels])
-            split, place = np.unique(group[peak.intervals], return_inverse=True)
-            group[peak.intervals] = len(shares) + place
-            shares += [np.maximum(shares[each], own) for each in split]
-        self._group, self._shares = group, np.array(shares)
+        # By peak and level. The last row stays 0, for the -1 that fills up a group's peaks.
+        shares = np.zeros((len(charges.peaks) + 1, len(self._levels)))
+        for column, level in enumerate(self._levels):
+            for peak, share in level.shares:
+                shares[peak, column] = share
+        self._group, peaks_of_group = charges.interval_groups()
+        self._shares = shares[peaks_of_group].max(axis=1)
 
     @property
     def exist(self) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.control import rule_based
-from peakbook.control.rule_based import Store
 from peakbook.load.intervals import weekday_of
 from peakbook.load.series import Load
+from peakbook.storage.per_interval import BatteryPerInterval
 from peakbook.storage.services import Payments
 from peakbook.tariff.calendar import Holidays, calendar_of
 from peakbook.tariff.compile.charges import Charges
@@ -59,9 +59,11 @@ class Habits:
     reserve: Floats
 
     @classmethod
-    def of(cls, year: Load, clock: TimetableSlots, threshold_kw: Floats, store: Store) -> "Habits":
-        needed_kwh = rule_based.needed_kwh(year.net_kw - threshold_kw, store)
-        reserve = clock.highest(needed_kwh / (store.usable_kwh or 1))
+    def of(
+        cls, year: Load, clock: TimetableSlots, threshold_kw: Floats, battery: BatteryPerInterval
+    ) -> "Habits":
+        needed_kwh = rule_based.needed_kwh(year.net_kw - threshold_kw, battery)
+        reserve = clock.highest(needed_kwh / (battery.usable_kwh or 1))
         # Peaks do not keep to the hour, so the reserve stands an hour earlier and later too.
         reserve = np.max([np.roll(reserve, hours, axis=2) for hours in (-1, 0, 1)], axis=0)
         return cls(clock.mean(year.import_kw), clock.highest(year.export_kw), reserve)
@@ -99,17 +101,19 @@ def offers_of(
     habits: Habits,
     prices: Prices,
     threshold_kw: Floats,
-    store: Store,
+    battery: BatteryPerInterval,
     hours: float,
 ) -> tuple[Floats, Floats]:
     """The price of a stored kWh, and the kWh expected: for the site, the grid and any surplus."""
     import_kw = clock.read(habits.mean_import_kw)
     surplus_kw = clock.read(habits.highest_surplus_kw)
-    kwh_per_kw = np.array([[store.kwh_out_per_kw], [store.kwh_in_per_kw], [store.kwh_in_per_kw]])
+    kwh_per_kw = np.array(
+        [[battery.kwh_out_per_kw], [battery.kwh_in_per_kw], [battery.kwh_in_per_kw]]
+    )
     offered_kw = [
-        np.minimum(import_kw, store.discharge_kw),
-        np.clip(threshold_kw - import_kw, 0, store.charge_kw),
-        np.minimum(surplus_kw, store.charge_kw),
+        np.minimum(import_kw, battery.discharge_limit_kw),
+        np.clip(threshold_kw - import_kw, 0, battery.charge_limit_kw),
+        np.minimum(surplus_kw, battery.charge_limit_kw),
     ]
     per_kwh = np.array([prices.discharge, prices.charge, prices.charge_from_surplus])
     return per_kwh * hours / kwh_per_kw, np.array(offered_kw) * kwh_per_kw

@@ -1,37 +1,64 @@
 """A project's business case: its cash flows and the figures that judge them."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from peakbook.finance import measures
 from peakbook.finance.assumptions import Finance
 from peakbook.finance.cash_flows import CashFlows, Financing, cash_flows, financing
 from peakbook.finance.project import Project
 
+if TYPE_CHECKING:
+    import pandas
+
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
-    """After tax and, but for the last three figures, before financing. None means undefined."""
+    """A project's cash flow, and the figures that judge it.
+
+    Figures are after tax and, except for the last three, before financing. None means undefined.
+
+    Attributes
+    ----------
+    flows : CashFlows
+        The cash, year by year. `to_frame` gives it as a table.
+    financing : Financing
+        The loan's cash, which is all zero without one.
+    npv : float
+        Net present value. [currency]
+    irr : float or None
+        Internal rate of return: 0.08 is 8% a year.
+    irr_note : str
+        Why there is no IRR; empty if there is one.
+    payback_years, discounted_payback_years : float or None
+        The time until the cumulative cash, or its present value, stays above zero.
+    profitability_index : float or None
+        1 + NPV / investment.
+    life_cycle_income, life_cycle_cost : float
+        Present values, whose difference is the NPV. [currency]
+    annualised_cost : float
+        The life-cycle cost as one level sum a year. [currency/year]
+    equity_irr : float or None
+        The IRR of the owners' cash. None without a loan.
+    equity_irr_note : str
+        Why there is a loan and yet no equity IRR; otherwise empty.
+    debt_service_cover : float or None
+        Cash after tax over interest and repayment, in the worst of the loan's years.
+    """
 
     flows: CashFlows
     financing: Financing
     npv: float
     irr: float | None
-    # Why there is no IRR; empty if there is one.
     irr_note: str
     payback_years: float | None
     discounted_payback_years: float | None
-    # 1 + NPV / investment.
     profitability_index: float | None
-    # Present values, whose difference is the NPV.
     life_cycle_income: float
     life_cycle_cost: float
-    # The life-cycle cost as one level sum a year.
     annualised_cost: float
-    # These are None, or empty, without a loan.
     equity_irr: float | None
     equity_irr_note: str
-    # In the worst of the loan's years.
     debt_service_cover: float | None
 
     @property
@@ -43,12 +70,62 @@ class Appraisal:
         return bool(self.financing.drawn[0] > 0)
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
         figures = {name: v for name, v in vars(self).items() if name not in ("flows", "financing")}
         return {
             **figures,
             "horizon_years": self.horizon_years,
             "cash_flows": (self.flows.net + 0.0).tolist(),
         }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The cash flow as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `CashFlows.to_frame`, with a row for each `year` from 0. With a loan,
+            `loan_drawn`, `loan_interest`, `loan_repayment`, `interest_tax_relief` and the owners'
+            cash, `equity`, follow them. [currency]
+        """
+        frame, loan = self.flows.to_frame(), self.financing
+        if not self.has_loan:
+            return frame
+        with_loan = frame.assign(
+            loan_drawn=loan.drawn,
+            loan_interest=loan.interest,
+            loan_repayment=loan.repayment,
+            interest_tax_relief=loan.interest_tax_relief,
+            equity=loan.equity,
+        )
+        return with_loan + 0.0
+
+
+class Appraised:
+    """Gives a result that holds a `project` and its `appraisal` their headline figures."""
+
+    project: Project
+    appraisal: Appraisal
+
+    @property
+    def investment(self) -> float:
+        """The installed price of all that is bought, before any grant. [currency]"""
+        return self.project.investment
+
+    @property
+    def npv(self) -> float:
+        """The net present value, after tax and before financing. [currency]"""
+        return self.appraisal.npv
+
+    @property
+    def irr(self) -> float | None:
+        """The internal rate of return as a share; None if there is none, or there are several."""
+        return self.appraisal.irr
+
+    @property
+    def payback_years(self) -> float | None:
+        """The simple payback; None if it does not come within the horizon."""
+        return self.appraisal.payback_years
 
 
 def appraise(project: Project, finance: Finance) -> Appraisal:

@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from peakbook.errors import InputPath
+from peakbook.finance.project import BATTERY, INVERTER
 from peakbook.parameters import REQUIRED, SHARE, Conflict, Parameters, parameter, table
 
 LONGEST_HORIZON_YEARS = 50
@@ -209,6 +210,11 @@ class Finance(Parameters):
 
     def loan_term_for(self, horizon_years: int) -> int:
         return min(self.loan_years or horizon_years, horizon_years)
+
+    def price_change_of(self, asset_name: str) -> float | None:
+        """The yearly change in the price of that asset's replacement. None follows inflation."""
+        changes = {BATTERY: self.battery_price_change, INVERTER: self.inverter_price_change}
+        return changes.get(asset_name)
 
     def or_inflation(self, price_change: float | None) -> float:
         return self.inflation_rate if price_change is None else price_change

@@ -1,6 +1,7 @@
 """A project's cash, year by year. The Cash flow sheet has a formula for each row here."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import numpy_financial as npf
@@ -9,10 +10,37 @@ from peakbook.arrays import Floats, Ints
 from peakbook.finance.assumptions import Finance
 from peakbook.finance.project import Project
 
+if TYPE_CHECKING:
+    import pandas
+
 
 @dataclass(frozen=True, eq=False)
 class CashFlows:
-    """Rows from year 0 to the horizon, in the money of each year. Inflows are positive."""
+    """A project's cash from year 0 to the horizon, in the money of each year.
+
+    Each attribute has one figure for each year. Inflows are positive. [currency]
+
+    Attributes
+    ----------
+    energy_saving, demand_saving, service_income : numpy.ndarray
+        The project's earnings, each escalated at its own rate.
+    om : numpy.ndarray
+        Operation and maintenance.
+    operating : numpy.ndarray
+        The sum of those four.
+    investment, grant, deferral : numpy.ndarray
+        At year 0: the price, the part of it that is refunded, and the value of a deferred upgrade.
+    replacement, residual_value : numpy.ndarray
+        Assets that are bought again, and what they are still worth at the horizon.
+    purchases, depreciation : numpy.ndarray
+        Not cash, and negative: what comes onto the tax books, and what is written off.
+    tax, tax_credit : numpy.ndarray
+        Income tax, and the investment tax credit.
+    net : numpy.ndarray
+        All the cash, after tax and before financing.
+    discount_factor : numpy.ndarray
+        What one unit of that year's money is worth today. [unitless]
+    """
 
     energy_saving: Floats
     demand_saving: Floats
@@ -24,18 +52,31 @@ class CashFlows:
     deferral: Floats
     replacement: Floats
     residual_value: Floats
-    # Not cash, and negative: what comes onto the tax books, and what is written off.
     purchases: Floats
     depreciation: Floats
     tax: Floats
     tax_credit: Floats
-    # After tax and before financing.
     net: Floats
     discount_factor: Floats
 
     @property
     def discounted(self) -> Floats:
         return self.net * self.discount_factor
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The cash flow as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `year` from 0, and a column for each attribute. `discounted`, whose sum
+            is the NPV, and `cumulative`, the running sum of `net`, follow them. [currency]
+        """
+        import pandas
+
+        columns = {**vars(self), "discounted": self.discounted, "cumulative": self.net.cumsum()}
+        # Adding 0 turns a negative zero, which would be printed as -0.0, into 0.
+        return pandas.DataFrame(columns).rename_axis("year") + 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +98,7 @@ def price_index(finance: Finance, price_change: float | None, horizon_years: int
 
 
 def cash_flows(project: Project, finance: Finance) -> CashFlows:
+    """Escalate the project's sums, and add replacements, grants and tax."""
     horizon = project.horizon_years
     year = np.arange(horizon + 1)
 
@@ -106,13 +148,14 @@ def _renewal(project: Project, finance: Finance, year: Ints) -> tuple[Floats, Fl
     horizon = project.horizon_years
     replacement = np.zeros(horizon + 1)
     worth = finance.salvage_share * project.investment * (1 + finance.inflation_rate) ** horizon
-    for price, life, change in (
-        (project.battery_investment, project.battery_life_years, finance.battery_price_change),
-        (project.inverter_investment, project.inverter_life_years, finance.inverter_price_change),
-    ):
-        price_then = price * price_index(finance, change, horizon)
+    for asset in project.assets:
+        if (life := asset.life_years) is None:
+            continue
+        price_change = finance.price_change_of(asset.name)
+        price_then = asset.price * price_index(finance, price_change, horizon)
         replacement -= price_then * ((year % life == 0) & (year > 0) & (year < horizon))
-        worth += finance.residual_share * price_then[-1] * (-horizon % life) / life
+        years_left = -horizon % life
+        worth += finance.residual_share * price_then[-1] * years_left / life
     return replacement, np.where(year == horizon, worth, 0.0)
 
 
@@ -143,6 +186,7 @@ def _depreciation(purchases: Floats, project: Project, finance: Finance) -> Floa
 
 
 def financing(flows: CashFlows, finance: Finance) -> Financing:
+    """Borrow `finance.loan_share` of the investment, net of the grant, and pay it back."""
     horizon = len(flows.net) - 1
     term = finance.loan_term_for(horizon)
     rate = finance.loan_rate or 0.0

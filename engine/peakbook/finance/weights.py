@@ -1,51 +1,106 @@
-"""The NPV of one unit of each sum in a project: the optimiser's objective."""
+"""A project's NPV as a weighted sum of its prices and earnings.
 
-from dataclasses import dataclass, replace
+It equals the NPV of the cash flow, and is far quicker. It is the optimiser's objective, and ranks
+the many designs and years that the hybrid search and the controller's tuning try.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 from peakbook.arrays import Floats
 from peakbook.finance.assumptions import Finance
 from peakbook.finance.cash_flows import cash_flows
-from peakbook.finance.project import Project
+from peakbook.finance.project import Asset, Earnings, Project
+
+Yearly = tuple[float, ...] | Floats
 
 
 @dataclass(frozen=True, eq=False)
 class NpvWeights:
-    """Signed as they enter the NPV, so costs are negative. The arrays start with year 1."""
+    """What one unit of money in each place of a project adds to its NPV. Costs are negative."""
 
-    battery_investment: float
-    inverter_investment: float
-    fixed_investment: float
-    om_per_year: float
+    # By the asset's name. It counts replacements, grants, tax and what is left at the horizon.
+    price: dict[str, float]
+    upkeep_per_year: float
     deferral_value: float
+    # For each year, starting with year 1.
     energy_saving: Floats
     demand_saving: Floats
     service_income: Floats
 
+    def npv(self, project: Project) -> float:
+        """The NPV of a project with the lives and the horizon that these weights were made for."""
+        earned = self.of_earnings(
+            project.energy_saving,
+            project.demand_saving,
+            project.service_income,
+            project.deferral_value,
+        )
+        return self.of_assets(project.assets) + float(earned)
+
+    def of_assets(self, assets: Iterable[Asset]) -> float:
+        """The NPV of buying, renewing and keeping up these assets."""
+        return sum(
+            self.price[asset.name] * asset.price + self.upkeep_per_year * asset.upkeep_per_year
+            for asset in assets
+        )
+
+    def of_earnings(
+        self, energy: Yearly, demand: Yearly, services: Yearly, deferral: float | Floats
+    ) -> Floats:
+        """The NPV of streams that have a column for each year. Each row is valued by itself."""
+        return (
+            energy @ self.energy_saving
+            + demand @ self.demand_saving
+            + services @ self.service_income
+            + deferral * self.deferral_value
+        )
+
+    def of_years(self, years: list[int]) -> Earnings:
+        """For each stream, the NPV of earning one unit in each of these years, counted from 0."""
+        return Earnings(
+            energy=float(self.energy_saving[years].sum()),
+            demand=float(self.demand_saving[years].sum()),
+            services=float(self.service_income[years].sum()),
+        )
+
+
+def npv_weights(finance: Finance, assets: Iterable[Asset], horizon_years: int) -> NpvWeights:
+    """The weights for projects whose assets have these names and lives, at any prices."""
+    lives_years = tuple((asset.name, asset.life_years) for asset in assets)
+    return _weights(finance, lives_years, horizon_years)
+
+
+def linear_npv(project: Project, finance: Finance) -> float:
+    """The NPV that `appraise` would give, without building the cash flow."""
+    return npv_weights(finance, project.assets, project.horizon_years).npv(project)
+
 
 @lru_cache(maxsize=256)
-def npv_weights(
-    finance: Finance, battery_life_years: int, inverter_life_years: int, horizon_years: int
+def _weights(
+    finance: Finance, lives_years: tuple[tuple[str, int | None], ...], horizon_years: int
 ) -> NpvWeights:
     """Found by putting each unit through the cash flow, so that the two cannot disagree."""
-    zeros, ones = (0.0,) * horizon_years, (1.0,) * horizon_years
-    nothing = Project(0, 0, 0, 0, battery_life_years, inverter_life_years, zeros, zeros, zeros)
+    nothing = Earnings()
 
-    def discounted(**unit: Any) -> Floats:
-        row = cash_flows(replace(nothing, **unit), finance).discounted
+    def discounted(
+        bought: str = "", upkeep: float = 0.0, yearly: Earnings = nothing, deferral: float = 0.0
+    ) -> Floats:
+        assets = [Asset(name, float(name == bought), life) for name, life in lives_years]
+        assets.append(Asset("upkeep alone", 0.0, upkeep_per_year=upkeep))
+        project = Project.of(assets, [yearly] * horizon_years, deferral)
+        row = cash_flows(project, finance).discounted
         # Every caller shares the cached arrays.
         row.setflags(write=False)
         return row
 
     return NpvWeights(
-        battery_investment=float(discounted(battery_investment=1.0).sum()),
-        inverter_investment=float(discounted(inverter_investment=1.0).sum()),
-        fixed_investment=float(discounted(fixed_investment=1.0).sum()),
-        om_per_year=float(discounted(om_per_year=1.0).sum()),
-        deferral_value=float(discounted(deferral_value=1.0).sum()),
+        price={name: float(discounted(bought=name).sum()) for name, _ in lives_years},
+        upkeep_per_year=float(discounted(upkeep=1.0).sum()),
+        deferral_value=float(discounted(deferral=1.0).sum()),
         # A year's saving touches no other year, so one pass gives every year's weight.
-        energy_saving=discounted(energy_saving=ones)[1:],
-        demand_saving=discounted(demand_saving=ones)[1:],
-        service_income=discounted(service_income=ones)[1:],
+        energy_saving=discounted(yearly=Earnings(energy=1.0))[1:],
+        demand_saving=discounted(yearly=Earnings(demand=1.0))[1:],
+        service_income=discounted(yearly=Earnings(services=1.0))[1:],
     )

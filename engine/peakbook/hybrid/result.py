@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 from peakbook.arrays import Floats
-from peakbook.finance.appraisal import Appraisal
+from peakbook.finance.appraisal import Appraisal, Appraised
 from peakbook.finance.project import Project
 from peakbook.load.series import Load
 from peakbook.tariff.billing.statement import Bill
@@ -65,7 +65,7 @@ class HybridOperation:
 
 
 @dataclass(frozen=True, eq=False)
-class HybridDesign:
+class HybridDesign(Appraised):
     """A store and its business case. The four parts of `saving` add up to the two bills' gap."""
 
     # Why it cannot be recommended; empty if it can.
@@ -106,24 +106,8 @@ class HybridDesign:
     leftover_kw: Floats
 
     @property
-    def investment(self) -> float:
-        return self.project.investment
-
-    @property
     def saving(self) -> float:
         return self.capacity_saving + self.braking_saving + self.leftover_saving - self.loss_cost
-
-    @property
-    def npv(self) -> float:
-        return self.appraisal.npv
-
-    @property
-    def irr(self) -> float | None:
-        return self.appraisal.irr
-
-    @property
-    def payback_years(self) -> float | None:
-        return self.appraisal.payback_years
 
     @property
     def equipment(self) -> str:

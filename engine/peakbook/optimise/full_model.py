@@ -13,6 +13,7 @@ from peakbook.optimise.blocks.storage import payments_block, storage_block
 from peakbook.optimise.problem import Operation, SizingProblem, Solution
 from peakbook.optimise.solvers import EXACT_GAP, Program, Solver
 from peakbook.runtime import progress
+from peakbook.storage.sizes import Sizes
 
 # Past this many binaries, closing the last of the gap can take hours. Those of one cycle a day
 # have few equally good choices, so far more of them can be solved exactly.
@@ -63,8 +64,5 @@ def solve_full(
         operations.append(
             Operation.from_flow(flow_kwh, stored_kwh, problem.technology, year.step_hours)
         )
-    sizes = optimum.values[program.columns([model.sizes.energy_kwh, model.sizes.power_kw])]
-    energy_kwh, power_kw = sizes.clip(min=0).tolist()
-    return Solution(
-        energy_kwh, power_kw, tuple(operations), optimum.cost, optimum.bound, "full", reason
-    )
+    sizes = Sizes(*optimum.values[program.columns(Sizes.of(model.sizes))].clip(min=0).tolist())
+    return Solution(sizes, tuple(operations), optimum.cost, optimum.bound, "full", reason)

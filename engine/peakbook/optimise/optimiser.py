@@ -10,7 +10,7 @@ import numpy as np
 from peakbook.case import Solving
 from peakbook.errors import InputError, Problem, SlowCaseError
 from peakbook.optimise import convexity
-from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.nonconvex import bracket, solve_from_below
 from peakbook.optimise.problem import Infeasible, Judge, SizingProblem, Solution, Year
 from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
@@ -108,7 +108,7 @@ def _widening(
             continue
         if narrower and narrower[0].cost - solution.cost <= 10 * EXACT_GAP * problem.scale_cost:
             return narrower
-        if not problem.is_at_bound(solution.energy_kwh, solution.power_kw):
+        if not problem.is_at_bound(solution.sizes):
             return solution, problem
         narrower = solution, problem
     raise InputError(

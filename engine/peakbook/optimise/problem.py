@@ -13,6 +13,7 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.storage.rules import Rules
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.compile.charges import BilledDemand, Charges
 
@@ -105,12 +106,19 @@ class Year:
 
 @dataclass(frozen=True)
 class SizeCosts:
-    """The yearly cost of each unit bought, and of each kWh of capacity worn out."""
+    """What the equipment costs, as level yearly sums."""
 
-    per_kwh: float
-    per_kw: float
+    # Under each size's name: what one unit of it costs.
+    per_unit: Sizes
+    # Paid for a battery of any size.
     fixed: float = 0.0
+    # Paid for each kWh of capacity that is worn out.
     per_worn_kwh: float = 0.0
+
+    def of(self, sizes: Sizes) -> Any:
+        """The cost of these sizes, without wear. They may be numbers or a model's variables."""
+        pairs = zip(self.per_unit, sizes, strict=True)
+        return sum(cost * size for cost, size in pairs) + self.fixed
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +146,7 @@ class SizingProblem:
     @cached_property
     def scale_cost(self) -> float:
         """The order of the costs at stake, which tolerances are measured against."""
-        at_stake = (self.costs.per_kw + self.costs.per_kwh) * self.scale_kw / 10
+        at_stake = sum(self.costs.per_unit) * self.scale_kw / 10
         for year in self.years:
             energy = np.abs(year.rates.buy_per_kwh * year.load_kw).sum() * year.step_hours
             at_stake += float(energy + (year.steepest_peak_prices * year.load_peaks_kw).sum())
@@ -170,14 +178,14 @@ class SizingProblem:
         least_kwh = max(12 * self.scale_kw, 2 * self._step("energy_step_kwh"))
         return max(self.reach * least_kwh, 2 * hours * self.power_bound_kw)
 
-    def is_at_bound(self, energy_kwh: float, power_kw: float) -> bool:
+    def is_at_bound(self, sizes: Sizes) -> bool:
         """Whether a free size is so near its bound that a wider one might do better."""
         return (
             self.rules.energy_kwh is None
-            and energy_kwh > 0.999 * self.energy_bound_kwh - self._step("energy_step_kwh")
+            and sizes.energy_kwh > 0.999 * self.energy_bound_kwh - self._step("energy_step_kwh")
         ) or (
             self.rules.power_kw is None
-            and power_kw > 0.999 * self.power_bound_kw - self._step("power_step_kw")
+            and sizes.power_kw > 0.999 * self.power_bound_kw - self._step("power_step_kw")
         )
 
     def _step(self, name: str) -> float:
@@ -211,8 +219,9 @@ class Operation:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    energy_kwh: float
-    power_kw: float
+    """The sizes that a method chose, with a dispatch for each of the problem's years."""
+
+    sizes: Sizes
     operations: tuple[Operation, ...]
     # What the solved model says this costs, and a cost that no solution can be below.
     cost: float

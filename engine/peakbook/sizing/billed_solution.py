@@ -8,12 +8,13 @@ from peakbook.arrays import without_dust
 from peakbook.finance.deferral import deferral_value
 from peakbook.optimise.problem import Operation, Solution
 from peakbook.sizing.project_years import ProjectYears
+from peakbook.storage.sizes import Sizes
 from peakbook.tariff.billing.calculator import Bill, bill
 
 
 @dataclass(frozen=True, eq=False)
 class BilledSolution:
-    """The tuples hold one entry for each stage of the timeline."""
+    """A solution with its real bills. The tuples hold one entry for each group of years."""
 
     scheme: str
     solution: Solution
@@ -25,27 +26,24 @@ class BilledSolution:
     cost: float
 
     @property
-    def has_battery(self) -> bool:
-        return self.solution.energy_kwh > 0 or self.solution.power_kw > 0
+    def sizes(self) -> Sizes:
+        return self.solution.sizes
 
 
 def bill_solution(project_years: ProjectYears, scheme: str, solution: Solution) -> BilledSolution:
-    technology, costs, hours = (
-        project_years.technology,
-        project_years.size_costs,
-        project_years.year.step_hours,
-    )
-    cost = costs.per_kwh * solution.energy_kwh + costs.per_kw * solution.power_kw + costs.fixed
+    """Bill each group's dispatch, and add up the cost without the optimiser's own prices."""
+    technology, costs = project_years.technology, project_years.size_costs
+    hours, cost = project_years.year.step_hours, costs.of(solution.sizes)
     bills, incomes, worn_kwh = [], [], []
     for group, operation in zip(project_years.groups, solution.operations, strict=True):
         grid_kw = without_dust(group.load.net_kw - operation.battery_kw)
         bills.append(bill(project_years.tariff, group.load, grid_kw, group.later_scheme or scheme))
         incomes.append(project_years.payments.income(operation.battery_kw))
-        worn_kwh.append(technology.calendar_ageing_per_year * solution.energy_kwh)
+        worn_kwh.append(technology.calendar_ageing_per_year * solution.sizes.energy_kwh)
         if technology.ages:
             flow_kwh = operation.flow_kwh(technology, hours)
             worn_kwh[-1] += technology.worn_by_use_kwh(flow_kwh, operation.stored_kwh, hours)
-        cost += group.weighted(bills[-1]) - group.service_weight * sum(incomes[-1].values())
+        cost += group.weighted(bills[-1]) - group.weights.services * sum(incomes[-1].values())
         cost += costs.per_worn_kwh * worn_kwh[-1]
     deferral = deferral_at(project_years, bills[0].peak_kw)
     cost -= project_years.recovery * deferral
@@ -55,19 +53,11 @@ def bill_solution(project_years: ProjectYears, scheme: str, solution: Solution) 
 
 
 def bill_without_battery(project_years: ProjectYears, scheme: str) -> BilledSolution:
-    groups, cost, nothing = (
-        project_years.groups,
-        project_years.bare_cost(scheme),
-        np.zeros(len(project_years.year)),
-    )
-    solution = Solution(
-        0.0,
-        0.0,
-        (Operation(nothing, nothing),) * len(groups),
-        cost,
-        cost,
-        project_years.case.solving.method,
-    )
+    """Buying nothing, in the form of any other solution."""
+    groups, cost = project_years.groups, project_years.bare_cost(scheme)
+    nothing = np.zeros(len(project_years.year))
+    idle = (Operation(nothing, nothing),) * len(groups)
+    solution = Solution(Sizes(), idle, cost, cost, project_years.case.solving.method)
     bills = tuple(project_years.bare_bill(group, scheme) for group in groups)
     incomes = (project_years.payments.income(nothing),) * len(groups)
     return BilledSolution(scheme, solution, bills, incomes, (0.0,) * len(groups), 0.0, cost)

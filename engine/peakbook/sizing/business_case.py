@@ -6,7 +6,8 @@ import numpy as np
 
 from peakbook.arrays import without_dust
 from peakbook.finance.appraisal import appraise
-from peakbook.finance.project import Project
+from peakbook.finance.project import Earnings, Project
+from peakbook.sizing.assets import assets_of
 from peakbook.sizing.billed_solution import BilledSolution
 from peakbook.sizing.formulation import import_limit_kw
 from peakbook.sizing.project_years import ProjectYears
@@ -21,7 +22,7 @@ def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
     """`bests` holds each scheme's best. Of schemes that cost the same, the earlier is kept."""
     first_group = project_years.groups[0]
     best = min(bests, key=lambda each: each.outcome.cost)
-    outcome, solution = best.outcome, best.outcome.solution
+    outcome = best.outcome
     bare_scheme = min(project_years.schemes, key=project_years.bare_cost)
     baseline = project_years.bare_bill(first_group, bare_scheme)
     appraised = {}
@@ -48,8 +49,7 @@ def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
     return Sizing(
         technology=project_years.technology,
         currency=project_years.case.currency,
-        energy_kwh=solution.energy_kwh,
-        power_kw=solution.power_kw,
+        **outcome.sizes._asdict(),
         before=before,
         baseline=baseline,
         after=outcome.bills[0],
@@ -60,8 +60,7 @@ def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
                     first_group, each.outcome.scheme
                 ).total,
                 bill_with_battery=each.outcome.bills[0].total,
-                energy_kwh=each.outcome.solution.energy_kwh,
-                power_kw=each.outcome.solution.power_kw,
+                **each.outcome.sizes._asdict(),
                 annual_cost=appraised[each][2],
             )
             for each in bests
@@ -82,32 +81,18 @@ def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
 
 
 def _project(project_years: ProjectYears, outcome: BilledSolution, bare_scheme: str) -> Project:
-    technology, solution = project_years.technology, outcome.solution
-    savings = np.zeros((3, project_years.horizon_years))
+    """The battery is credited with what it saves against `bare_scheme` without one."""
+    by_year: dict[int, Earnings] = {}
     for group, after, income in zip(
         project_years.groups, outcome.bills, outcome.service_income, strict=True
     ):
-        bare = project_years.bare_bill(group, bare_scheme)
-        energy = bare.energy_with_tax - after.energy_with_tax
-        savings[:, group.years] = [
-            [energy],
-            [bare.total - after.total - energy],
-            [sum(income.values())],
-        ]
-    investment = technology.investment(solution.energy_kwh, solution.power_kw) * outcome.has_battery
-    energy_saving, demand_saving, service_income = map(tuple, savings.tolist())
-    return Project(
-        battery_investment=technology.energy_cost_per_kwh * solution.energy_kwh,
-        inverter_investment=technology.power_cost_per_kw * solution.power_kw,
-        fixed_investment=technology.fixed_cost * outcome.has_battery,
-        om_per_year=technology.om_cost_per_kw_year * solution.power_kw
-        + technology.om_share_of_investment * investment,
-        battery_life_years=technology.life_years,
-        inverter_life_years=project_years.inverter_life_years,
-        energy_saving=energy_saving,
-        demand_saving=demand_saving,
-        service_income=service_income,
-        deferral_value=outcome.deferral_value,
+        saving = after.saving_against(project_years.bare_bill(group, bare_scheme))
+        earnings = Earnings(saving.energy, saving.demand, float(sum(income.values())))
+        by_year |= dict.fromkeys(group.years, earnings)
+    return Project.of(
+        assets_of(project_years.technology, outcome.sizes),
+        [by_year[year] for year in range(project_years.horizon_years)],
+        outcome.deferral_value,
     )
 
 
@@ -133,7 +118,7 @@ def _cautions(
         )
     if not case.services.time_of_use_arbitrage:
         yield "Time-of-use arbitrage is off: both bills price every hour at the site's mean price."
-    if not outcome.has_battery:
+    if not outcome.sizes.has_battery:
         return
     yield from case.finance.unused
     is_limited = any(
@@ -149,7 +134,7 @@ def _cautions(
         yield "This size has the least bill plus wear cost. Another may have a higher NPV."
     if is_chosen and not is_priced and not technology.duration_hours:
         yield "Capacity or power has no price, so as much of it is taken as is of any use."
-    if outcome.solution.power_kw > 0 and not outcome.solution.operations[0].battery_kw.any():
+    if outcome.sizes.power_kw > 0 and not outcome.solution.operations[0].battery_kw.any():
         yield "This battery is never used: nothing in the tariff rewards it."
 
 
@@ -174,7 +159,7 @@ def dispatch_of(project_years: ProjectYears, best: Best) -> Dispatch:
 
 def usage_of(project_years: ProjectYears, best: Best, dispatch: Dispatch) -> Usage:
     technology, outcome, hours = project_years.technology, best.outcome, dispatch.step_hours
-    energy_kwh, battery_kw = outcome.solution.energy_kwh, dispatch.battery_kw
+    energy_kwh, battery_kw = outcome.sizes.energy_kwh, dispatch.battery_kw
     before, after = (
         project_years.bare_bill(project_years.groups[0], project_years.schemes[0]),
         outcome.bills[0],
@@ -188,7 +173,7 @@ def usage_of(project_years: ProjectYears, best: Best, dispatch: Dispatch) -> Usa
     health = _state_of_health(project_years, ageing)
     wear_cost = outcome.worn_kwh[0] * technology.energy_cost_per_kwh
     wear_cost += (
-        outcome.solution.power_kw * technology.power_cost_per_kw / project_years.inverter_life_years
+        outcome.sizes.power_kw * technology.power_cost_per_kw / project_years.inverter_life_years
     )
     return Usage(
         peak_before_kw=before.peak_kw,

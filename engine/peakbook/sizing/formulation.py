@@ -1,4 +1,4 @@
-"""From a timeline and a way of being billed to the optimiser's problem."""
+"""From a project's years and a way of being billed to the optimiser's problem."""
 
 from dataclasses import dataclass, replace
 from itertools import product
@@ -83,9 +83,9 @@ class Formulation:
             charges=charges,
             charge_pay_per_kwh=charge_pay,
             discharge_pay_per_kwh=discharge_pay,
-            energy_weight=group.energy_weight,
-            demand_weight=group.demand_weight,
-            service_weight=group.service_weight,
+            energy_weight=group.weights.energy,
+            demand_weight=group.weights.demand,
+            service_weight=group.weights.services,
             follows=group.follows,
         )
 
@@ -107,13 +107,15 @@ class Formulation:
 
 def _with_token_prices(problem: SizingProblem) -> SizingProblem:
     """A size that costs nothing gets a token price, so that the least that will do is chosen."""
-    costs, rules = problem.costs, problem.rules
+    costs, per_unit, rules = problem.costs, problem.costs.per_unit, problem.rules
     token = _TOKEN_SHARE * problem.scale_cost / problem.scale_kw
-    if rules.power_kw is None and not (costs.per_kw or problem.technology.duration_hours):
-        costs = replace(costs, per_kw=token)
-    if rules.energy_kwh is None and not (costs.per_kwh or costs.per_worn_kwh):
-        costs = replace(costs, per_kwh=token)
-    return problem if costs is problem.costs else problem.changed(costs=costs)
+    if rules.power_kw is None and not (per_unit.power_kw or problem.technology.duration_hours):
+        per_unit = per_unit._replace(power_kw=token)
+    if rules.energy_kwh is None and not (per_unit.energy_kwh or costs.per_worn_kwh):
+        per_unit = per_unit._replace(energy_kwh=token)
+    if per_unit is costs.per_unit:
+        return problem
+    return problem.changed(costs=replace(costs, per_unit=per_unit))
 
 
 def import_limit_kw(project_years: ProjectYears, group: YearGroup) -> float | None:

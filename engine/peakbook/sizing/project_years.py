@@ -9,10 +9,13 @@ from peakbook.arrays import Ints
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem, suggest
 from peakbook.finance.measures import capital_recovery_factor
+from peakbook.finance.project import Asset, Earnings
 from peakbook.finance.weights import NpvWeights, npv_weights
 from peakbook.load.series import Load
 from peakbook.optimise.problem import SizeCosts
+from peakbook.sizing.assets import assets_of, fixed_asset, inverter_life_years, sized_assets
 from peakbook.storage.services import Payments, payments_for
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.billing.calculator import Bill, bill
 from peakbook.text.times import SECONDS_A_DAY
@@ -20,24 +23,35 @@ from peakbook.text.times import SECONDS_A_DAY
 
 @dataclass(frozen=True, eq=False)
 class YearGroup:
-    """Years that share a load, a tariff and a state of health. `years` count from 0."""
+    """Years that share a load, a tariff and a state of health, so that one dispatch serves all."""
 
+    # Counted from 0.
     years: tuple[int, ...]
     load: Load
     # The scheme that has taken over by then; empty while today's choice of scheme holds.
     later_scheme: str
+    # The group of the year before, whose wear the battery carries; None for a new battery.
     follows: int | None
-    energy_weight: float
-    demand_weight: float
-    service_weight: float
+    # What one unit of each stream, earned in each of these years, is worth as a level yearly sum.
+    weights: Earnings
 
     def weighted(self, statement: Bill) -> float:
-        energy = statement.energy_with_tax
-        return self.energy_weight * energy + self.demand_weight * (statement.total - energy)
+        """What it costs, as a level yearly sum, to pay this bill in each of these years."""
+        on_energy = self.weights.energy * statement.energy_with_tax
+        return on_energy + self.weights.demand * statement.all_but_energy
 
 
 class ProjectYears:
-    """Under the wear objective there is the first year alone, at face value."""
+    """One technology at one site, laid out over the years of the cash flow.
+
+    Years differ where the load grows, the billing scheme changes or the battery fades. Those that
+    are alike form a `YearGroup`, and each group is dispatched once. The optimiser minimises a
+    level yearly cost: the present value of all bills and equipment, times the capital recovery
+    factor. This class gives the weight of each group's bill, and the cost of each size, in it.
+
+    The wear objective minimises the first year's bill plus its cost of wear instead. It has a
+    single group, whose bill counts at face value.
+    """
 
     def __init__(self, case: Case, technology: Technology, year: Load) -> None:
         self.case, self.technology, self.year = case, technology, year
@@ -48,14 +62,14 @@ class ProjectYears:
         self.later_scheme = _later_scheme(case)
         self.schemes = tuple(name for name in self.tariff.schemes if name != self.later_scheme)
         self.horizon_years = case.finance.horizon_for(technology.life_years)
-        self.inverter_life_years = technology.inverter_life_years or technology.life_years
+        self.inverter_life_years = inverter_life_years(technology)
         self.recovery = capital_recovery_factor(case.finance.discount_rate, self.horizon_years)
         self._bare_bills: dict[tuple[int, str], Bill] = {}
 
     @cached_property
     def weights(self) -> NpvWeights:
-        lives = self.technology.life_years, self.inverter_life_years
-        return npv_weights(self.case.finance, *lives, self.horizon_years)
+        assets = assets_of(self.technology, Sizes())
+        return npv_weights(self.case.finance, assets, self.horizon_years)
 
     @cached_property
     def payments(self) -> Payments:
@@ -63,43 +77,43 @@ class ProjectYears:
 
     @cached_property
     def day_starts(self) -> Ints:
+        """The index of each day's first interval."""
         days = self.year.starts.astype("datetime64[s]").view(np.int64) // SECONDS_A_DAY
         return np.append(0, np.flatnonzero(np.diff(days)) + 1)
 
     @cached_property
     def size_costs(self) -> SizeCosts:
+        """What the optimiser pays a year for the equipment."""
         technology = self.technology
         if self.is_for_wear:
+            # Capacity is paid for as it wears out, and all else evenly over its life.
             return SizeCosts(
-                per_kwh=0.0,
-                per_kw=technology.power_cost_per_kw / self.inverter_life_years,
+                per_unit=Sizes(power_kw=technology.power_cost_per_kw / self.inverter_life_years),
                 fixed=technology.fixed_cost / technology.life_years,
                 per_worn_kwh=technology.energy_cost_per_kwh,
             )
-        weights = self.weights
-        upkeep = weights.om_per_year * technology.om_share_of_investment
-        npv_per_kw = (weights.inverter_investment + upkeep) * technology.power_cost_per_kw
-        npv_per_kw += weights.om_per_year * technology.om_cost_per_kw_year
-        npv_per_kwh = (weights.battery_investment + upkeep) * technology.energy_cost_per_kwh
-        npv_fixed = (weights.fixed_investment + upkeep) * technology.fixed_cost
-        return SizeCosts(*(-self.recovery * npv for npv in (npv_per_kwh, npv_per_kw, npv_fixed)))
+
+        def yearly_cost(*assets: Asset) -> float:
+            return -self.recovery * self.weights.of_assets(assets)
+
+        units = (Sizes(**{name: 1.0}) for name in Sizes._fields)
+        per_unit = Sizes(*(yearly_cost(*sized_assets(technology, unit)) for unit in units))
+        return SizeCosts(per_unit, fixed=yearly_cost(fixed_asset(technology)))
 
     @cached_property
     def groups(self) -> tuple[YearGroup, ...]:
+        """In the order of their first years."""
         if self.is_for_wear:
-            return (
-                YearGroup(tuple(range(self.horizon_years)), self.year, "", None, 1.0, 1.0, 1.0),
-            )
-        outlook, weights = self.case.outlook, self.weights
-        by_year = np.array([weights.energy_saving, weights.demand_saving, weights.service_income])
+            every_year, face_value = tuple(range(self.horizon_years)), Earnings(1.0, 1.0, 1.0)
+            return (YearGroup(every_year, self.year, "", None, face_value),)
         groups: list[YearGroup] = []
         group_of_year: dict[int, int] = {}
         for index, ((growth, scheme, age, _), years) in enumerate(self.years_alike.items()):
             group_of_year |= dict.fromkeys(years, index)
-            load = self.year.scaled(growth) if outlook.load_growth else self.year
+            load = self.year.scaled(growth) if self.case.outlook.load_growth else self.year
             follows = group_of_year[years[0] - 1] if age else None
-            shares = (self.recovery * by_year[:, years].sum(axis=1)).tolist()
-            groups.append(YearGroup(tuple(years), load, scheme, follows, *shares))
+            weights = Earnings(*(self.recovery * npv for npv in self.weights.of_years(years)))
+            groups.append(YearGroup(tuple(years), load, scheme, follows, weights))
         return tuple(groups)
 
     @cached_property
@@ -118,13 +132,14 @@ class ProjectYears:
         return alike
 
     def bare_bill(self, group: YearGroup, scheme: str) -> Bill:
-        """A stage's bill with no battery, if `scheme` is chosen today."""
+        """A group's bill with no battery, if `scheme` is chosen today."""
         key = id(group.load), group.later_scheme or scheme
         if key not in self._bare_bills:
             self._bare_bills[key] = bill(self.tariff, group.load, scheme=key[1])
         return self._bare_bills[key]
 
     def bare_cost(self, scheme: str) -> float:
+        """All the years' bills with no battery, as a level yearly sum."""
         return sum(group.weighted(self.bare_bill(group, scheme)) for group in self.groups)
 
 

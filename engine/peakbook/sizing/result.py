@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from peakbook.arrays import Floats, Stamps
-from peakbook.finance.appraisal import Appraisal
+from peakbook.finance.appraisal import Appraisal, Appraised
 from peakbook.finance.project import Project
+from peakbook.storage.sizes import HasSizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.billing.calculator import Bill
 
@@ -74,7 +75,7 @@ class SchemeOutcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Sizing:
+class Sizing(HasSizes, Appraised):
     """A battery and its business case. Sizes of zero mean that no battery pays.
 
     `bill_before - bill_after = scheme_saving + battery_saving`. The battery is credited only with
@@ -107,14 +108,6 @@ class Sizing:
     warnings: tuple[str, ...]
 
     @property
-    def has_battery(self) -> bool:
-        return self.energy_kwh > 0 or self.power_kw > 0
-
-    @property
-    def investment(self) -> float:
-        return self.project.investment
-
-    @property
     def bill_before(self) -> float:
         return self.before.total
 
@@ -129,18 +122,6 @@ class Sizing:
     @property
     def battery_saving(self) -> float:
         return self.baseline.total - self.after.total
-
-    @property
-    def npv(self) -> float:
-        return self.appraisal.npv
-
-    @property
-    def irr(self) -> float | None:
-        return self.appraisal.irr
-
-    @property
-    def payback_years(self) -> float | None:
-        return self.appraisal.payback_years
 
     def to_dict(self) -> dict[str, Any]:
         """The figures under the keys that `--json` prints."""
@@ -172,7 +153,7 @@ class Sizing:
 
 
 @dataclass(frozen=True)
-class SizingFigures:
+class SizingFigures(HasSizes):
     """Yearly sums are the first year's. None means undefined."""
 
     technology: str
@@ -198,10 +179,6 @@ class SizingFigures:
     gap: float
     warnings: tuple[str, ...]
 
-    @property
-    def has_battery(self) -> bool:
-        return self.energy_kwh > 0 or self.power_kw > 0
-
     def to_dict(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "warnings"}
 
@@ -217,7 +194,7 @@ def figures_of(sizing: Sizing) -> SizingFigures:
         om_per_year=om_per_year,
         bill_after=sizing.bill_after,
         battery_saving=sizing.battery_saving,
-        net_saving=sizing.battery_saving + sum(sizing.service_income.values()) - om_per_year,
+        net_saving=sizing.project.first_year.total - om_per_year,
         annual_cost=sizing.annual_cost,
         npv=sizing.npv,
         irr=sizing.irr,

@@ -9,7 +9,7 @@ from itertools import product
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, InputPath, Problem, Problems
 from peakbook.load.series import Load
-from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.optimiser import Optimiser
 from peakbook.runtime import progress
 from peakbook.sizing.business_case import business_case
@@ -17,6 +17,7 @@ from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Sizing
 from peakbook.sizing.variant_search import Best, best_under
 from peakbook.storage.rules import Rules
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import in_demand_windows
@@ -78,7 +79,7 @@ def _appraise_wear_optimum(
     outcome = min(bests, key=lambda best: best.outcome.cost).outcome
     if not outcome.worn_kwh[0]:
         return business_case(project_years, bests)
-    lasts_years = max(math.floor(outcome.solution.energy_kwh / outcome.worn_kwh[0] + 1e-6), 1)
+    lasts_years = max(math.floor(outcome.sizes.energy_kwh / outcome.worn_kwh[0] + 1e-6), 1)
     warnings: tuple[str, ...] = ()
     if lasts_years < technology.life_years:
         technology = technology.changed(life_years=lasts_years)
@@ -88,7 +89,7 @@ def _appraise_wear_optimum(
         )
     sizing = business_case(project_years, bests)
     if len(project_years.years_alike) > 1:
-        fixed = {"energy_kwh": sizing.energy_kwh, "power_kw": sizing.power_kw, "objective": "npv"}
+        fixed = {**sizing.sizes._asdict(), "objective": "npv"}
         later = _size_one(case.with_settings(fixed), technology, project_years.year, optimiser)
         if later is None:
             return None
@@ -126,7 +127,8 @@ def _check(case: Case) -> None:
         hours = technology.duration_hours
         if hours and not math.isclose(rules.energy_kwh, hours * rules.power_kw, rel_tol=1e-3):
             refuse("energy_kwh", f"{name} has {hours:g} kWh for each kW.", "Fix only one size.")
-    if problems.found and all(p.where in ("power_kw", "energy_kwh") for p in problems.found):
+    # Studies that try many sizes pass over an impossible one, but stop at any other fault.
+    if problems.found and all(each.path[-1] in Sizes._fields for each in problems.found):
         raise ImpossibleError(*problems.found)
     problems.raise_if_any()
 

@@ -43,7 +43,7 @@ def test_it_obeys_physics_sees_only_the_past_and_never_beats_the_optimum(kind):
     [drawn] = Resampler(design.year, design.tariff.holidays, ReplayInputs()).years(REPORTING, 1)
     battery_kw = controller.run(drawn.net_kw).battery_kw
 
-    battery, store = design.technology, design.store(0)
+    battery, store = design.technology, design.battery(0)
     assert (battery_kw <= np.maximum(drawn.net_kw, 0) + 1e-9).all()
     assert -150 * battery.charge_kw_per_rated_kw - 1e-9 <= battery_kw.min()
     assert battery_kw.max() <= 150 * battery.discharge_kw_per_rated_kw + 1e-9
@@ -77,7 +77,9 @@ def test_it_holds_the_optimums_peaks_in_the_year_they_were_made_for(kind):
     controller = controller_of(case)
     earned = earned_in(controller, case.year())
     assert not earned.has_missed
-    assert earned.demand == pytest.approx(controller.setting.design.sizing.project.demand_saving[0])
+    assert earned.earnings.demand == pytest.approx(
+        controller.setting.design.sizing.project.demand_saving[0]
+    )
 
 
 def test_a_missed_peak_raises_the_threshold_until_the_month_ends():

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +8,8 @@ from peakbook.errors import InputError
 from peakbook.finance.appraisal import appraise
 from peakbook.finance.assumptions import Finance
 from peakbook.finance.cash_flows import depreciation_shares
-from peakbook.finance.weights import npv_weights
+from peakbook.finance.project import Asset
+from peakbook.finance.weights import linear_npv
 from support.finance_mixes import level_project, random_finance, random_project
 
 
@@ -112,12 +114,37 @@ def test_the_weights_give_the_appraised_npv_and_the_books_balance(seed):
     finance = random_finance(rng)
     project = random_project(rng, finance)
     result = appraise(project, finance)
-    lives = (project.battery_life_years, project.inverter_life_years)
-    weights = npv_weights(finance, *lives, project.horizon_years)
-    weighted = sum(np.dot(weight, getattr(project, n)) for n, weight in vars(weights).items())
-    assert weighted == pytest.approx(result.npv, rel=1e-10)
+    assert linear_npv(project, finance) == pytest.approx(result.npv, rel=1e-10)
     assert result.financing.repayment.sum() == pytest.approx(-result.financing.drawn[0])
     json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_a_further_asset_has_its_own_life_and_upkeep():
+    plain = level_project(1000, 500, 6)
+    roof = Asset("roof", 400, life_years=4, upkeep_per_year=10)
+    project = replace(plain, assets=(*plain.assets, roof))
+    finance = Finance(discount_rate=0, residual_share=1, battery_price_change=-0.1)
+    result = appraise(project, finance)
+    # It is bought again in year 4, and has half its life left in year 6.
+    assert result.flows.net == pytest.approx([-1400, 490, 490, 490, 90, 490, 690])
+    assert linear_npv(project, finance) == pytest.approx(1340)
+    assert (project.investment, project.battery_investment) == (1400, 1000)
+
+
+def test_the_cash_flow_as_a_frame():
+    project = level_project(1000, 300, 5, om_per_year=20)
+    result = appraise(project, Finance())
+    frame = result.to_frame()
+    assert frame.equals(result.flows.to_frame())
+    assert (frame.index.name, frame.index.tolist()) == ("year", [0, 1, 2, 3, 4, 5])
+    assert frame["cumulative"].tolist() == [-1000, -720, -440, -160, 120, 400]
+    assert frame["discounted"].sum() == pytest.approx(result.npv)
+    assert "-0.0" not in frame.to_string()
+
+    loan = Finance(loan_share=0.5, loan_rate=0.1, loan_repayment="equal-principal")
+    frame = appraise(project, loan).to_frame()
+    assert frame["loan_interest"].tolist() == pytest.approx([0, -50, -40, -30, -20, -10])
+    assert frame["equity"].tolist() == pytest.approx([-500, 130, 140, 150, 160, 170])
 
 
 @pytest.mark.parametrize("seed", range(10))

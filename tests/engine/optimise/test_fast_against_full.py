@@ -5,10 +5,11 @@ from functools import partial
 import pytest
 
 from peakbook.case import Solving
-from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.optimiser import Optimiser
 from peakbook.optimise.problem import Infeasible, SizeCosts
 from peakbook.sizing.size import Sizer, size
+from peakbook.storage.sizes import Sizes
 from support.random_problems import (
     assert_feasible,
     cost_by_hand,
@@ -103,7 +104,8 @@ def test_cuts_are_reused_across_equipment_prices_and_change_no_answer():
     for seed in range(3000, 3030):
         problem, pool = random_problem(seed), CutPool()
         solved(problem, pool)
-        costs = SizeCosts(problem.costs.per_kwh * 1.2, problem.costs.per_kw * 0.9)
+        per_unit = problem.costs.per_unit
+        costs = SizeCosts(Sizes(per_unit.energy_kwh * 1.2, per_unit.power_kw * 0.9))
         repriced = problem.changed(costs=costs)
         reusing, fresh = solved(repriced, pool), solved(repriced)
         assert_same_optimum(repriced, reusing, fresh)

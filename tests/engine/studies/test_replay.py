@@ -30,7 +30,7 @@ def test_ending_the_year_empty_is_no_saving():
     controller, year = controller_of(case), case.year()
     ends_high = with_net_kw(year, np.r_[year.net_kw[:-1], 200])
     assert controller.run(ends_high.net_kw).shortfall_kwh > 99
-    assert earned_in(controller, ends_high).energy == pytest.approx(0, abs=1e-6)
+    assert earned_in(controller, ends_high).earnings.energy == pytest.approx(0, abs=1e-6)
 
 
 def test_the_npv_of_the_ideal_saving_is_the_designs():
@@ -38,9 +38,7 @@ def test_the_npv_of_the_ideal_saving_is_the_designs():
     controller = controller_of(case)
     design = controller.setting.design
     project = design.sizing.project
-    ideal = earned_in(controller, design.year)._replace(
-        energy=project.energy_saving[0], demand=project.demand_saving[0]
-    )
+    ideal = earned_in(controller, design.year)._replace(earnings=project.first_year)
     assert design.sizing.has_battery
     assert npvs_of(design, Margins(), [ideal]) == pytest.approx([design.sizing.npv])
 

@@ -9,14 +9,15 @@ from peakbook.arrays import Floats
 from peakbook.case import Case
 from peakbook.finance.cash_flows import cash_flows
 from peakbook.finance.measures import payback
-from peakbook.finance.project import Project
-from peakbook.finance.weights import npv_weights
+from peakbook.finance.project import BATTERY, FIXED_COST, INVERTER, Asset, Earnings, Project
+from peakbook.finance.weights import linear_npv
 from peakbook.hybrid.design.module_count import Duty, Hardware, Sized, size
 from peakbook.hybrid.design.spare_capacity import DailyPrices, Shift, Spare, spare_of
 from peakbook.hybrid.equipment.banks import BatteryBank, Stress, SupercapacitorBank
 from peakbook.hybrid.equipment.converter import Converters
 from peakbook.hybrid.inputs import HybridInputs
 from peakbook.hybrid.process.billing import Process, ShavedPeriods
+from peakbook.tariff.billing.statement import BillSaving
 
 
 @dataclass(frozen=True)
@@ -113,12 +114,10 @@ class Trials:
         project = self.valuation.project_of(hardware, shorter(*lives), energy_saving, demand_saving)
         return SimulatedDesign(task, duty, sized, shift, *lives, project)
 
-    def _shaving_saving(self, aim: ShavedPeriods, shaved_kw: float) -> tuple[float, float]:
+    def _shaving_saving(self, aim: ShavedPeriods, shaved_kw: float) -> BillSaving:
         """What lower peaks alone save on energy, through bands and tiers, and on all else."""
-        before = self.process.bill_today
         after = self.process.bill_when_shaved(aim, self.process.peak_kw - shaved_kw)
-        on_energy = before.energy_with_tax - after.energy_with_tax
-        return on_energy, before.total - after.total - on_energy
+        return after.saving_against(self.process.bill_today)
 
     def _duty(self, task: Task) -> Duty:
         line, load_kw = self.process.schedule, self.process.load_kw
@@ -165,17 +164,13 @@ class Valuation:
         inputs, years = self.inputs, self.horizon_years
         modules = module_price * self.exchange_rate
         converters = converter_kw * inputs.converter_cost_per_kw * self.exchange_rate
-        return Project(
-            battery_investment=modules,
-            inverter_investment=converters,
-            fixed_investment=inputs.fixed_cost,
-            om_per_year=inputs.om_share * (modules + converters + inputs.fixed_cost),
-            battery_life_years=max(int(life_years + 1e-6), 1),
-            inverter_life_years=inputs.calendar_life_years,
-            energy_saving=(energy_saving,) * years,
-            demand_saving=(demand_saving,) * years,
-            service_income=(0.0,) * years,
+        bought = (
+            (BATTERY, modules, max(int(life_years + 1e-6), 1)),
+            (INVERTER, converters, inputs.calendar_life_years),
+            (FIXED_COST, inputs.fixed_cost, None),
         )
+        assets = [Asset(name, price, life, inputs.om_share * price) for name, price, life in bought]
+        return Project.of(assets, [Earnings(energy_saving, demand_saving)] * years)
 
     def project_of(
         self, hardware: Hardware, life_years: float, energy_saving: float, demand_saving: float
@@ -184,16 +179,7 @@ class Valuation:
         return self.project(price, hardware.converter_kw, life_years, energy_saving, demand_saving)
 
     def npv(self, project: Project) -> float:
-        lives = project.battery_life_years, project.inverter_life_years
-        weights = npv_weights(self.case.finance, *lives, self.horizon_years)
-        return float(
-            weights.battery_investment * project.battery_investment
-            + weights.inverter_investment * project.inverter_investment
-            + weights.fixed_investment * project.fixed_investment
-            + weights.om_per_year * project.om_per_year
-            + weights.energy_saving.sum() * project.energy_saving[0]
-            + weights.demand_saving.sum() * project.demand_saving[0]
-        )
+        return linear_npv(project, self.case.finance)
 
     def payback_years(self, project: Project) -> float | None:
         return payback(cash_flows(project, self.case.finance).net)

@@ -24,16 +24,15 @@ def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
             year, after = shifted, with_leftover
             leftover_kw = trial.shift.spent_kw - trial.shift.bought_kw
 
-    energy_saving = before.energy_with_tax - after.energy_with_tax
-    demand_saving = before.total - after.total - energy_saving
-    project = valuation.project_of(hardware, trial.life_years, energy_saving, demand_saving)
+    saving = after.saving_against(before)
+    project = valuation.project_of(hardware, trial.life_years, saving.energy, saving.demand)
     appraisal = appraise(project, valuation.case.finance)
 
     # A lower peak may also move the site into a cheaper band of energy prices.
-    capacity_saving = demand_saving + trials.shaving_saving(task.aim, task.shaved_kw)[0]
+    capacity_saving = saving.demand + trials.shaving_saving(task.aim, task.shaved_kw).energy
     kept_kwh = (process.today.load.export_kw - year.load.export_kw) * INTERVAL_HOURS
     braking_saving = float(kept_kwh @ (process.charges.buy_per_kwh - process.charges.sell_per_kwh))
-    leftover_saving = without_leftover.energy_with_tax - after.energy_with_tax
+    leftover_saving = after.saving_against(without_leftover).energy
     return HybridDesign(
         objection=valuation.objection(project, appraisal.npv, appraisal.payback_years),
         shaved_kw=_shaved_kw(trial, trials),

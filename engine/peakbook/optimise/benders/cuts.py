@@ -1,57 +1,56 @@
-"""Cuts kept from earlier solves. They hold whatever equipment and peaks cost."""
+"""The layout of a cut: one row of numbers, which bounds the cost of a part of the year from below.
 
-from collections import deque
-from dataclasses import dataclass, field
+A cut reads `cost >= sum(row * values)`. The values are 1 for the constant, and the master's
+variables for the other columns. The kernel fills the columns, so a new one needs a line there.
+"""
+
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from peakbook.arrays import Bools, Floats, Ints
-from peakbook.optimise.benders.master import Master
-
-# A larger pool saves rounds, but makes the master's first solve slower than they were.
-_MOST_IDLE_SOLVES = 12
-_MOST_YEARS_KEPT = 50
-
-
-@dataclass(eq=False)
-class YearCuts:
-    signature: tuple[object, ...]
-    # The cuts that keep a master bounded, which are never dropped.
-    base: Floats | None = None
-    # Batches of: each cut's part of the year, the cuts, and the solves since each was binding.
-    _batches: list[tuple[Ints, Floats, Ints]] = field(default_factory=list)
-
-    def add(self, parts: Ints, cuts: Floats) -> None:
-        self._batches.append((parts, cuts, np.full(len(parts), _MOST_IDLE_SOLVES)))
-
-    def all(self) -> tuple[Ints, Floats]:
-        if len(self._batches) > 1:
-            parts, cuts, idle = map(np.concatenate, zip(*self._batches, strict=True))
-            self._batches = [(parts, cuts, idle)]
-        return self._batches[0][:2] if self._batches else (np.empty(0, np.int64), np.empty((0, 0)))
-
-    def drop_idle(self, is_binding: Bools) -> None:
-        """`is_binding` tells which of `all()` held up the latest optimum."""
-        for parts, cuts, idle in self._batches:
-            idle = np.where(is_binding, 0, idle + 1)
-            kept = idle <= _MOST_IDLE_SOLVES
-            self._batches = [(parts[kept], cuts[kept], idle[kept])]
+(
+    CONSTANT,
+    # The rated kW, and the kWh of capacity that have not faded.
+    POWER,
+    HEALTHY,
+    # The kWh that are stored at the part's start and at its end.
+    START,
+    END,
+    # The kWh of capacity that use may wear out in the part, and the kWh that it imports.
+    USED,
+    IMPORTED,
+    # The first of the thresholds. There is one for each of the year's peaks.
+    THRESHOLDS,
+) = range(8)
 
 
-class CutPool:
-    def __init__(self) -> None:
-        self._years: deque[YearCuts] = deque(maxlen=_MOST_YEARS_KEPT)
-        # The last master built, and what it was built from.
-        self.latest: tuple[list[object], Master] | None = None
+def in_cut_order(
+    *,
+    constant: ArrayLike,
+    power_kw: float,
+    healthy_kwh: float,
+    levels_kwh: NDArray[Any],
+    used_kwh: ArrayLike,
+    imported_kwh: ArrayLike,
+    thresholds_kw: NDArray[Any],
+) -> NDArray[Any]:
+    """A row for each part of the year, with each argument in its column of a cut.
 
-    def cuts_for(self, signature: tuple[object, ...]) -> YearCuts:
-        """The cuts of the year that has exactly this signature, to read and to add to."""
-        for year in self._years:
-            if all(map(_are_equal, signature, year.signature)):
-                return year
-        self._years.appendleft(YearCuts(signature))
-        return self._years[0]
+    The arguments may be values, or the places of the master's variables. `levels_kwh` has one for
+    the start of each part, which is also the end of the part before, since the year is a circle.
+    """
+    rows = np.empty((len(levels_kwh), THRESHOLDS + len(thresholds_kw)), dtype=levels_kwh.dtype)
+    rows[:, CONSTANT] = constant
+    rows[:, POWER], rows[:, HEALTHY] = power_kw, healthy_kwh
+    rows[:, START] = levels_kwh
+    rows[:-1, END], rows[-1, END] = levels_kwh[1:], levels_kwh[0]
+    rows[:, USED], rows[:, IMPORTED] = used_kwh, imported_kwh
+    rows[:, THRESHOLDS:] = thresholds_kw
+    return rows
 
 
-def _are_equal(one: object, other: object) -> bool:
-    return np.array_equal(one, other) if isinstance(one, np.ndarray) else one == other  # type: ignore[arg-type]
+def values_at(cuts: NDArray[np.float64], values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The cost that each cut demands at its row of `values`, whatever stands in their CONSTANT."""
+    variables = slice(CONSTANT + 1, None)
+    return cuts[:, CONSTANT] + (cuts[:, variables] * values[:, variables]).sum(axis=1)

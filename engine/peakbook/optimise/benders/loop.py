@@ -6,7 +6,7 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.errors import SolveError
-from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.master import Master, model_terms
 from peakbook.optimise.benders.subproblem import (
     DispatchResult,
@@ -85,14 +85,12 @@ class Decomposition:
                 )
                 for year, trial, proposal in zip(self._years, best.trials, proposals, strict=True)
             ]
-            energy_kwh, power_kw = best.values[self._master.size_columns].clip(min=0).tolist()
+            sizes = self._master.sizes(best.values)
             if not any(year.breaks_a_limit(trial, at) for year, trial, at in dispatched):
                 operations = tuple(year.operation(trial) for year, trial, _ in dispatched)
                 cost, bound = best.cost + self._constant, bound + self._constant
-                return Solution(
-                    energy_kwh, power_kw, operations, cost, bound, "fast", "", self._rounds
-                )
-            if self._problem.is_at_bound(energy_kwh, power_kw):
+                return Solution(sizes, operations, cost, bound, "fast", "", self._rounds)
+            if self._problem.is_at_bound(sizes):
                 break
         raise Infeasible
 
@@ -117,8 +115,8 @@ class Decomposition:
             optimum = program.solve()
             if not is_holding:
                 bound = max(bound, optimum.bound)
-                sizes = optimum.values[self._master.size_columns]
-                if bound > self._cutoff and not self._problem.is_at_bound(*sizes):
+                sizes = self._master.sizes(optimum.values)
+                if bound > self._cutoff and not self._problem.is_at_bound(sizes):
                     raise Outbid
             # Cuts that the solver's own tolerance forgives no longer move it.
             is_stuck, previous = np.array_equal(optimum.values, previous), optimum.values

@@ -6,25 +6,26 @@ import numpy as np
 from pyomo.core import Block, NonNegativeReals, Objective, Var
 
 from peakbook.arrays import Floats, Ints
-from peakbook.optimise.benders.seeds import heaviest_spells
-from peakbook.optimise.benders.subproblem import (
+from peakbook.optimise.benders.cuts import (
     CONSTANT,
-    END,
     HEALTHY,
     IMPORTED,
     POWER,
     START,
     THRESHOLDS,
     USED,
-    Proposal,
-    Subproblem,
+    in_cut_order,
+    values_at,
 )
+from peakbook.optimise.benders.seeds import heaviest_spells
+from peakbook.optimise.benders.subproblem import Proposal, Subproblem
 from peakbook.optimise.blocks.demand import minimum_block
 from peakbook.optimise.blocks.sizes import attach, sizes_and_peaks
 from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs
 from peakbook.optimise.convexity import why_not_convex
 from peakbook.optimise.problem import SizingProblem, Year
 from peakbook.optimise.solvers import Program, Solver, price_unit
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import PRICES
 
 # HiGHS drops smaller factors, with a warning.
@@ -52,7 +53,7 @@ class Master:
         model.annual_cost = Objective(expr=sum(model.costs) + per_kw * model.sizes.power_kw)
         self.program = Program(model, problem, solver)
         self.program.skip_heuristics()
-        self.size_columns = self.program.columns([model.sizes.energy_kwh, model.sizes.power_kw])
+        self._size_columns = self.program.columns(Sizes.of(model.sizes))
         self._columns = [
             self._cut_columns(model, index, block) for index, block in enumerate(estimates)
         ]
@@ -63,11 +64,15 @@ class Master:
         """Make ready for a problem of the same `model_terms`, keeping the cuts and the basis."""
         costs, rules = problem.costs, problem.rules
         old, self._costs, self.program.solver = self._costs, costs, solver
-        if rules.energy_kwh is not None and rules.power_kw is not None:
-            self.program.fix(self.size_columns, np.array([rules.energy_kwh, rules.power_kw]))
-        changes = np.array([costs.per_kwh - old.per_kwh, costs.per_kw - old.per_kw])
-        self.program.add_to_costs(self.size_columns, changes, costs.fixed - old.fixed)
+        if None not in (fixed := Sizes.of(rules)):
+            self.program.fix(self._size_columns, np.array(fixed))
+        changes = np.subtract(costs.per_unit, old.per_unit)
+        self.program.add_to_costs(self._size_columns, changes, costs.fixed - old.fixed)
         self.program.hold_integers(None)
+
+    def sizes(self, values: Floats) -> Sizes:
+        """The sizes among the solver's `values`."""
+        return Sizes(*values[self._size_columns].clip(min=0).tolist())
 
     def proposal(self, year: int, values: Floats) -> Proposal:
         """The solver's values, put back inside the bounds that its tolerance lets them cross."""
@@ -87,9 +92,7 @@ class Master:
     def shortfalls(self, year: int, parts: Ints, cuts: Floats, values: Floats) -> Floats:
         """By how much the estimate of each cut's part lies below that cut."""
         taken = values[self._columns[year][parts]]
-        cuts = cuts.reshape(taken.shape)
-        wanted = cuts[:, CONSTANT] + (cuts[:, POWER:] * taken[:, POWER:]).sum(axis=1)
-        return wanted - taken[:, CONSTANT] * self._unit
+        return values_at(cuts.reshape(taken.shape), taken) - taken[:, CONSTANT] * self._unit
 
     def add_cuts(self, year: int, parts: Ints, cuts: Floats) -> None:
         self.cuts_added += len(parts)
@@ -122,26 +125,23 @@ class Master:
     def _cut_columns(self, model: Any, year: int, block: Any) -> Ints:
         """The variable behind each column of each part's cut, with its estimate in CONSTANT."""
         of = self.program.columns
-        thresholds = of(model.demand[year].threshold_kw.values())
-        columns = np.zeros((len(block.estimate), THRESHOLDS + len(thresholds)), dtype=np.int64)
-        columns[:, CONSTANT] = of(block.estimate.values())
-        columns[:, [POWER, HEALTHY]] = of([model.sizes.power_kw, model.health.healthy_kwh[year]])
-        columns[:, START] = of(block.level_kwh.values())
-        columns[:, END] = np.roll(columns[:, START], -1)
-        columns[:, USED] = of(block.used_kwh.values())
-        columns[:, IMPORTED] = of(block.imported_kwh.values())
-        columns[:, THRESHOLDS:] = thresholds
-        return columns
+        return in_cut_order(
+            constant=of(block.estimate.values()),
+            power_kw=of([model.sizes.power_kw])[0],
+            healthy_kwh=of([model.health.healthy_kwh[year]])[0],
+            levels_kwh=of(block.level_kwh.values()),
+            used_kwh=of(block.used_kwh.values()),
+            imported_kwh=of(block.imported_kwh.values()),
+            thresholds_kw=of(model.demand[year].threshold_kw.values()),
+        )
 
 
 def model_terms(problem: SizingProblem) -> list[object]:
     """All that a master is built from, but for its subproblems and what `reuse_for` sets."""
     technology, rules = problem.technology, dict(problem.rules)
     # Tiers are modelled between bounds that depend on the sizes.
-    if None not in (rules["energy_kwh"], rules["power_kw"]) and not any(
-        year.has_tiers for year in problem.years
-    ):
-        rules |= {"energy_kwh": "fixed", "power_kw": "fixed"}
+    if None not in Sizes.of(problem.rules) and not any(year.has_tiers for year in problem.years):
+        rules |= dict.fromkeys(Sizes._fields, "fixed")
     if problem.rules.budget is None:
         technology = technology.model_copy(update=dict.fromkeys(PRICES, 0))
     terms: list[object] = [

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from peakbook.optimise import convexity
-from peakbook.optimise.benders.cuts import CutPool
+from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.loop import Decomposition
 from peakbook.optimise.problem import Infeasible, Judge, SizingProblem, Solution
 from peakbook.optimise.solvers import EXACT_GAP, Solver
@@ -45,7 +45,7 @@ def _improved(problem: SizingProblem, relaxed: Solution, solver: Solver, judge: 
         if problem.gap(best.cost, relaxed.bound) <= 10 * EXACT_GAP:
             break
         rates = [
-            convexity.overestimate(year, problem.technology, near, last.power_kw)
+            convexity.overestimate(year, problem.technology, near, last.sizes.power_kw)
             for year, near in zip(problem.years, last.operations, strict=True)
         ]
         found = Decomposition(problem, rates, solver, CutPool()).solve()
@@ -67,7 +67,9 @@ def _split_on_power(
             break
         branches = [branch for branch in branches if branch[0] is not lowest]
         width_kw = most_kw - least_kw
-        split_kw = min(max(1.02 * lowest.power_kw, least_kw + width_kw / 8), most_kw - width_kw / 4)
+        split_kw = min(
+            max(1.02 * lowest.sizes.power_kw, least_kw + width_kw / 8), most_kw - width_kw / 4
+        )
         for between_kw in ((least_kw, split_kw), (split_kw, most_kw)):
             with suppress(Infeasible):
                 narrower = problem.changed(power_between_kw=between_kw)

@@ -7,10 +7,19 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.optimise.benders import kernel
+from peakbook.optimise.benders.cuts import (
+    END,
+    HEALTHY,
+    IMPORTED,
+    START,
+    THRESHOLDS,
+    USED,
+    in_cut_order,
+    values_at,
+)
 from peakbook.optimise.problem import Operation, Rates, SizingProblem, Year
+from peakbook.storage.per_interval import BatteryPerInterval
 
-# A cut reads: a part's cost >= these columns times 1 and the master's variables of those names.
-CONSTANT, POWER, HEALTHY, START, END, USED, IMPORTED, THRESHOLDS = range(8)
 _MOST_TRIALS = 60
 
 
@@ -22,6 +31,19 @@ class Proposal:
     levels_kwh: Floats
     thresholds_kw: Floats
     wear_allowed_kwh: float = 0.0
+
+    def cost_by(self, cuts: Floats) -> float:
+        """The year's cost here by one cut for each part, without the terms for wear and import."""
+        values = in_cut_order(
+            constant=1,
+            power_kw=self.power_kw,
+            healthy_kwh=self.healthy_kwh,
+            levels_kwh=self.levels_kwh,
+            used_kwh=0,
+            imported_kwh=0,
+            thresholds_kw=self.thresholds_kw,
+        )
+        return float(values_at(cuts, values).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +67,14 @@ class Subproblem:
         self._midnight_soc, self._scale_kw = problem.rules.midnight_soc, problem.scale_kw
         self.edges = _part_edges(year, is_pinned=self._midnight_soc is not None)
         self.part_count = len(self.edges) - 1
-        group, self._members = _groups(year)
+        group, self._members = year.charges.interval_groups()
+        self._per_unit = BatteryPerInterval.of(self.technology, 1.0, 1.0, year.step_hours)
         prices = (price * year.step_hours for price in vars(rates).values())
         self.series = kernel.IntervalInputs(year.load_kw, *prices, group)  # type: ignore[call-arg]
         # Above any price at which breaking a limit could pay; raised if that proves too low.
         self.hardness = 1.0
         self._usual_price = (
-            2 * (problem.costs.per_kw + problem.costs.per_kwh)
+            2 * sum(problem.costs.per_unit)
             + 4 * float(max(np.abs(price).max() for price in vars(rates).values()))
             + 1e-3 * problem.scale_cost / problem.scale_kw
         )
@@ -99,14 +122,25 @@ class Subproblem:
         """Dispatch with a surcharge on each part's import and a price on each kWh worn."""
         technology, hours = self.technology, self.year.step_hours
         stretches = self._stretches(proposal, surcharges * hours)
-        stretch_count = len(stretches.start_kwh)
-        raw = np.zeros((stretch_count, kernel.THRESHOLDS + len(proposal.thresholds_kw)))
+        cuts = np.zeros((len(stretches.start_kwh), THRESHOLDS + len(proposal.thresholds_kw)))
         flow_kwh, stored_kwh = np.empty((2, len(self.year.load_kw) if recover else 0))
-        store = self._store(proposal, wear_price)
+        battery = BatteryPerInterval.of(technology, proposal.healthy_kwh, proposal.power_kw, hours)
+        negligible_kwh = 1e-13 * max(self._scale_kw, proposal.healthy_kwh, proposal.power_kw)
+        terms = kernel.SweepTerms(float(wear_price), self.miss_penalty, negligible_kwh)
         kinks = self._kinks(proposal.thresholds_kw)
-        missed_kwh = kernel.sweep(self.series, kinks, store, stretches, raw, flow_kwh, stored_kwh)
-        cuts = self._cuts(raw, stretches)
-        cost = float(self.values_at(cuts, proposal).sum())
+        missed_kwh = kernel.sweep(
+            self.series,
+            kinks,
+            battery,
+            self._per_unit,
+            terms,
+            stretches,
+            cuts,
+            flow_kwh,
+            stored_kwh,
+        )
+        cuts = self._by_part(cuts, stretches)
+        cost = proposal.cost_by(cuts)
         cuts[:, USED], cuts[:, IMPORTED] = -wear_price, -surcharges
         worn_kwh = technology.worn_by_use_kwh(flow_kwh, stored_kwh, hours) if recover else 0.0
         cost -= wear_price * worn_kwh
@@ -133,16 +167,6 @@ class Subproblem:
                     return trial
         return by_parts()
 
-    def values_at(self, cuts: Floats, proposal: Proposal) -> Floats:
-        """Each part's cost by its cut, leaving out the terms for wear and import."""
-        levels = proposal.levels_kwh
-        return (
-            cuts[:, :START] @ (1, proposal.power_kw, proposal.healthy_kwh)
-            + cuts[:, START] * levels
-            + cuts[:, END] * np.append(levels[1:], levels[0])
-            + cuts[:, THRESHOLDS:] @ proposal.thresholds_kw
-        )
-
     def parts_of(self, intervals: Ints) -> list[int]:
         return np.flatnonzero(np.isin(self.edges[:-1], intervals)).tolist()
 
@@ -164,22 +188,6 @@ class Subproblem:
                 breaches.append(grid_kw[peak.intervals].max(initial=0) - peak.limit_kw)
         return max(breaches) > 1e-7 * self._scale_kw
 
-    def _store(self, proposal: Proposal, wear_price: float) -> kernel.Store:
-        technology, hours = self.technology, self.year.step_hours
-        per_kwh_moved, per_kwh_held = technology.wear_by_use(hours)
-        return kernel.Store(
-            *technology.kwh_per_kw(hours),
-            share_kept=technology.share_kept(hours),
-            charge_limit_kw=proposal.power_kw * technology.charge_kw_per_rated_kw,
-            discharge_limit_kw=proposal.power_kw * technology.discharge_kw_per_rated_kw,
-            floor_kwh=proposal.healthy_kwh * technology.soc_min,
-            ceiling_kwh=proposal.healthy_kwh * technology.soc_max,
-            price_per_kwh_moved=wear_price * per_kwh_moved,
-            price_per_kwh_held=wear_price * per_kwh_held,
-            miss_penalty=self.miss_penalty,
-            negligible_kwh=1e-13 * max(self._scale_kw, proposal.healthy_kwh, proposal.power_kw),
-        )
-
     def _kinks(self, thresholds_kw: Floats) -> kernel.Kinks:
         # The index -1 that pads each group picks the infinite threshold added here.
         at_kw = np.append(thresholds_kw, np.inf)[self._members]
@@ -198,24 +206,14 @@ class Subproblem:
         edges = np.append(days, self.edges[-1])
         return kernel.Stretches(edges, levels, levels, surcharges[part_of_day])
 
-    def _cuts(self, raw: Floats, stretches: kernel.Stretches) -> Floats:
-        technology = self.technology
-        if self._midnight_soc is not None:
-            raw = np.add.reduceat(raw, np.searchsorted(stretches.edges, self.edges[:-1]))
-        cuts = np.zeros((len(raw), THRESHOLDS + raw.shape[1] - kernel.THRESHOLDS))
-        cuts[:, CONSTANT] = raw[:, kernel.CONSTANT]
-        cuts[:, POWER] = (
-            raw[:, kernel.CHARGE_LIMIT] * technology.charge_kw_per_rated_kw
-            + raw[:, kernel.DISCHARGE_LIMIT] * technology.discharge_kw_per_rated_kw
-        )
-        cuts[:, HEALTHY] = (
-            raw[:, kernel.FLOOR] * technology.soc_min + raw[:, kernel.CEILING] * technology.soc_max
-        )
+    def _by_part(self, cuts: Floats, stretches: kernel.Stretches) -> Floats:
+        """Where each day is a stretch, a part's cut is the sum of its days'."""
         if self._midnight_soc is None:
-            cuts[:, START], cuts[:, END] = raw[:, kernel.START], raw[:, kernel.END]
-        else:
-            cuts[:, HEALTHY] += (raw[:, kernel.START] + raw[:, kernel.END]) * self._midnight_soc
-        cuts[:, THRESHOLDS:] = raw[:, kernel.THRESHOLDS :]
+            return cuts
+        cuts = np.add.reduceat(cuts, np.searchsorted(stretches.edges, self.edges[:-1]))
+        # Every day starts and ends at a set share of the capacity, not at the master's level.
+        cuts[:, HEALTHY] += (cuts[:, START] + cuts[:, END]) * self._midnight_soc
+        cuts[:, [START, END]] = 0
         return cuts
 
 
@@ -226,23 +224,6 @@ def _part_edges(year: Year, is_pinned: bool) -> Ints:
     if not len(firsts) and not is_pinned:
         firsts = np.array([count // 2])
     return np.concatenate([[0], firsts, [count]]).astype(np.int64)
-
-
-def _groups(year: Year) -> tuple[Ints, Ints]:
-    """Each interval's group, and the peaks over each group, padded with at least one -1."""
-    group = np.zeros(len(year.load_kw), dtype=np.int64)
-    members: list[tuple[int, ...]] = [()]
-    for index, peak in enumerate(year.charges.peaks):
-        before = group[peak.intervals]
-        split = np.flatnonzero(np.bincount(before, minlength=1))
-        renumbered = np.zeros(len(members), dtype=np.int64)
-        renumbered[split] = len(members) + np.arange(len(split))
-        members += [(*members[old], index) for old in split]
-        group[peak.intervals] = renumbered[before]
-    padded = np.full((len(members), max(map(len, members)) + 1), -1, dtype=np.int64)
-    for row, peaks in enumerate(members):
-        padded[row, : len(peaks)] = peaks
-    return group, padded
 
 
 def dispatch_within_allowance(

@@ -14,6 +14,7 @@ from pyomo.core import (
 from peakbook.optimise.blocks.demand import demand_block
 from peakbook.optimise.problem import SizingProblem
 from peakbook.optimise.solvers import price_unit
+from peakbook.storage.sizes import Sizes
 
 
 def sizes_block(problem: SizingProblem) -> Any:
@@ -40,7 +41,7 @@ def sizes_block(problem: SizingProblem) -> Any:
         limits.add(technology.investment(energy, power) / unit <= rules.budget / unit)
     if rules.whole_steps:
         _add_whole_steps(block, problem)
-    block.cost = costs.per_kwh * energy + costs.per_kw * power + costs.fixed
+    block.cost = costs.of(Sizes.of(block))
     return block
 
 

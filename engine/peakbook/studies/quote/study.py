@@ -31,7 +31,7 @@ class QuotedSystem:
 
     @property
     def ideal_saving(self) -> float:
-        return self.sizing.battery_saving + sum(self.sizing.service_income.values())
+        return self.sizing.project.first_year.total
 
     @property
     def realistic(self) -> Appraisal:
@@ -202,7 +202,7 @@ def _from_optimum(case: Case) -> _Chosen | _NothingToOffer:
         return _NothingToOffer("no size in whole steps is within the limits", optimum.warnings)
     if rounded.npv < 0 <= optimum.npv:
         return _NothingToOffer("no size in whole steps pays for itself", optimum.warnings)
-    fixed = {key: getattr(rounded, key) for key in ("energy_kwh", "power_kw")}
+    fixed = rounded.sizes._asdict()
     return _Chosen(case.with_settings({"technology": rounded.technology.name, **fixed}))
 
 

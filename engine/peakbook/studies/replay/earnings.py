@@ -1,7 +1,6 @@
 """What a replayed year saves, by the bill calculator, and what that is worth over the life."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,34 +9,35 @@ from peakbook.arrays import Floats, without_dust
 from peakbook.control.margins import Margins
 from peakbook.control.setup import Controller, Design
 from peakbook.finance.appraisal import appraise
-from peakbook.finance.project import Project
+from peakbook.finance.project import Earnings, Project
 from peakbook.load.series import Load
+from peakbook.sizing.assets import assets_of
 from peakbook.sizing.billed_solution import deferral_at
 from peakbook.studies.replay.result import Policy
 from peakbook.tariff.billing.calculator import Bill, bill
 
 
-class Earned(NamedTuple):
-    """One replayed year. The first three are the streams of a project."""
+class ReplayedYear(NamedTuple):
+    """What a controller earned in one year, and what it failed to hold."""
 
-    energy: float
-    demand: float
-    services: float
+    earnings: Earnings
     deferral_value: float
+    # The share of its thresholds that a peak passed.
     share_missed: float = 0.0
     breaks_limit: bool = False
+    # The price of the wear beyond what the service life allows. It is already off the earnings.
     excess_wear_cost: float = 0.0
 
     @property
     def saving(self) -> float:
-        return self.energy + self.demand + self.services
+        return self.earnings.total
 
     @property
     def has_missed(self) -> bool:
         return bool(self.share_missed or self.breaks_limit)
 
 
-def earnings(controllers: Sequence[Controller], years: Iterable[Load]) -> list[list[Earned]]:
+def earnings(controllers: Sequence[Controller], years: Iterable[Load]) -> list[list[ReplayedYear]]:
     """By controller, then by year. No more than one year is held in memory."""
     design = controllers[0].setting.design
     by_year = []
@@ -47,20 +47,22 @@ def earnings(controllers: Sequence[Controller], years: Iterable[Load]) -> list[l
     return [list(each) for each in zip(*by_year, strict=True)]
 
 
-def _earned(controller: Controller, year: Load, bare: Bill) -> Earned:
+def _earned(controller: Controller, year: Load, bare: Bill) -> ReplayedYear:
     setting, design = controller.setting, controller.setting.design
     run = controller.run(year.net_kw)
     grid_kw = without_dust(year.net_kw - run.battery_kw)
     after = bill(design.tariff, year, grid_kw, design.sizing.after.scheme)
-    energy = bare.energy_with_tax - after.energy_with_tax
+    saving = after.saving_against(bare)
     # Running the battery down, or wearing it out early, is no saving.
     refill_cost = run.shortfall_kwh * setting.prices.highest
     wear_cost = run.excess_wear_kwh * design.technology.energy_cost_per_kwh
     shaved_kw = max(bare.peak_kw - after.peak_kw, 0)
-    return Earned(
-        energy=energy - refill_cost - wear_cost,
-        demand=bare.total - after.total - energy,
-        services=sum(setting.payments.income(run.battery_kw).values()),
+    return ReplayedYear(
+        Earnings(
+            energy=saving.energy - refill_cost - wear_cost,
+            demand=saving.demand,
+            services=sum(setting.payments.income(run.battery_kw).values()),
+        ),
         deferral_value=deferral_at(design.project_years, max(design.peak_kw - shaved_kw, 0)),
         share_missed=run.share_missed,
         breaks_limit=run.breaks_limit,
@@ -68,42 +70,37 @@ def _earned(controller: Controller, year: Load, bare: Bill) -> Earned:
     )
 
 
-def project_of(design: Design, margins: Margins, earned: Earned) -> Project:
-    """The design's project, with every year keeping the share of the ideal that this one kept."""
-    ideal, technology = design.sizing.project, design.technology
-    streams = np.array([ideal.energy_saving, ideal.demand_saving, ideal.service_income])
-    totals = streams.sum(axis=0)
-    course = totals / totals[0] if totals[0] > 0 else np.ones(len(totals))
-    streams += np.outer(np.array(earned[:3]) - streams[:, 0], course)
-    energy_kwh, power_kw = design.sizes(margins.energy)
-    bought = replace(
-        ideal,
-        battery_investment=technology.energy_cost_per_kwh * energy_kwh,
-        inverter_investment=technology.power_cost_per_kw * power_kw,
-    )
-    return replace(
-        bought,
-        om_per_year=technology.om_cost_per_kw_year * power_kw
-        + technology.om_share_of_investment * bought.investment,
-        energy_saving=tuple(streams[0].tolist()),
-        demand_saving=tuple(streams[1].tolist()),
-        service_income=tuple(streams[2].tolist()),
-        deferral_value=earned.deferral_value,
-    )
+def project_of(design: Design, margins: Margins, year: ReplayedYear) -> Project:
+    """The design's project, if every year of its life went as this one did."""
+    [by_year] = _over_the_horizon(design, [year]).tolist()
+    assets = assets_of(design.technology, design.sizes(margins.energy))
+    return Project.of(assets, map(Earnings._make, by_year), year.deferral_value)
 
 
-def npvs_of(design: Design, margins: Margins, years: Sequence[Earned]) -> Floats:
-    """NPV is linear in what is earned, so five cash flows give every year's."""
-
-    def npv(streams: Floats) -> float:
-        project = project_of(design, margins, Earned(*streams))
-        return appraise(project, design.case.finance).npv
-
-    idle = npv(np.zeros(4))
-    return idle + np.array(years)[:, :4] @ [npv(unit) - idle for unit in np.eye(4)]
+def npvs_of(design: Design, margins: Margins, years: Sequence[ReplayedYear]) -> Floats:
+    """The NPV of `project_of` for each of the years, all at once."""
+    weights = design.project_years.weights
+    assets = assets_of(design.technology, design.sizes(margins.energy))
+    energy, demand, services = np.moveaxis(_over_the_horizon(design, years), -1, 0)
+    deferral = np.array([year.deferral_value for year in years])
+    return weights.of_assets(assets) + weights.of_earnings(energy, demand, services, deferral)
 
 
-def policy_of(design: Design, margins: Margins, years: Sequence[Earned]) -> Policy:
+def _over_the_horizon(design: Design, years: Sequence[ReplayedYear]) -> Floats:
+    """Earnings by replayed year, by year of the horizon, and by stream.
+
+    Only the first year is replayed. What it falls short of the ideal is taken off each later year
+    too, scaled as the ideal total grows or fades.
+    """
+    project = design.sizing.project
+    ideal = np.column_stack([project.energy_saving, project.demand_saving, project.service_income])
+    totals = ideal.sum(axis=1)
+    scale = totals / totals[0] if totals[0] > 0 else np.ones(len(totals))
+    shortfalls = ideal[0] - np.array([year.earnings for year in years])
+    return ideal - shortfalls[:, None, :] * scale[:, None]
+
+
+def policy_of(design: Design, margins: Margins, years: Sequence[ReplayedYear]) -> Policy:
     savings, npvs = np.array([year.saving for year in years]), npvs_of(design, margins, years)
     # A quantile is one of the years, so that its saving and its NPV belong together.
     order = np.argsort(savings, kind="stable")
@@ -112,7 +109,7 @@ def policy_of(design: Design, margins: Margins, years: Sequence[Earned]) -> Poli
     appraisal = appraise(project, design.case.finance)
     return Policy(
         margins,
-        *design.sizes(margins.energy),
+        **design.sizes(margins.energy)._asdict(),
         investment=project.investment,
         savings=savings,
         median_saving=float(savings[median]),

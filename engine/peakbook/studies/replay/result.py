@@ -80,7 +80,7 @@ class Replay:
 
     @property
     def ideal_saving(self) -> float:
-        return self.sizing.battery_saving + sum(self.sizing.service_income.values())
+        return self.sizing.project.first_year.total
 
     def share_kept(self, saving: float) -> float | None:
         return saving / self.ideal_saving if self.ideal_saving > 0 else None

@@ -17,7 +17,7 @@ from peakbook.runtime import progress
 from peakbook.sizing.result import Sizing
 from peakbook.sizing.size import size
 from peakbook.studies.replay.drawn_years import REPORTING, TUNING, Resampler
-from peakbook.studies.replay.earnings import Earned, earnings, npvs_of, policy_of
+from peakbook.studies.replay.earnings import ReplayedYear, earnings, npvs_of, policy_of
 from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook.studies.replay.result import MeteredYear, Policy, Replay
 from peakbook.tariff.period_masks import in_demand_windows
@@ -120,7 +120,7 @@ def _earlier_years(design: Design) -> list[Load]:
     return [in_demand_windows(design.tariff, year.scaled(factor)) for year in full_years(load)[:-1]]
 
 
-def _cautions(design: Design, tuned: Policy, years: list[Earned]) -> Iterator[str]:
+def _cautions(design: Design, tuned: Policy, years: list[ReplayedYear]) -> Iterator[str]:
     case, sizing = design.case, design.sizing
     if not sizing.has_battery:
         return
@@ -226,7 +226,8 @@ class Tuner:
 
     def _is_allowed(self, energy_margin: float) -> bool:
         design = self._design
-        within = is_within_limits(design.case, design.technology, *design.sizes(energy_margin))
+        sizes = design.sizes(energy_margin)
+        within = is_within_limits(design.case, design.technology, sizes.energy_kwh, sizes.power_kw)
         return within and design.sizing.has_battery
 
 

@@ -7,6 +7,7 @@ from peakbook.arrays import Floats
 from peakbook.finance.appraisal import Appraisal
 from peakbook.finance.assumptions import Finance
 from peakbook.sizing.result import Sizing
+from peakbook.storage.sizes import HasSizes
 
 ARBITRAGE, DEMAND, DEFERRAL = "Arbitrage", "Demand charges", "Transformer deferral"
 _APPRAISED = (
@@ -31,7 +32,7 @@ class Stream:
 
 
 @dataclass(frozen=True, eq=False)
-class TechnologyOffer:
+class TechnologyOffer(HasSizes):
     """The best size of one technology, without its dispatch. Sizes of 0 mean that none pays."""
 
     technology: str
@@ -47,10 +48,6 @@ class TechnologyOffer:
     annual_cost: float
     gap: float
     warnings: tuple[str, ...]
-
-    @property
-    def has_battery(self) -> bool:
-        return self.energy_kwh > 0 or self.power_kw > 0
 
     @property
     def recovery_years(self) -> float | None:

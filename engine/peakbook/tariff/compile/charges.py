@@ -6,6 +6,8 @@ price here. Months count from January as 0.
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from peakbook.arrays import Floats, Ints
 
 
@@ -80,3 +82,24 @@ class Charges:
     # The least that each month's bill, and the year's, can come to; None where there is none.
     minimum_per_month: tuple[float, ...] | None = None
     minimum_per_year: float | None = None
+
+    def interval_groups(self) -> tuple[Ints, Ints]:
+        """Group the intervals that count towards the same peaks.
+
+        Returns each interval's group, and a row for each group that lists its peaks by their
+        index. Every row is filled up with at least one -1.
+        """
+        group = np.zeros(len(self.buy_per_kwh), dtype=np.int64)
+        members: list[tuple[int, ...]] = [()]
+        for index, peak in enumerate(self.peaks):
+            # Each group that this peak reaches into hands those intervals to a new group.
+            before = group[peak.intervals]
+            split = np.flatnonzero(np.bincount(before, minlength=1))
+            renumbered = np.zeros(len(members), dtype=np.int64)
+            renumbered[split] = len(members) + np.arange(len(split))
+            members += [(*members[old], index) for old in split]
+            group[peak.intervals] = renumbered[before]
+        padded = np.full((len(members), max(map(len, members)) + 1), -1, dtype=np.int64)
+        for row, peaks in enumerate(members):
+            padded[row, : len(peaks)] = peaks
+        return group, padded

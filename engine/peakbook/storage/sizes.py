@@ -1,0 +1,34 @@
+"""The sizes that a study chooses."""
+
+from typing import NamedTuple, Self
+
+
+class Sizes(NamedTuple):
+    """How much is bought. The optimiser has a variable of the same name for each field."""
+
+    # The battery's nominal capacity, and its inverter's rating.
+    energy_kwh: float = 0.0
+    power_kw: float = 0.0
+
+    @classmethod
+    def of(cls, holder: object) -> Self:
+        """The attributes of these names, of a result, a row of a table or a model's block."""
+        return cls(*(getattr(holder, name) for name in cls._fields))
+
+    @property
+    def has_battery(self) -> bool:
+        return self.energy_kwh > 0 or self.power_kw > 0
+
+
+class HasSizes:
+    """Gives a result that has an attribute for each size their `Sizes`."""
+
+    @property
+    def sizes(self) -> Sizes:
+        """`energy_kwh` and `power_kw`, as a named tuple."""
+        return Sizes.of(self)
+
+    @property
+    def has_battery(self) -> bool:
+        """False where it is best to buy no battery."""
+        return self.sizes.has_battery
