@@ -43,7 +43,7 @@ def test_tables_vi_and_vii_follow_from_ten_years_at_one_percent(investment, savi
 
 def test_350_kw_less_contracted_saves_25_311():
     trials = Trials(case_of(SPIKE, capacity_margin=0), INPUTS)
-    on_energy, on_demand = trials.shaving_saving(trials.aims[0], 350)
+    on_energy, on_demand = trials.shaving_saving(trials.period_choices[0], 350)
     assert on_energy == pytest.approx(0, abs=1e-6)
     assert on_demand == pytest.approx(25_311, abs=1)
     assert on_demand / 350 == pytest.approx(72.32, abs=0.005)
@@ -51,7 +51,7 @@ def test_350_kw_less_contracted_saves_25_311():
 
 def test_the_margin_applies_before_and_after_and_dear_periods_leave_p6_alone():
     trials = Trials(case_of(SPIKE), INPUTS)
-    everywhere, dear = (trials.shaving_saving(aim, 350)[1] for aim in trials.aims)
+    everywhere, dear = (trials.shaving_saving(periods, 350)[1] for periods in trials.period_choices)
     assert everywhere == pytest.approx(1.1 * 25_311, abs=1.1)
     assert everywhere - dear == pytest.approx(1.1 * 350 * 6.90 * 1.0511 * 1.21)
 

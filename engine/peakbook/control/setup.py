@@ -67,6 +67,7 @@ class Design:
         return BatteryPerInterval.of(self.technology, healthy_kwh, sizes.power_kw, hours)
 
     def midnight_kwh(self, battery: BatteryPerInterval) -> float | None:
+        """The energy above the lowest charge that the rules demand at midnight, if they do."""
         soc, technology = self.case.rules.midnight_soc, self.technology
         if soc is None:
             return None
@@ -78,7 +79,11 @@ class Design:
 
     @cached_property
     def wear_by_month_kwh(self) -> Floats:
-        """What a year's use may wear out: as in the optimum, plus what that leaves unused."""
+        """The capacity that use may wear out in each month.
+
+        Each month gets what it wore in the optimum. What the service life allows beyond that is
+        shared evenly.
+        """
         technology, dispatch, battery = self.technology, self.sizing.dispatch, self.battery(0.0)
         kw = dispatch.battery_kw
         moved_kwh = np.where(kw > 0, kw * battery.kwh_out_per_kw, -kw * battery.kwh_in_per_kw)
@@ -117,13 +122,14 @@ class Setting:
         return self._shifting_kwh[energy_margin]
 
     def orders(self, margins: Margins) -> Orders:
+        """What the controller is to do in each interval, by the clock alone."""
         design, month = self.design, self.year.month
         battery = design.battery(margins.energy)
         reserve = np.minimum(self.clock.read(design.habits.reserve) + margins.reserve, 1)
         *shifting_kwh, most_kwh = self.shifting_kwh(margins.energy)
         levels_kwh = np.maximum(shifting_kwh, np.minimum(reserve * battery.usable_kwh, most_kwh))
         pace_kwh = (design.wear_by_month_kwh / np.bincount(month, minlength=12))[month]
-        # The pace is even, but the work comes in days: hence one cycle's head start.
+        # The allowance grows evenly, but a cycle uses it all at once. So it runs a cycle ahead.
         allowed_kwh = np.cumsum(pace_kwh) * (1 + margins.energy)
         year_kwh = allowed_kwh[-1]
         allowed_kwh += 2 * battery.usable_kwh * battery.wear_per_kwh_moved
@@ -135,11 +141,14 @@ class Setting:
 
     @property
     def shifts_energy(self) -> bool:
+        """Whether prices ever make it worth leaving the battery less than full."""
         return bool((self.shifting_kwh(0.0) < self.design.battery(0.0).usable_kwh)[:2].any())
 
 
 @dataclass(frozen=True, eq=False)
 class ControlledYear:
+    """What a controller did in one year."""
+
     battery_kw: Floats
     # Of the charges' thresholds, the share that had to be raised.
     share_missed: float

@@ -22,7 +22,11 @@ class _Level:
 
 
 class Thresholds:
-    """`design` and its import give the peaks to hold. `charges` may be those of another year."""
+    """The import that a controller tries to hold, for each demand charge of a year.
+
+    `grid_kw` is the optimum's import under the charges `design`. The peaks that it reached are laid
+    over `charges`, which may be those of another year.
+    """
 
     def __init__(
         self, design: Charges, grid_kw: Floats, charges: Charges, limit_kw: float | None

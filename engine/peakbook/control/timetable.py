@@ -104,7 +104,10 @@ def offers_of(
     battery: BatteryPerInterval,
     hours: float,
 ) -> tuple[Floats, Floats]:
-    """The price of a stored kWh, and the kWh expected: for the site, the grid and any surplus."""
+    """What the battery can expect to trade in each interval: prices per stored kWh, and kWh.
+
+    Each has three rows: discharging to the site, charging from the grid, and storing surplus.
+    """
     import_kw = clock.read(habits.mean_import_kw)
     surplus_kw = clock.read(habits.highest_surplus_kw)
     kwh_per_kw = np.array(

@@ -31,8 +31,8 @@ def energy_by_power_level(load_kw: Floats) -> tuple[PowerBand, ...]:
 def storage_need(trials: Trials, shaved_kw: float) -> StorageNeed:
     """For a store that loses nothing, over whichever periods need the least."""
     needs = []
-    for aim in trials.aims:
-        if run := trials.duty(Task(aim, shaved_kw)).lossless:
+    for periods in trials.period_choices:
+        if run := trials.duty(Task(periods, shaved_kw)).lossless:
             given_kwh_per_day = float(np.maximum(run.storage_kw, 0).mean()) * 24
             needs.append((float(np.ptp(run.battery_kwh)), given_kwh_per_day))
     energy_kwh, kwh_per_day = min(needs) if needs else (None, None)
@@ -80,12 +80,12 @@ def _could_pay(trials: Trials, shaved_kw: float) -> bool:
     inputs, valuation = trials.inputs, trials.valuation
     prices = [module.cost_per_kwh for module in inputs.battery_modules]
     price_per_kwh = min(prices + [module.cost_per_kwh for module in inputs.supercapacitor_modules])
-    for aim in trials.aims:
-        duty = trials.duty(Task(aim, shaved_kw))
+    for periods in trials.period_choices:
+        duty = trials.duty(Task(periods, shaved_kw))
         if duty.lossless is None:
             continue
-        on_energy, on_demand = trials.shaving_saving(aim, shaved_kw)
-        on_energy += float((np.maximum(-duty.load_kw, 0) * aim.buy_per_kw).sum())
+        on_energy, on_demand = trials.shaving_saving(periods, shaved_kw)
+        on_energy += float((np.maximum(-duty.load_kw, 0) * periods.buy_per_kw).sum())
         price = price_per_kwh * float(np.ptp(duty.lossless.battery_kwh))
         project = valuation.project(
             price, 2 * duty.inverter_kw, inputs.calendar_life_years, on_energy, on_demand

@@ -23,7 +23,10 @@ def _paper_rows(name: str, row_type: type[Parameters]) -> tuple[Parameters, ...]
 
 
 class HybridInputs(Parameters):
-    """The working calendar, the equipment on offer, the buyer's limits and the search."""
+    """The working hours, the equipment on offer, the limits and the search of `size_hybrid`.
+
+    docs/inputs.md lists the fields, with their units and defaults. Give them as keywords.
+    """
 
     idle_kw: float = parameter(
         0.0, "Idle load", "kW", help="Drawn outside the working times.", at_least=0

@@ -141,13 +141,13 @@ def warnings(optimum: HybridDesign | None, searched_npv: float, trials: Trials) 
 
 
 def _about_the_load(trials: Trials) -> Iterator[str]:
-    line = trials.process.schedule
-    seconds = line.steps * line.step_seconds
+    schedule = trials.process.schedule
+    seconds = schedule.steps * schedule.step_seconds
     yield (
         f"A {duration(seconds)} recording stands for the whole year, and for all that the meter "
         "sees. One higher or longer peak would undo the saving."
     )
-    if seconds >= SECONDS_A_DAY and not line.running.all():
+    if seconds >= SECONDS_A_DAY and not schedule.running.all():
         yield (
             "The whole recording is taken as running time and repeated within the working times. "
             "If it holds nights or weekends already, clear the working times."

@@ -50,7 +50,7 @@ class BatteryModule(Parameters):
 
     @property
     def cost_per_kwh_cycled(self) -> float:
-        """Eq. 1."""
+        """The module's price for each kWh that it can discharge in its life (Eq. 1)."""
         return self.price / self.lifetime_kwh
 
 

@@ -159,22 +159,51 @@ class Surface:
 
 @dataclass(frozen=True, eq=False)
 class HybridSizing:
-    """`designs` holds battery_only, supercapacitors_only, first_guess, optimum and smallest.
+    """The answer of `size_hybrid`. `recommended` is the design to buy, if there is one.
 
-    A role that no design can fill is left out. One with an `objection` is the nearest miss.
+    Attributes
+    ----------
+    currency : str
+        The currency of every sum.
+    verdict : str
+        The result in a sentence.
+    findings : tuple of str
+        Why nothing, or little, pays; and whether shifting energy could.
+    designs : dict of str to HybridDesign
+        By role: "battery_only", "supercapacitors_only", "first_guess", "optimum" and "smallest". A
+        role that no design can fill is left out. A design with an `objection` is the nearest miss.
+    before : Bill
+        The year's bill with no store.
+    peak_kw, billed_peak_kw : float
+        The load's highest step, and its highest mean over the tariff's demand window.
+    demand_window_seconds : int
+        The length of that window.
+    cycle_seconds : int
+        The time after which the process repeats itself.
+    power_bands : tuple of PowerBand
+        The time and energy that the process spends at each level of power.
+    storage_needs : tuple of StorageNeed
+        The kWh that each level of shaving would need of a store without losses.
+    cycling_costs : tuple of CyclingCost
+        For each battery, its wear against the gain from shifting a kWh.
+    surface : Surface
+        NPV and payback by shaving level and cut-off.
+    designs_screened, designs_simulated : int
+        How many designs were estimated, and how many simulated.
+    solve_seconds : float
+        How long the study took.
+    warnings : tuple of str
+        What a reader should know before relying on the figures.
     """
 
     currency: str
     verdict: str
-    # Why nothing, or little, pays; and whether shifting energy could.
     findings: tuple[str, ...]
     designs: dict[str, HybridDesign]
     before: Bill
-    # The load's highest step, and its highest mean over the tariff's demand window.
     peak_kw: float
     billed_peak_kw: float
     demand_window_seconds: int
-    # The time after which the process is like itself again.
     cycle_seconds: int
     power_bands: tuple[PowerBand, ...]
     storage_needs: tuple[StorageNeed, ...]

@@ -18,10 +18,28 @@ from peakbook.runtime import progress
 
 
 def size_hybrid(case: Case, inputs: HybridInputs | None = None) -> HybridSizing:
-    """The battery modules, supercapacitor strings and filter cut-off with the highest NPV.
+    """Find the battery modules, supercapacitor strings and filter cut-off with the highest NPV.
 
-    `case.load` is a recording of the process at about one second, from a minute to two weeks
-    long. It is repeated over the year and billed under `case.tariff`. After Peláez et al.
+    The method is that of Peláez et al.: see docs/methods/pelaez.md. It is a search, so the result
+    is the best design that was tried, and no proven optimum.
+
+    Parameters
+    ----------
+    case : Case
+        Its load is a recording of the process at about one second, from a minute to two weeks
+        long. That is repeated over the year and billed under the case's tariff.
+    inputs : HybridInputs, optional
+        The working hours, the modules on offer and the extent of the search.
+
+    Returns
+    -------
+    HybridSizing
+        The verdict, and the best design of each kind with its business case.
+
+    Raises
+    ------
+    InputError
+        If the recording is too coarse, too short or too long, or an exchange rate is missing.
     """
     began = time.perf_counter()
     inputs = inputs or HybridInputs()

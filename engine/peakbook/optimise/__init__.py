@@ -1,1 +1,8 @@
-"""The full Pyomo model, its fast decomposition and the choice between them."""
+"""The sizes and dispatch with the least cost, and a bound that proves it.
+
+`problem` states the question in plain numbers, and `optimiser` answers it by one of two methods.
+`full_model` has a variable for every interval, and defines what is right. `benders/` reaches the
+same optimum far sooner. Both are built from the Pyomo pieces in `blocks/`, and run through
+`solvers`. `convexity` finds the prices under which the fast method can only bracket the optimum.
+docs/solver.md has the mathematics.
+"""

@@ -44,10 +44,13 @@ def why_not_convex(years: tuple[Year, ...], technology: Technology) -> list[str]
 
 
 def underestimate(problem: SizingProblem, year: Year) -> ConvexRates:
-    """A toll on each kW moved removes the gain, and is refunded on the full rating.
+    """Convex rates at which no dispatch costs more than it really does.
 
-    Where export earns more than import costs, charging is priced along the chord from none to
-    the most that the power's bound allows.
+    Where wasting energy pays, a toll on each kW that is moved removes the gain. The toll on the
+    full rated power is refunded, which is never less than what was paid.
+
+    Where export earns more than import costs, the cost of charging bends the wrong way. A straight
+    line stands in for it, from no charging to the most that the power's bound allows.
     """
     technology, rates = problem.technology, year.rates
     gain, premium = gain_from_wasting(year, technology), export_premium(year)
@@ -74,7 +77,11 @@ def underestimate(problem: SizingProblem, year: Year) -> ConvexRates:
 def overestimate(
     year: Year, technology: Technology, near: Operation, power_kw: float
 ) -> ConvexRates:
-    """Exact on the side of each kink that `near` lies on, and too dear on the other."""
+    """Convex rates at which no dispatch costs less than it really does.
+
+    Each doubtful interval is held to one side: charging or discharging, import or export. The rates
+    are exact on the side that the dispatch `near` takes, and too dear on the other.
+    """
     gain, premium = gain_from_wasting(year, technology), export_premium(year)
     discharges = _directions(year, technology, near, power_kw, gain > 0)
     imports = year.load_kw - near.battery_kw > 0
@@ -90,7 +97,11 @@ def overestimate(
 def _directions(
     year: Year, technology: Technology, near: Operation, power_kw: float, wasteful: Bools
 ) -> Bools:
-    """Where to discharge, so that turns at full power add up to the flow of `near`."""
+    """Which of the `wasteful` intervals are to discharge.
+
+    Wasting energy means charging and discharging by turns, at full power. The turns are chosen so
+    that the stored energy stays close to that of `near`.
+    """
     kwh_in, kwh_out = technology.kwh_per_kw(year.step_hours)
     discharges = np.zeros(len(wasteful), dtype=bool)
     most_in_kwh = power_kw * technology.charge_kw_per_rated_kw * kwh_in

@@ -21,6 +21,8 @@ _REACHES = (1.0, 30.0, 900.0)
 
 @dataclass
 class Optimiser:
+    """Solves problems with one pool of cuts, and within one time limit for them all."""
+
     solving: Solving = field(default_factory=Solving)
     pool: CutPool = field(default_factory=CutPool)
     allow_slow: bool = True
@@ -129,6 +131,10 @@ def _why_inexact(problem: SizingProblem) -> str:
 
 
 def _tiers_span_whole_months(year: Year) -> bool:
+    """The fast method knows each month's import only as a whole, so it needs this to hold.
+
+    Every tariff compiles to such tiers today. The check keeps a new kind from being sized wrongly.
+    """
     return all(
         np.isin(year.month, year.month[tiered.intervals]).sum() == len(tiered.intervals)
         for tiered in year.charges.energy_tiers

@@ -131,9 +131,9 @@ class SizingProblem:
     costs: SizeCosts
     # The years that the battery's cycles must be made to last.
     must_last_years: int
-    # How many times the first search's largest sizes the free sizes may be.
+    # A factor on the bounds of the free sizes. It is raised if the optimum lies at a bound.
     reach: float = 1.0
-    # One branch of a search over the power.
+    # The least and the most kW, in one branch of the search in benders/nonconvex.py.
     power_between_kw: tuple[float, float] | None = None
 
     def changed(self, **changes: Any) -> "SizingProblem":
@@ -141,6 +141,7 @@ class SizingProblem:
 
     @cached_property
     def scale_kw(self) -> float:
+        """The order of the site's power, which tolerances and bounds are measured against."""
         return max(float(np.abs(year.load_kw).max()) for year in self.years) or 1.0
 
     @cached_property
@@ -153,7 +154,11 @@ class SizingProblem:
         return at_stake or self.scale_kw
 
     def gap(self, cost: float, bound: float) -> float:
-        """A site that earns about as much as it pays has no cost to speak of, hence the scale."""
+        """How far `cost` lies above `bound`, as a share of the cost.
+
+        A site that earns about as much as it pays has a cost near 0, so the share is then taken of
+        a tenth of `scale_cost` instead.
+        """
         return max(cost - bound, 0) / max(abs(cost), self.scale_cost / 10)
 
     @property
@@ -172,6 +177,7 @@ class SizingProblem:
 
     @property
     def energy_bound_kwh(self) -> float:
+        """As `power_bound_kw`, for the capacity."""
         if self.rules.energy_kwh is not None:
             return self.rules.energy_kwh
         hours = self.technology.duration_hours or 1 / (self.technology.max_c_rate or np.inf)

@@ -65,12 +65,16 @@ def find_cbc() -> str | None:
 
 
 def price_unit(problem: SizingProblem) -> float:
-    """The unit of money variables that, with kW scaled too, makes every site look alike."""
+    """The money that one unit of a cost variable stands for. It scales every site alike."""
     return _power_of_two(problem.scale_cost / problem.scale_kw / 256)
 
 
 class Program:
-    """Solvers' tolerances are absolute, so a 1 kW and a 500 MW site are scaled to one size."""
+    """A Pyomo model as a matrix, which can be changed and solved again without building it anew.
+
+    Solvers' tolerances are absolute, so a 1 kW and a 500 MW site are scaled to one size. Callers
+    see the model's own units.
+    """
 
     def __init__(self, model: Any, problem: SizingProblem, solver: Solver) -> None:
         self.solver = solver
@@ -227,7 +231,8 @@ class Program:
             raise Infeasible
         if not status.startswith("Optimal"):
             raise _not_optimal("CBC", status)
-        # Two counts and the cost, each row's value and dual, then each column's value.
+        # CBC's file holds the counts of rows and columns (4 bytes each) and the cost (8), then a
+        # value and a dual for each row (8 each), and then each column's value.
         rows, columns = map(int, np.frombuffer(saved, np.int32, 2))
         values = np.frombuffer(saved, np.float64, columns, offset=16 + 16 * rows)
         cost = float(self._costs @ values) + self._constant / self._unit_cost

@@ -1,4 +1,4 @@
-"""From the best outcomes to the result that is reported."""
+"""From each scheme's best solution to the result that is reported, with its dispatch and usage."""
 
 from collections.abc import Iterator
 
@@ -99,6 +99,7 @@ def _project(project_years: ProjectYears, outcome: BilledSolution, bare_scheme: 
 def _cautions(
     project_years: ProjectYears, best: Best, gap: float, shortfall: float
 ) -> Iterator[str]:
+    """`shortfall` is the gap in money: how much less a year the best battery might cost."""
     case, technology, outcome = project_years.case, project_years.technology, best.outcome
     if gap > _GAP_WORTH_TELLING:
         yield (
@@ -204,7 +205,7 @@ def _ageing_by_year(project_years: ProjectYears, ageing: list[float]) -> list[fl
 
 
 def _end_of_life_years(project_years: ProjectYears, ageing: list[float]) -> float | None:
-    """At the mean rate at which the first battery ages."""
+    """When the first battery would be worn out, at its mean rate of ageing."""
     rate = float(
         np.mean(_ageing_by_year(project_years, ageing)[: project_years.technology.life_years])
     )

@@ -26,6 +26,8 @@ class BillingVariant:
 
 
 class Formulation:
+    """States the optimiser's problem for one billing scheme, in each of its variants."""
+
     def __init__(self, project_years: ProjectYears, scheme: str) -> None:
         self.project_years, self.scheme = project_years, scheme
         self._options = [
@@ -34,7 +36,7 @@ class Formulation:
         ]
 
     def variants(self) -> list[BillingVariant]:
-        """The first is what applies with no battery."""
+        """Every way of being billed under this scheme. The first applies with no battery."""
         variants: tuple[dict[str, None], dict[str, None]] = ({}, {})
         for group, options in zip(self.project_years.groups, self._options, strict=True):
             variants[bool(group.later_scheme)].update(dict.fromkeys(c.variant for c in options))
@@ -43,7 +45,11 @@ class Formulation:
         ]
 
     def problem(self, variant: BillingVariant, earlier: list[BilledSolution]) -> SizingProblem:
-        """What is not linear in the dispatch is made exact at the `earlier` outcomes."""
+        """The problem of being billed in this variant.
+
+        A band's edge, an approximated tier and the value of deferral all depend on the dispatch in
+        ways that are not linear. They are stated so as to be exact at the `earlier` solutions.
+        """
         project_years = self.project_years
         years = []
         for index, group in enumerate(project_years.groups):
@@ -90,7 +96,11 @@ class Formulation:
         )
 
     def _with_deferral(self, year: Year, earlier: list[BilledSolution]) -> Year:
-        """Deferral as chords of its curve, which meet it at the peaks reached so far."""
+        """Add the value of deferral, as a tiered price on the year's peak.
+
+        That value is a curve. Straight pieces stand in for it, with a corner at each peak that an
+        earlier solution reached, so that they are exact there.
+        """
         project_years, peak_kw = self.project_years, self.project_years.year.peak_kw
         charges, peak = _with_yearly_peak(year.charges, len(year.load_kw), None)
         reached_kw = [min(outcome.bills[0].peak_kw, peak_kw) for outcome in earlier]

@@ -1,4 +1,4 @@
-"""The answer to "which battery?", and its parts."""
+"""The answer to "which battery?", its parts, and its short form for studies that size many."""
 
 import re
 from collections.abc import Iterable
@@ -18,21 +18,41 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
-    """The first year, interval by interval. `grid_kw = load_kw - battery_kw`."""
+    """The first year, interval by interval. `grid_kw = load_kw - battery_kw`.
+
+    Attributes
+    ----------
+    starts : numpy.ndarray
+        Each interval's start, on the site's clock.
+    step_hours : float
+        The length of an interval.
+    load_kw, grid_kw : numpy.ndarray
+        What the meter sees without the battery, and with it. Export is negative.
+    battery_kw : numpy.ndarray
+        At the site's side, and positive when discharging.
+    stored_kwh : numpy.ndarray
+        At each interval's end. The year starts at the level at which it ends.
+    threshold_kw : numpy.ndarray
+        The lowest billed peak that covers the interval; NaN where no demand charge applies.
+    """
 
     starts: Stamps
     step_hours: float
     load_kw: Floats
     grid_kw: Floats
-    # Positive when discharging, at the site's side.
     battery_kw: Floats
-    # At each interval's end. The year starts at the level at which it ends.
     stored_kwh: Floats
-    # The lowest billed peak that covers the interval; NaN where no demand charge applies.
     threshold_kw: Floats
 
     def to_frame(self) -> "pandas.DataFrame":
-        """A row for each interval, indexed by its start on the site's clock."""
+        """The dispatch as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each interval, indexed by its `start` on the site's clock, and a column for
+            each series in kW or kWh.
+        """
         import pandas
 
         series = {name: each for name, each in vars(self).items() if name.endswith(("_kw", "_kwh"))}
@@ -41,7 +61,33 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Usage:
-    """How the battery works in the first year, and how it ages. None where undefined."""
+    """How the battery works in the first year, and how it ages. None means undefined.
+
+    Attributes
+    ----------
+    peak_before_kw, peak_after_kw : float
+        The year's highest import without the battery, and with it.
+    share_of_peak_shaved : float or None
+        Their difference over the first.
+    peaks_capped : int
+        The number of unbroken spells in which the load lies above a threshold.
+    full_load_hours_before, full_load_hours_after : float or None
+        The year's import in kWh over its peak in kW.
+    charged_kwh, discharged_kwh, losses_kwh : float
+        A year's energy at the site's side, and the difference of the two.
+    full_cycles : float
+        A year's cycles of the nominal kWh.
+    highest_c_rate : float or None
+        The highest power for each nominal kWh. [kW/kWh]
+    ageing_per_year : float
+        The share of its life that the first year uses.
+    end_of_life_years : float or None
+        When it would be worn out, at its mean rate of ageing.
+    state_of_health : tuple of float
+        The share of the capacity that is left at the end of each year of the horizon.
+    wear_cost : float
+        The price of the battery and inverter that the first year uses up. [currency/year]
+    """
 
     peak_before_kw: float
     peak_after_kw: float
@@ -54,10 +100,8 @@ class Usage:
     losses_kwh: float
     full_cycles: float
     highest_c_rate: float | None
-    # The share of its life used in the first year, and the years that it lasts at that rate.
     ageing_per_year: float
     end_of_life_years: float | None
-    # At the end of each year of the horizon.
     state_of_health: tuple[float, ...]
     wear_cost: float
 
@@ -76,30 +120,64 @@ class SchemeOutcome:
 
 @dataclass(frozen=True, eq=False)
 class Sizing(HasSizes, Appraised):
-    """A battery and its business case. Sizes of zero mean that no battery pays.
+    """A battery and its business case, as `size` returns it. Sizes of 0 mean that no battery pays.
 
     `bill_before - bill_after = scheme_saving + battery_saving`. The battery is credited only with
-    what it saves against the cheapest scheme without one.
+    what it saves against the cheapest billing scheme without one. `investment`, `npv`, `irr` and
+    `payback_years` are properties.
+
+    Attributes
+    ----------
+    technology : Technology
+        The one that was chosen, with its prices in the site's currency.
+    currency : str
+        The currency of every sum.
+    energy_kwh, power_kw : float
+        The nominal capacity, and the rated power.
+    before, baseline, after : Bill
+        The first year's bills: under today's scheme, under the cheapest scheme with no battery,
+        and with the battery.
+    schemes : tuple of SchemeOutcome
+        The best battery under each billing scheme.
+    service_income : dict of str to float
+        The first year's income from each service, by name. [currency/year]
+    project : Project
+        The assets that are bought and each year's earnings, at today's prices.
+    appraisal : Appraisal
+        The cash flow and the figures that judge it. `appraisal.to_frame()` is the cash flow's
+        table.
+    annual_cost : float
+        The bill and the battery's net cost as one level sum. [currency/year]
+    dispatch : Dispatch
+        The first year, interval by interval.
+    usage : Usage
+        Peaks, cycles and ageing.
+    gap : float
+        How far the cost of this very dispatch can lie above the best possible, as a share of it.
+    method, method_reason : str
+        "fast" or "full", and why, if there is something to say.
+    solver : str
+        "highs" or "cbc".
+    solve_seconds : float
+        How long the sizing took.
+    warnings : tuple of str
+        What a reader should know before relying on the figures.
     """
 
     technology: Technology
     currency: str
     energy_kwh: float
     power_kw: float
-    # First-year bills: today's scheme; the cheapest scheme with no battery; with the battery.
     before: Bill
     baseline: Bill
     after: Bill
     schemes: tuple[SchemeOutcome, ...]
-    # First-year income of each service, by name.
     service_income: dict[str, float]
     project: Project
     appraisal: Appraisal
-    # The bill and the battery's net cost as one level yearly sum.
     annual_cost: float
     dispatch: Dispatch
     usage: Usage
-    # How far the cost of this very dispatch can be above the best possible, as a share of it.
     gap: float
     method: str
     method_reason: str
@@ -109,18 +187,22 @@ class Sizing(HasSizes, Appraised):
 
     @property
     def bill_before(self) -> float:
+        """The first year's bill under today's scheme, with no battery. [currency]"""
         return self.before.total
 
     @property
     def bill_after(self) -> float:
+        """The first year's bill with the battery, under its best scheme. [currency]"""
         return self.after.total
 
     @property
     def scheme_saving(self) -> float:
+        """What a change of billing scheme saves with no battery. [currency/year]"""
         return self.before.total - self.baseline.total
 
     @property
     def battery_saving(self) -> float:
+        """What the battery saves on the first year's bill beyond that. [currency/year]"""
         return self.baseline.total - self.after.total
 
     def to_dict(self) -> dict[str, Any]:
@@ -154,7 +236,11 @@ class Sizing(HasSizes, Appraised):
 
 @dataclass(frozen=True)
 class SizingFigures(HasSizes):
-    """Yearly sums are the first year's. None means undefined."""
+    """A sizing's figures without its series, for studies that keep many.
+
+    They mean what they do in `Sizing` and `Usage`. Yearly sums are the first year's, and None means
+    undefined.
+    """
 
     technology: str
     scheme: str
@@ -211,7 +297,7 @@ def figures_of(sizing: Sizing) -> SizingFigures:
 
 
 def warnings_of(points: Iterable[SizingFigures]) -> list[str]:
-    """What the points warn of. Warnings that differ only in their numbers are told once."""
+    """The warnings of many sizings. Those that differ only in their numbers are shown once."""
     alike: dict[str, dict[str, int]] = {}
     count = 0
     for point in points:

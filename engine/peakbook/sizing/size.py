@@ -1,4 +1,4 @@
-"""Which battery to buy, and what it is worth."""
+"""Which battery to buy, in exact sizes or in whole steps, and what it is worth."""
 
 import math
 import time
@@ -24,9 +24,33 @@ from peakbook.tariff.period_masks import in_demand_windows
 
 
 def size(case: Case, *, allow_slow: bool = True) -> Sizing:
-    """The battery with the highest NPV, or the worth of the sizes that the case fixes.
+    """Find the battery with the highest NPV, or the worth of the sizes that the case fixes.
 
-    With `allow_slow` off, a case that needs the full model raises SlowCaseError.
+    Every technology of the case is tried, unless its rules name one, and so is every billing
+    scheme. The dispatch has perfect foresight, so the saving is the most that the battery could
+    make.
+
+    Parameters
+    ----------
+    case : Case
+        The load, tariff, technologies, rules and financial assumptions.
+    allow_slow : bool, default True
+        If False, a case that needs the full model, which takes minutes, is refused.
+
+    Returns
+    -------
+    Sizing
+        The sizes in kWh and kW, both bills, the cash flow and the dispatch. Both sizes are 0 if no
+        battery pays.
+
+    Raises
+    ------
+    InputError
+        If inputs contradict each other. It is an ImpossibleError if no battery can meet the limits.
+    SlowCaseError
+        If the case needs the full model and `allow_slow` is False.
+    SolveError
+        If the solver fails, or the time limit passes.
     """
     return Sizer(allow_slow=allow_slow).size(case)
 
@@ -58,6 +82,7 @@ class Sizer:
 def _size_one(
     case: Case, technology: Technology, year: Load, optimiser: Optimiser
 ) -> Sizing | None:
+    """The best battery of one technology; None if none can meet the limits."""
     project_years = ProjectYears(case, technology, year)
     bests = [
         best
@@ -74,7 +99,11 @@ def _size_one(
 def _appraise_wear_optimum(
     project_years: ProjectYears, bests: list[Best], optimiser: Optimiser
 ) -> Sizing | None:
-    """The wear objective sees one year, so the cash flow must still be held to a real life."""
+    """The business case of the size that has the least bill plus wear cost.
+
+    That objective sees one year only. If the battery would wear out before its service life ends,
+    the cash flow uses the shorter life. If later years differ, they are dispatched at that size.
+    """
     case, technology = project_years.case, project_years.technology
     outcome = min(bests, key=lambda best: best.outcome.cost).outcome
     if not outcome.worn_kwh[0]:
@@ -144,10 +173,25 @@ def _impossible(case: Case) -> ImpossibleError:
 
 
 def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing | None:
-    """The best of the whole steps on either side of `sizing`, each dispatched and billed again.
+    """Round a battery to the sizes that are on sale.
 
-    Rounding costs `sizing.npv - rounded.npv`. A fixed size is not rounded, nor is a capacity that
-    a fixed duration ties to the power. None if no such size meets the limits.
+    The whole steps on either side of each size are dispatched and billed again, and the best is
+    kept. A fixed size is not rounded, nor is a capacity that a fixed duration ties to the power.
+
+    Parameters
+    ----------
+    case : Case
+        The case that was sized. Its `energy_step_kwh` and `power_step_kw` give the steps.
+    sizing : Sizing
+        What `size` returned for it.
+    sizer : Sizer, optional
+        One that has sized the case before, whose cuts make this quicker.
+
+    Returns
+    -------
+    Sizing or None
+        The rounded battery, or None if no such size meets the limits. Rounding costs
+        `sizing.npv - rounded.npv`.
     """
     if not sizing.has_battery:
         return sizing

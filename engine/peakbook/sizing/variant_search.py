@@ -18,6 +18,8 @@ _MOST_ATTEMPTS = 5
 
 @dataclass(frozen=True, eq=False)
 class Best:
+    """The cheapest solution under one scheme, which may be to buy nothing."""
+
     outcome: BilledSolution
     # No battery, in any band, can cost less than this.
     bound: float
@@ -64,7 +66,11 @@ def _may_buy_nothing(project_years: ProjectYears) -> bool:
 def _attempts(
     formulation: Formulation, variant: BillingVariant, optimiser: Optimiser, cutoff: float
 ) -> list[tuple[BilledSolution, SizingProblem]]:
-    """Solve, and again while the dispatch moves a band's edge, a tier or the deferral curve."""
+    """Solve one variant, and solve again for as long as the solution changes the problem.
+
+    It does so by moving a band's edge, a tier or a corner of the deferral curve. `cutoff` is the
+    cost of the best variant so far.
+    """
     judged: dict[int, BilledSolution] = {}
 
     def outcome(solution: Solution) -> BilledSolution:
@@ -77,9 +83,10 @@ def _attempts(
     problem = formulation.problem(variant, [])
     for _ in range(_MOST_ATTEMPTS):
         try:
-            # The first attempt's edges may be a little strict, so it gets some rope.
-            rope = 1e-3 * problem.scale_cost
-            solution = optimiser.solve(problem, lambda each: outcome(each).cost, cutoff + rope)
+            # A band's limit on the peak rests on an estimate of the year's kWh, and a later attempt
+            # may loosen it. So a variant is dropped only if it is clearly dearer than the cutoff.
+            allowance = 1e-3 * problem.scale_cost
+            solution = optimiser.solve(problem, lambda each: outcome(each).cost, cutoff + allowance)
         except (Infeasible, Outbid):
             if attempts:
                 break
@@ -106,7 +113,7 @@ def _rests_on_a_limit(problem: SizingProblem, solution: Solution) -> bool:
 
 
 def _terms(problem: SizingProblem) -> list[float]:
-    """Sums of all that an earlier dispatch can change in a problem."""
+    """A few sums by which to tell whether an earlier solution has changed a problem."""
     charges = [year.charges for year in problem.years]
     return [
         sum(peak.limit_kw or 0 for each in charges for peak in each.peaks),

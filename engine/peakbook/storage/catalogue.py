@@ -13,6 +13,8 @@ INVENTED = "Invented"
 
 
 class Product(Parameters):
+    """One row of the catalogue: a unit of fixed kW and kWh, of which a system has one or more."""
+
     name: str = parameter(REQUIRED, "Product", help="The name on the quote.")
     power_kw: float = parameter(REQUIRED, "Power", "kW", help="Of one unit, AC.", above=0)
     usable_kwh: float = parameter(
@@ -59,7 +61,7 @@ class Product(Parameters):
 
     @property
     def is_invented(self) -> bool:
-        """By its source, or by its figures, should only the name or the source be typed over."""
+        """Whether this is one of the example products, even if it has been given another name."""
         figures = "power_kw", "usable_kwh", "round_trip_efficiency", "price"
         return self.source.casefold() == INVENTED.casefold() or any(
             all(getattr(self, figure) == getattr(shipped, figure) for figure in figures)
@@ -67,10 +69,11 @@ class Product(Parameters):
         )
 
     def margin_on(self, units: int) -> float | None:
-        """The vendor's, at the list price. Installation is taken to be sold at cost."""
+        """The vendor's margin at the list price. Installation is taken to be sold at cost."""
         return None if self.vendor_cost is None else units * (self.price - self.vendor_cost)
 
     def as_technology(self) -> Technology:
+        """A technology with this product's ratio of kWh to kW, and its price on the kWh."""
         one_way = math.sqrt(self.round_trip_efficiency)
         return Technology(
             name=self.name,
@@ -88,6 +91,15 @@ class Product(Parameters):
 
 
 class Catalogue(Parameters):
+    """The products on sale, for `choose_product` and `quote`.
+
+    Parameters
+    ----------
+    products : sequence of Product or of dict
+        One for each product, with a name of its own. docs/inputs.md lists the fields and their
+        units.
+    """
+
     products: tuple[Product, ...] = table(
         "Products", help="One product a row. A system is one or more units of one product."
     )
@@ -103,5 +115,5 @@ class Catalogue(Parameters):
 
     @classmethod
     def invented(cls) -> Self:
-        """Five products that no vendor sells."""
+        """A catalogue of five example products, which no vendor sells."""
         return cls.parse(read_preset("catalogues", "invented"))

@@ -6,6 +6,8 @@ from peakbook.parameters import SHARE, Parameters, parameter
 
 
 class Rules(Parameters):
+    """The technology and sizes that the buyer fixes or limits, and how the battery may be run."""
+
     technology: str = parameter(
         "",
         "Technology",

@@ -1,4 +1,4 @@
-"""Payments that a battery can earn beside the bill."""
+"""Payments that a battery can earn beside the bill: as typed, and interval by interval."""
 
 from dataclasses import dataclass
 from typing import Literal, Self
@@ -35,6 +35,8 @@ class Service(TimeWindow, _Terms):
 
 
 class Services(Parameters):
+    """What the battery may earn from, apart from lower demand charges."""
+
     time_of_use_arbitrage: bool = parameter(
         True,
         "Time-of-use arbitrage",

@@ -13,7 +13,11 @@ PRICES = ("energy_cost_per_kwh", "power_cost_per_kw", "fixed_cost", "om_cost_per
 
 
 class Technology(Parameters):
-    """One row of the Technologies table."""
+    """A kind of battery that can be bought in any size: its prices, efficiencies and ageing.
+
+    It is one row of the Technologies table. docs/inputs.md lists the fields, with their units and
+    defaults. Give them as keywords, or start from `Technology.preset` and use `changed`.
+    """
 
     name: str = parameter(REQUIRED, "Name", help="A name to know this technology by.")
     energy_cost_per_kwh: float = parameter(
@@ -209,14 +213,27 @@ class Technology(Parameters):
 
     @classmethod
     def preset(cls, name: str) -> Self:
+        """One of the technologies that come with Peakbook.
+
+        Parameters
+        ----------
+        name : str
+            Such as "generic". An unknown name raises an InputError that suggests the known ones.
+
+        Returns
+        -------
+        Technology
+        """
         return cls.parse(read_preset("technologies", name))
 
     @property
     def ages(self) -> bool:
+        """Whether cycling, time or a high charge wears it out."""
         return bool(self.cycle_life or self.calendar_life_years or self.ageing_per_hour_when_full)
 
     @property
     def calendar_ageing_per_year(self) -> float:
+        """The share of its life that a year uses up, even when it stands empty."""
         return 1 / self.calendar_life_years if self.calendar_life_years else 0.0
 
     @property
@@ -236,10 +253,11 @@ class Technology(Parameters):
         return self.discharge_efficiency if self.power_rated_at == "DC" else 1.0
 
     def kwh_per_kw(self, hours: float) -> tuple[float, float]:
-        """What the store gains for a kW of charging, and loses for a kW of discharging."""
+        """The kWh that `hours` of charging at 1 kW store, and that discharging at 1 kW takes."""
         return hours * self.charge_efficiency, hours / self.discharge_efficiency
 
     def share_kept(self, hours: float) -> float:
+        """The share of the stored energy that self-discharge leaves after `hours`."""
         return (1 - self.self_discharge_per_hour) ** hours
 
     def wear_by_use(self, hours: float) -> tuple[float, float]:
@@ -248,11 +266,38 @@ class Technology(Parameters):
         return moved, self.ageing_per_hour_when_full * hours
 
     def worn_by_use_kwh(self, flow_kwh: Floats, stored_kwh: Floats, step_hours: float) -> float:
+        """The capacity that a dispatch wears out, without calendar ageing.
+
+        Parameters
+        ----------
+        flow_kwh : numpy.ndarray
+            The energy put into the store in each interval; negative when it is taken out.
+        stored_kwh : numpy.ndarray
+            The energy held at each interval's end.
+        step_hours : float
+            The length of an interval.
+
+        Returns
+        -------
+        float
+            Over the nominal kWh, this is the share of the battery's life that is used. [kWh]
+        """
         per_kwh_moved, per_kwh_held = self.wear_by_use(step_hours)
         return float(per_kwh_moved * abs(flow_kwh).sum() + per_kwh_held * stored_kwh.sum())
 
     def investment(self, energy_kwh: Any, power_kw: Any) -> Any:
-        """The price of a battery that is built, for numbers or for a model's variables."""
+        """The installed price of a battery, with its fixed cost.
+
+        Parameters
+        ----------
+        energy_kwh, power_kw : float
+            The nominal capacity and the rated power. A Pyomo model may pass its variables.
+
+        Returns
+        -------
+        float
+            In the currency of this technology's prices.
+        """
         sized = self.energy_cost_per_kwh * energy_kwh + self.power_cost_per_kw * power_kw
         return sized + self.fixed_cost
 

@@ -11,6 +11,14 @@ AUDIT_TOLERANCE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Audit:
+    """Two sizings of one case, as `audit` returns them.
+
+    Attributes
+    ----------
+    fast, full : Sizing
+        By the fast method, and by the full model.
+    """
+
     fast: Sizing
     full: Sizing
 
@@ -22,9 +30,11 @@ class Audit:
 
     @property
     def agrees(self) -> bool:
+        """Whether the difference is within one part in a million, plus the two proven gaps."""
         return self.difference <= AUDIT_TOLERANCE + self.fast.gap + self.full.gap
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
         return {
             "agrees": self.agrees,
             "difference": self.difference,
@@ -34,7 +44,20 @@ class Audit:
 
 
 def audit(case: Case) -> Audit:
-    """Solve by the fast method, then by the full model: with CBC where it is installed."""
+    """Size a case twice, by methods that share no dispatch code, and compare the costs.
+
+    The second solve uses the full model, with CBC where that is installed. It can take minutes.
+
+    Parameters
+    ----------
+    case : Case
+        As for `size`.
+
+    Returns
+    -------
+    Audit
+        Both sizings, and whether they agree.
+    """
     from peakbook.optimise.solvers import find_cbc
     from peakbook.sizing.size import size
 

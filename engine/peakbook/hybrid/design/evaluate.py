@@ -24,7 +24,7 @@ from peakbook.tariff.billing.statement import BillSaving
 class Task:
     """A shaving level in some periods, with room kept for braking of up to `braking_kw`."""
 
-    aim: ShavedPeriods
+    periods: ShavedPeriods
     shaved_kw: float
     braking_kw: float = 0.0
 
@@ -50,12 +50,12 @@ def shorter(*lives_years: float | None) -> float:
 
 
 class Trials:
-    """All that the designs of one study have in common."""
+    """Simulates and values designs. It holds all that the designs of one study have in common."""
 
     def __init__(self, case: Case, inputs: HybridInputs) -> None:
         self.inputs = inputs
         self.process = Process.of(case, inputs)
-        self.aims = self.process.aims(inputs.shaved_periods)
+        self.period_choices = self.process.period_choices(inputs.shaved_periods)
         self.valuation = Valuation(case, inputs)
         self.converters = Converters(inputs.converter_efficiency)
         self.prices = DailyPrices(self.process)
@@ -63,7 +63,9 @@ class Trials:
         self.supercapacitors = [
             SupercapacitorBank(module, inputs) for module in inputs.supercapacitor_modules
         ]
-        self._cost_today = {aim: aim.energy_cost(self.process.load_kw) for aim in self.aims}
+        self._cost_today = {
+            periods: periods.energy_cost(self.process.load_kw) for periods in self.period_choices
+        }
         # A duty holds series as long as the load, so few are kept.
         self.duty = lru_cache(maxsize=2)(self._duty)
         self.shaving_saving = lru_cache(maxsize=None)(self._shaving_saving)
@@ -74,10 +76,14 @@ class Trials:
     def limits_kw(self, task: Task) -> Floats:
         """For each interval of the year, the demand that the store keeps within."""
         billed_kw = self.process.billed_kw
-        return np.where(task.aim.intervals, np.minimum(billed_kw, self.limit_kw(task)), billed_kw)
+        return np.where(
+            task.periods.intervals, np.minimum(billed_kw, self.limit_kw(task)), billed_kw
+        )
 
     def energy_saving(self, task: Task, storage_kw: Floats) -> float:
-        return self._cost_today[task.aim] - task.aim.energy_cost(self.process.load_kw - storage_kw)
+        return self._cost_today[task.periods] - task.periods.energy_cost(
+            self.process.load_kw - storage_kw
+        )
 
     def spare(self, task: Task, hardware: Hardware, slow: Stress) -> Spare | None:
         """None where there is no left-over charge, or spending it gains nothing."""
@@ -86,7 +92,7 @@ class Trials:
         lifetime_kwh = hardware.battery_modules * hardware.battery.module.lifetime_kwh
         years = max(self.inputs.shortest_life_years, self.valuation.horizon_years)
         kwh_per_year = lifetime_kwh / years - slow.discharged_kwh_per_year
-        may_sleep = not task.aim.rota.always_works
+        may_sleep = not task.periods.rota.always_works
         spare = spare_of(
             hardware, slow.swing_kwh, kwh_per_year, self.converters, may_sleep=may_sleep
         )
@@ -99,11 +105,11 @@ class Trials:
         if sized is None:
             return None
         hardware = sized.hardware
-        energy_saving, demand_saving = self.shaving_saving(task.aim, task.shaved_kw)
+        energy_saving, demand_saving = self.shaving_saving(task.periods, task.shaved_kw)
         energy_saving += self.energy_saving(task, sized.run.storage_kw)
         shift, discharged_kwh = None, sized.slow.discharged_kwh_per_year
         if spare := self.spare(task, hardware, sized.slow):
-            shift = self.prices.shift(spare, sized, duty, task.aim, self.limits_kw(task))
+            shift = self.prices.shift(spare, sized, duty, task.periods, self.limits_kw(task))
             energy_saving += shift.saving(self.process.charges.buy_per_kwh)
             discharged_kwh += shift.discharged_kwh
         battery, bank = hardware.battery, hardware.supercapacitors
@@ -114,18 +120,20 @@ class Trials:
         project = self.valuation.project_of(hardware, shorter(*lives), energy_saving, demand_saving)
         return SimulatedDesign(task, duty, sized, shift, *lives, project)
 
-    def _shaving_saving(self, aim: ShavedPeriods, shaved_kw: float) -> BillSaving:
+    def _shaving_saving(self, periods: ShavedPeriods, shaved_kw: float) -> BillSaving:
         """What lower peaks alone save on energy, through bands and tiers, and on all else."""
-        after = self.process.bill_when_shaved(aim, self.process.peak_kw - shaved_kw)
+        after = self.process.bill_when_shaved(periods, self.process.peak_kw - shaved_kw)
         return after.saving_against(self.process.bill_today)
 
     def _duty(self, task: Task) -> Duty:
-        line, load_kw = self.process.schedule, self.process.load_kw
-        ceiling_kw = task.aim.ceilings.at(self.limit_kw(task))
+        schedule, load_kw = self.process.schedule, self.process.load_kw
+        ceiling_kw = task.periods.ceilings.at(self.limit_kw(task))
         inverter_kw = max(float((load_kw - ceiling_kw).max()), task.braking_kw, 0.0)
-        room_kwh = _braking_kwh(load_kw, inverter_kw, line.step_hours) if task.braking_kw else 0.0
-        cycles = task.aim.rota.cycles_per_year
-        return Duty(load_kw, ceiling_kw, line.step_seconds, cycles, inverter_kw, room_kwh)
+        room_kwh = (
+            _braking_kwh(load_kw, inverter_kw, schedule.step_hours) if task.braking_kw else 0.0
+        )
+        cycles = task.periods.rota.cycles_per_year
+        return Duty(load_kw, ceiling_kw, schedule.step_seconds, cycles, inverter_kw, room_kwh)
 
 
 def _braking_kwh(load_kw: Floats, inverter_kw: float, step_hours: float) -> float:
@@ -140,6 +148,8 @@ def is_priced_abroad(case: Case, inputs: HybridInputs) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
+    """Turns a design's hardware and savings into a project, and checks the buyer's limits."""
+
     case: Case
     inputs: HybridInputs
 

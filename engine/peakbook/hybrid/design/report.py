@@ -15,7 +15,7 @@ from peakbook.hybrid.result import HybridDesign, HybridOperation
 def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
     process, valuation, task = trials.process, trials.valuation, trial.task
     hardware, before = trial.sized.hardware, process.bill_today
-    year = process.metered(task.aim.rota, process.load_kw - trial.sized.run.storage_kw)
+    year = process.metered(task.periods.rota, process.load_kw - trial.sized.run.storage_kw)
     after = without_leftover = process.bill(year)
     leftover_kw = np.zeros(len(year.load))
     if trial.shift:
@@ -29,7 +29,7 @@ def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
     appraisal = appraise(project, valuation.case.finance)
 
     # A lower peak may also move the site into a cheaper band of energy prices.
-    capacity_saving = saving.demand + trials.shaving_saving(task.aim, task.shaved_kw).energy
+    capacity_saving = saving.demand + trials.shaving_saving(task.periods, task.shaved_kw).energy
     kept_kwh = (process.today.load.export_kw - year.load.export_kw) * INTERVAL_HOURS
     braking_saving = float(kept_kwh @ (process.charges.buy_per_kwh - process.charges.sell_per_kwh))
     leftover_saving = after.saving_against(without_leftover).energy
@@ -37,7 +37,7 @@ def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
         objection=valuation.objection(project, appraisal.npv, appraisal.payback_years),
         shaved_kw=_shaved_kw(trial, trials),
         grid_limit_kw=trials.limit_kw(task),
-        shaved_periods=task.aim.name,
+        shaved_periods=task.periods.name,
         cut_off_hz=hardware.cut_off_hz if 0 < hardware.cut_off_hz < math.inf else None,
         braking_room_kwh=trial.duty.braking_room_kwh,
         **_equipment(trial, valuation.exchange_rate),
@@ -58,7 +58,7 @@ def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
 def _shaved_kw(trial: SimulatedDesign, trials: Trials) -> float:
     """The level counts from the year's peak, which may lie outside the periods that are shaved."""
     process, task = trials.process, trial.task
-    peak_kw = float(process.today.demand_kw[task.aim.intervals].max())
+    peak_kw = float(process.today.demand_kw[task.periods.intervals].max())
     return min(max(peak_kw - trials.limit_kw(task), 0.0), task.shaved_kw)
 
 

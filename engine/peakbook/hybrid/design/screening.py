@@ -33,7 +33,7 @@ class Candidate:
     task: Task
     hardware: Hardware
     project: Project
-    # The most that its NPV is expected to be.
+    # The estimate of its NPV, plus the leeway: the most that a simulation should find.
     hope: float
     is_first_guess: bool
 
@@ -43,7 +43,7 @@ class _Moments(NamedTuple):
     mean_kw: float
     mean_square_kw: float
     swing_kwh: float
-    # Of the energy less what the power takes off the terminal voltage.
+    # The range of the energy that the terminal voltage shows, which sags under load.
     lowest_shown_kwh: float
     highest_shown_kwh: float
 
@@ -86,10 +86,10 @@ class _Screen:
         self.sag_hours = min((bank.sag_hours for bank in trials.supercapacitors), default=0.0)
         whole = _Moments(*_measure(storage_kw, self.hours, 0.0))
         self.inverter_loss_kw = _mean_loss_kw(trials.converters.losses(duty.inverter_kw), whole)
-        self.energy_saving, self.demand_saving = trials.shaving_saving(task.aim, task.shaved_kw)
+        self.energy_saving, self.demand_saving = trials.shaving_saving(task.periods, task.shaved_kw)
         self.energy_saving += trials.energy_saving(task, storage_kw)
-        self.buy_per_kw = float(task.aim.buy_per_kw.sum())
-        self.sell_per_kw = float(task.aim.sell_per_kw.sum())
+        self.buy_per_kw = float(task.periods.buy_per_kw.sum())
+        self.sell_per_kw = float(task.periods.sell_per_kw.sum())
         within_reach_kw = np.clip(storage_kw - duty.load_kw, 0, duty.inverter_kw + storage_kw)
         self.unused_braking_kw = float(within_reach_kw.mean())
         self._moments: dict[float, tuple[_Moments, _Moments]] = {}
@@ -104,7 +104,7 @@ class _Screen:
         return self._moments[cut_off_hz]
 
     def energy_ratio(self, cut_off_hz: float) -> float:
-        """Eq. 20."""
+        """The battery's share of the energy that the two banks must hold (Eq. 20)."""
         slow, fast = self.moments(cut_off_hz)
         return slow.swing_kwh / (slow.swing_kwh + fast.swing_kwh)
 

@@ -83,22 +83,22 @@ class Search:
 
     def _tasks(self) -> Iterator[Task]:
         """Each level; with room for braking too, and that alone, where the process brakes."""
-        aims, count = self.trials.aims, len(self.levels_kw)
+        period_choices, count = self.trials.period_choices, len(self.levels_kw)
         most_braking_kw = -float(self.trials.process.load_kw.min())
         for level, shaved_kw in enumerate(self.levels_kw.tolist(), start=1):
-            yield from (Task(aim, shaved_kw) for aim in aims)
+            yield from (Task(periods, shaved_kw) for periods in period_choices)
             if most_braking_kw > 0:
                 braking_kw = most_braking_kw * level / count
-                yield from (Task(aim, shaved_kw, braking_kw) for aim in aims)
+                yield from (Task(periods, shaved_kw, braking_kw) for periods in period_choices)
                 if (count - level) % _BRAKING_ALONE_EVERY == 0:
-                    yield Task(aims[0], 0.0, braking_kw)
+                    yield Task(period_choices[0], 0.0, braking_kw)
 
     def _beside(self, task: Task) -> Iterator[Task]:
         step_kw, deepest_kw = float(self.levels_kw[0]), float(self.levels_kw[-1])
         for part in range(1 - _FINER, _FINER):
             shaved_kw = task.shaved_kw + step_kw * part / _FINER
             if part and task.shaved_kw and shaved_kw <= deepest_kw:
-                yield Task(task.aim, shaved_kw, task.braking_kw * shaved_kw / task.shaved_kw)
+                yield Task(task.periods, shaved_kw, task.braking_kw * shaved_kw / task.shaved_kw)
 
     def _screen(self, tasks: Iterable[Task]) -> None:
         new = [task for task in dict.fromkeys(tasks) if task not in self._screened]

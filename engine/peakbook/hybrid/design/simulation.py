@@ -8,7 +8,8 @@ In each step the controller
 4. gives the battery the low-pass part of the bus power and of the supercapacitors' losses, which
    would otherwise drain them, and gives the supercapacitors the rest.
 
-Powers are positive when discharging.
+Powers are positive when discharging. The low-pass filter, and the paper's first guess at its
+cut-off, stand at the end.
 """
 
 import math

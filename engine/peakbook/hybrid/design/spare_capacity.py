@@ -111,9 +111,9 @@ class DailyPrices:
         return float(self._daily_kwh(spare) @ self._gains(spare))
 
     def shift(
-        self, spare: Spare, sized: Sized, duty: Duty, aim: ShavedPeriods, limits_kw: Floats
+        self, spare: Spare, sized: Sized, duty: Duty, periods: ShavedPeriods, limits_kw: Floats
     ) -> Shift:
-        buying, spending = self._rooms_kw(spare.rate_kw, sized, duty, aim, limits_kw)
+        buying, spending = self._rooms_kw(spare.rate_kw, sized, duty, periods, limits_kw)
         efficiency = spare.one_way_efficiency
         daily_kw = np.minimum.reduce(
             [
@@ -127,19 +127,19 @@ class DailyPrices:
         return Shift(bought_kw.ravel(), spent_kw.ravel(), spare)
 
     def _rooms_kw(
-        self, rate_kw: float, sized: Sized, duty: Duty, aim: ShavedPeriods, limits_kw: Floats
+        self, rate_kw: float, sized: Sized, duty: Duty, periods: ShavedPeriods, limits_kw: Floats
     ) -> tuple[Floats, Floats]:
         """The mean kW that can be bought, and spent, in each interval of each day."""
-        run, load_kw, line = sized.run, duty.load_kw, self._process.schedule
+        run, load_kw, schedule = sized.run, duty.load_kw, self._process.schedule
         grid_kw = load_kw - run.storage_kw
         quiet = np.maximum(np.abs(run.storage_kw), np.abs(run.battery_bus_kw)) <= rate_kw / 2
         headroom_kw = np.clip(duty.ceiling_kw - grid_kw, 0, rate_kw) * (quiet & (grid_kw >= 0))
         # Converters that wake for this alone run at the full rate, or their losses would be more.
-        fits_at_rest = (load_kw >= 0) & (load_kw + rate_kw <= aim.ceilings.at_rest)
-        buying_kw = aim.rota.means(headroom_kw, np.where(fits_at_rest, rate_kw, 0.0), 0.0)
-        buying_kw += rate_kw * (~line.running & (line.idle_kw + rate_kw <= limits_kw))
+        fits_at_rest = (load_kw >= 0) & (load_kw + rate_kw <= periods.ceilings.at_rest)
+        buying_kw = periods.rota.means(headroom_kw, np.where(fits_at_rest, rate_kw, 0.0), 0.0)
+        buying_kw += rate_kw * (~schedule.running & (schedule.idle_kw + rate_kw <= limits_kw))
         served_kw = np.clip(grid_kw, 0, rate_kw) * quiet
-        spending_kw = aim.rota.means(served_kw, np.where(load_kw >= rate_kw, rate_kw, 0.0), 0.0)
+        spending_kw = periods.rota.means(served_kw, np.where(load_kw >= rate_kw, rate_kw, 0.0), 0.0)
         shape = self.dearest.shape
         return buying_kw.reshape(shape) * self.cheapest, spending_kw.reshape(shape) * self.dearest
 

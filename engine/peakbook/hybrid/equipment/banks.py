@@ -34,6 +34,8 @@ def _whole(count: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class BatteryBank:
+    """Any number of one battery module, in parallel."""
+
     module: BatteryModule
     inputs: HybridInputs
 
@@ -54,7 +56,7 @@ class BatteryBank:
 
 @dataclass(frozen=True, eq=False)
 class SupercapacitorBank:
-    """Equal strings in parallel (Eqs. 2 and 4), worked about the middle of their window."""
+    """Equal strings in parallel (Eqs. 2 and 4). They work around the middle of their range."""
 
     module: SupercapacitorModule
     inputs: HybridInputs
@@ -77,10 +79,15 @@ class SupercapacitorBank:
 
     @property
     def sag_hours(self) -> float:
-        """The terminals show about this time's worth of the power less than is stored."""
+        """Resistance times capacitance, as a factor that turns kW into kWh.
+
+        Under load, the voltage at the terminals sags below the inner one. The bank then seems to
+        hold less energy than it does, by about its power times this.
+        """
         return self.module.resistance_ohm * self.module.capacitance_f * 1000 / JOULES_PER_KWH
 
     def window_kwh(self, strings: int) -> tuple[float, float]:
+        """The energy held at the lowest voltage allowed, and at the highest."""
         full_kwh = strings * self.string_kwh
         return (
             full_kwh * self.inputs.supercapacitor_voltage_min**2,
@@ -94,19 +101,19 @@ class SupercapacitorBank:
         return self.rated_v * math.sqrt(stored_kwh / (strings * self.string_kwh))
 
     def temperature_c(self, strings: int, stress: Stress) -> float:
-        """Eq. 14, for the warmest moment."""
+        """A cell's temperature at its warmest moment (Eq. 14)."""
         cell_w = self.module.cell_resistance_ohm * stress.heating_a2 / strings**2
         return self.inputs.ambient_temperature_c + cell_w * self.module.thermal_resistance_k_per_w
 
     def cycles_to_end_of_life(self, cell_v: float, temperature_c: float) -> float:
-        """Eq. 15."""
+        """The rated cycles, halved for each step of voltage or heat above the rating (Eq. 15)."""
         over_v = cell_v - self.module.voltage_v / self.module.cells
         over_k = temperature_c - self.module.rated_temperature_c
         halvings = over_v / self.inputs.life_halving_v + over_k / self.inputs.life_halving_k
         return self.module.rated_cycles * 0.5 ** max(halvings, -100)
 
     def life_years(self, strings: int, stress: Stress) -> float:
-        """As if every cycle reached the highest voltage and temperature."""
+        """The life if every cycle reached the highest voltage and temperature."""
         cells = self.modules_per_string * self.module.cells
         cell_v = self.voltage_v(strings, stress.highest_kwh) / cells
         cycles = self.cycles_to_end_of_life(cell_v, self.temperature_c(strings, stress))
@@ -125,7 +132,7 @@ class SupercapacitorBank:
         )
 
     def strings_for(self, stress: Stress) -> int:
-        """The fewest that bear the stress once it is moved to the middle of their window."""
+        """The fewest strings that bear the stress, with its swing centred in their energy range."""
         half_kwh = stress.swing_kwh / 2 * _VOLTAGE_SLACK
 
         def enough(strings: int) -> bool:

@@ -56,6 +56,8 @@ class ShavedPeriods:
 
 @dataclass(frozen=True, eq=False)
 class Process:
+    """A recording that repeats through the working hours of a year, under a tariff."""
+
     tariff: Tariff
     schedule: ProcessSchedule
 
@@ -104,15 +106,17 @@ class Process:
 
     def metered(self, rota: Rota, grid_kw: Floats) -> ProcessYear:
         """The year in which the grid gives `grid_kw` in the cycles worked, and else the load."""
-        line, load_kw = self.schedule, self.load_kw
-        imported = rota.means(np.maximum(grid_kw, 0), np.maximum(load_kw, 0), line.idle_kw)
+        schedule, load_kw = self.schedule, self.load_kw
+        imported = rota.means(np.maximum(grid_kw, 0), np.maximum(load_kw, 0), schedule.idle_kw)
         exported = rota.means(np.maximum(-grid_kw, 0), np.maximum(-load_kw, 0), 0.0)
         # Differences of long sums can fall a rounding below zero.
-        year = Load(line.starts, INTERVAL_SECONDS, np.maximum(imported, 0), np.maximum(exported, 0))
+        year = Load(
+            schedule.starts, INTERVAL_SECONDS, np.maximum(imported, 0), np.maximum(exported, 0)
+        )
         if self.window_seconds >= INTERVAL_SECONDS:
             return ProcessYear(year, layout_of(self.tariff, year).demand_kw(year.import_kw))
         working, resting = (window_means(kw, self.window_steps) for kw in (grid_kw, load_kw))
-        return ProcessYear(year, rota.highest(working, resting, line.idle_kw))
+        return ProcessYear(year, rota.highest(working, resting, schedule.idle_kw))
 
     def bill(self, year: ProcessYear) -> Bill:
         return bill_as_metered(self.tariff, year.load, year.demand_kw)
@@ -134,10 +138,10 @@ class Process:
     def charges(self) -> Charges:
         return self._variants[0]
 
-    def bill_when_shaved(self, aim: ShavedPeriods, limit_kw: float) -> Bill:
+    def bill_when_shaved(self, periods: ShavedPeriods, limit_kw: float) -> Bill:
         """With lower peaks, and the same energy."""
         demand_kw = self.today.demand_kw
-        lowered = aim.intervals & self.schedule.running & (demand_kw > limit_kw)
+        lowered = periods.intervals & self.schedule.running & (demand_kw > limit_kw)
         return self.bill(ProcessYear(self.today.load, np.where(lowered, limit_kw, demand_kw)))
 
     @cached_property
@@ -167,28 +171,32 @@ class Process:
             billed_kw[within] = np.minimum(billed_kw[within], demand_kw[within].max())
         return billed_kw
 
-    def aims(self, wanted: str) -> list[ShavedPeriods]:
-        """Every period with a price on its peak, or all of them but the cheapest, or both."""
+    def period_choices(self, wanted: str) -> list[ShavedPeriods]:
+        """The sets of periods in which to try shaving.
+
+        "all" is every period with a price on its peak, and "dear" leaves out the cheapest of them.
+        If `wanted` is "best", both are tried.
+        """
         prices = np.where(self.schedule.running, self.peak_prices, 0)
         priced = prices > 0 if prices.any() else self.schedule.running
         choices = {"all": priced, "dear": prices > prices[priced].min()}
         names = list(choices) if wanted == "best" else [wanted]
         names = [name for name in names if choices[name].any()] or ["all"]
-        return [self._aim(name, choices[name]) for name in names]
+        return [self._periods(name, choices[name]) for name in names]
 
-    def _aim(self, name: str, intervals: Bools) -> ShavedPeriods:
-        line = self.schedule
-        rota = Rota(line, line.cycles_touched(intervals))
-        billed_kw = np.full(line.steps, self.peak_kw)
+    def _periods(self, name: str, intervals: Bools) -> ShavedPeriods:
+        schedule = self.schedule
+        rota = Rota(schedule, schedule.cycles_touched(intervals))
+        billed_kw = np.full(schedule.steps, self.peak_kw)
         for kw in np.unique(self.billed_kw[self.billed_kw < self.peak_kw])[::-1]:
-            billed_kw[line.steps_within(self.billed_kw == kw)] = kw
+            billed_kw[schedule.steps_within(self.billed_kw == kw)] = kw
         # A load that meets one billed peak at one time of the year may pass it at another.
         billed_kw = np.maximum(billed_kw, self._own_demand_kw)
         return ShavedPeriods(
             name,
             intervals,
             rota,
-            Ceilings(self.load_kw, self.window_steps, line.steps_within(intervals), billed_kw),
+            Ceilings(self.load_kw, self.window_steps, schedule.steps_within(intervals), billed_kw),
             rota.yearly_price_per_kw(self.charges.buy_per_kwh),
             rota.yearly_price_per_kw(self.charges.sell_per_kwh),
         )

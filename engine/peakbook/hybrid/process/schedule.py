@@ -1,4 +1,4 @@
-"""A recorded process laid over a year of quarter hours.
+"""A recorded process laid over a year of quarter hours, and the import allowed in each step.
 
 A year of seconds is too long to hold, and need not be: every series of the study repeats with the
 process. The process pauses outside its working hours and goes on from where it stopped.
@@ -133,12 +133,12 @@ class Rota:
 
     def highest(self, working: Floats, resting: Floats, idle: float) -> Floats:
         """Each interval's highest value. One that is partly worked takes the higher shape."""
-        line = self.schedule
-        share = self.means(np.ones(line.steps), np.zeros(line.steps), 0.0)
-        first = line.edges[:-1] % line.steps
-        worked = np.where(share > 0, highest_ahead(working, line.steps_per_interval)[first], 0)
-        rested = np.where(share < 1, highest_ahead(resting, line.steps_per_interval)[first], 0)
-        return np.where(line.running, np.maximum(worked, rested), idle)
+        schedule = self.schedule
+        share = self.means(np.ones(schedule.steps), np.zeros(schedule.steps), 0.0)
+        first = schedule.edges[:-1] % schedule.steps
+        worked = np.where(share > 0, highest_ahead(working, schedule.steps_per_interval)[first], 0)
+        rested = np.where(share < 1, highest_ahead(resting, schedule.steps_per_interval)[first], 0)
+        return np.where(schedule.running, np.maximum(worked, rested), idle)
 
     def yearly_price_per_kw(self, price_per_kwh: Floats) -> Floats:
         """What one more kW in each step of the cycle costs over all the cycles worked."""
@@ -205,7 +205,10 @@ class Ceilings:
         return np.clip(np.maximum(self.load_kw, 0) - relief_kw, 0, self.load_kw.max())
 
     def _least_relief(self, excess_kw: Floats, limits_kw: Floats) -> float:
-        """The store cannot export, so where the load dips it must give more at other times."""
+        """The least factor on each window's excess that the store must give to keep every limit.
+
+        It can be above 1: the store cannot export, so it makes up for dips in the load elsewhere.
+        """
 
         def holds(factor: float) -> bool:
             means_kw = window_means(self._relieved(excess_kw, factor), self.window_steps)

@@ -1,4 +1,4 @@
-"""Cuts kept from earlier solves. They hold whatever equipment and peaks cost."""
+"""Cuts kept from earlier solves. They stay true when the prices of equipment or of peaks change."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -15,6 +15,8 @@ _MOST_YEARS_KEPT = 50
 
 @dataclass(eq=False)
 class YearCuts:
+    """The cuts of one year. `signature` is all that they depend on."""
+
     signature: tuple[object, ...]
     # The cuts that keep a master bounded, which are never dropped.
     base: Floats | None = None
@@ -39,6 +41,8 @@ class YearCuts:
 
 
 class CutPool:
+    """The cuts of the latest years that were solved, and the latest master."""
+
     def __init__(self) -> None:
         self._years: deque[YearCuts] = deque(maxlen=_MOST_YEARS_KEPT)
         # The last master built, and what it was built from.

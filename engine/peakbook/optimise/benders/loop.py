@@ -22,6 +22,7 @@ from peakbook.optimise.solvers import EXACT_GAP, Optimum, Solver
 _MOST_ROUNDS = 3000
 # A master that has grown past this is slower than a new one with the pool's best cuts.
 _MOST_CUTS_REUSED = 700
+# Factors on the penalty for breaking a limit. The next is tried if the optimum still breaks one.
 _HARDNESSES = (1.0, 30.0, 900.0)
 
 
@@ -107,7 +108,12 @@ class Decomposition:
             pooled.drop_idle(shortfalls > -self._tolerance)
 
     def _converge(self) -> tuple[_Candidate, float]:
-        """Integers, if any, are held between their solves, so that most rounds are quick LPs."""
+        """Run rounds until the bound meets the best dispatch. Returns both.
+
+        A master with integers is slow. So after each solve of it the integers are held where they
+        are, and rounds go on as quick linear programs until those settle. Only a solve with free
+        integers gives a bound.
+        """
         program = self._master.program
         best, bound, is_holding = _Candidate(np.inf, np.empty(0), []), -np.inf, False
         previous = np.empty(0)

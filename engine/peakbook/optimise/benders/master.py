@@ -35,6 +35,8 @@ _LARGEST_FACTOR = 1e3
 
 
 class Master:
+    """The linear program that proposes sizes. A cut is a row of it, added as the rounds go on."""
+
     def __init__(
         self, problem: SizingProblem, subproblems: list[Subproblem], per_kw: float, solver: Solver
     ) -> None:
@@ -137,7 +139,10 @@ class Master:
 
 
 def model_terms(problem: SizingProblem) -> list[object]:
-    """All that a master is built from, but for its subproblems and what `reuse_for` sets."""
+    """What two problems must share for one master to serve both.
+
+    Left out are the subproblems, and the prices and fixed sizes that `reuse_for` can change.
+    """
     technology, rules = problem.technology, dict(problem.rules)
     # Tiers are modelled between bounds that depend on the sizes.
     if None not in Sizes.of(problem.rules) and not any(year.has_tiers for year in problem.years):
@@ -158,7 +163,12 @@ def model_terms(problem: SizingProblem) -> list[object]:
 
 
 def _can_hold_minimum(problem: SizingProblem, year: Year) -> bool:
-    """Only if an estimate is the energy bill alone, and no broken limit can hide in a top-up."""
+    """Whether the master may model this year's minimum charges itself.
+
+    It tops up a month's bill from its estimate of that month's cost. That is right only if the
+    estimate is the energy bill and nothing else. Wear, payments or a penalty for a broken limit
+    would be swallowed by the top-up.
+    """
     return year.has_minimum_charge and not (
         problem.technology.ages
         # Or else the master would raise an estimate in place of the dearer top-up.

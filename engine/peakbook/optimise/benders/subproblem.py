@@ -1,4 +1,4 @@
-"""One year's dispatch for sizes and thresholds that the master proposes."""
+"""One year's dispatch for what the master proposes, and the search for the price of its wear."""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -25,6 +25,8 @@ _MOST_TRIALS = 60
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
+    """The master's values for one year."""
+
     power_kw: float
     healthy_kwh: float
     # The stored energy at the start of each part of the year.
@@ -84,13 +86,17 @@ class Subproblem:
 
     @property
     def penalties(self) -> Floats:
-        """Import above a threshold costs just more than raising it would, so it is never chosen."""
+        """For each peak, the price of a kW of import above its threshold.
+
+        It is just above what raising the threshold would cost, so the optimum never pays it.
+        """
         is_limited = np.isfinite(self._limits_kw)
         limit_penalty = is_limited * self._usual_price * self.hardness
         return 1.01 * self.year.steepest_peak_prices + limit_penalty
 
     @property
     def miss_penalty(self) -> float:
+        """The price of a kWh by which a part misses its end level: above any gain from that."""
         dearest_peaks = np.append(self.penalties, 0)[self._members].sum(axis=1).max()
         dearest = self._usual_price * self.hardness + dearest_peaks
         return float(2 * dearest / self.technology.kwh_per_kw(self.year.step_hours)[0])
@@ -147,10 +153,11 @@ class Subproblem:
         return DispatchResult(cost, cuts, missed_kwh, wear_price, worn_kwh, flow_kwh, stored_kwh)
 
     def recovered(self, proposal: Proposal, most_cost: float) -> DispatchResult:
-        """A dispatch at most that dear, in one piece and starting full where that costs no more.
+        """The dispatch to report for a proposal, at a cost of at most `most_cost`.
 
-        The master's levels between months are often just one of many that cost the same, and
-        would leave the battery standing empty for no reason that a reader could see.
+        The master's levels between months are often just one of many that cost the same, and would
+        leave the battery standing empty for no reason that a reader could see. So the year is run
+        in one piece, starting full, wherever that costs no more.
         """
         by_parts = partial(self.run, proposal, np.zeros(self.part_count), recover=True)
         # Under a minimum charge it matters in which month a kWh is bought.

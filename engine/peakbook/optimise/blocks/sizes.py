@@ -1,4 +1,4 @@
-"""The two sizes, and all that limits them. Shared by the master and the full model."""
+"""The sizes, their limits and their ageing. Shared by the master and the full model."""
 
 from typing import Any
 
@@ -102,6 +102,7 @@ def sizes_and_peaks(problem: SizingProblem) -> Any:
 
 
 def attach(model: Any, name: str, block: Any) -> Any:
+    """Add a block to a model, and its cost to the objective."""
     model.add_component(name, block)
     model.costs.append(block.cost)
     return block

@@ -1,4 +1,4 @@
-"""The battery, interval by interval, in the full model."""
+"""The battery and the payments for its services, interval by interval, in the full model."""
 
 from typing import Any
 

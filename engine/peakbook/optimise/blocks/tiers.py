@@ -1,4 +1,4 @@
-"""A price that steps with a quantity."""
+"""Prices that step with a quantity: tiers of demand, and tiers of a month's or year's energy."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -76,7 +76,11 @@ def energy_tier_costs(
 
 
 def _reachable_kwh(problem: SizingProblem, year: Year, intervals: Ints) -> tuple[float, float]:
-    """In each unbroken spell the store can empty or fill once, and lose on all that passes."""
+    """The least and the most that the site can import in these intervals, with any battery.
+
+    In each unbroken spell the battery can empty once, or fill once. At worst, the whole load also
+    passes through it and bears its losses.
+    """
     technology, load_kwh = problem.technology, year.load_kw[intervals] * year.step_hours
     spells = 1 + np.count_nonzero(np.diff(np.sort(intervals)) > 1)
     leaks = len(intervals) * (1 - technology.share_kept(year.step_hours))

@@ -8,6 +8,13 @@ from peakbook.studies.replay.inputs import ReplayInputs
 
 
 class QuoteInputs(Parameters):
+    """Whom a quote is for, and the product, units and price if those are already agreed.
+
+    docs/inputs.md lists the fields that are typed, with their units and defaults. Two more are
+    objects: `catalogue`, a `Catalogue` of the products on sale, and `controller`, the
+    `ReplayInputs` for the realistic saving.
+    """
+
     customer: str = parameter("", "Customer", help="Whom the quote is for.")
     vendor: str = parameter("", "Offered by", help="Your company, and how to reach you.")
     reference: str = parameter("", "Reference", help="Your number for this quote.")

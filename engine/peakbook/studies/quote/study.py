@@ -20,12 +20,25 @@ from peakbook.studies.sweep.variables import SYSTEM_COST, variable_named
 
 @dataclass(frozen=True, eq=False)
 class QuotedSystem:
-    """`product` and `units` are None where there is no catalogue."""
+    """The system that is offered, and what it saves at the quoted price.
+
+    Attributes
+    ----------
+    product : Product or None
+        None where there is no catalogue.
+    units : int or None
+        The number of that product.
+    list_price : float
+        What the system would cost if no price were quoted. [currency]
+    sizing : Sizing
+        Its figures with perfect foresight.
+    tuned : Policy
+        Its figures under a controller without foresight.
+    """
 
     product: Product | None
     units: int | None
     list_price: float
-    # Both at the quoted price: with perfect foresight, and under a controller without it.
     sizing: Sizing
     tuned: Policy
 
@@ -85,14 +98,27 @@ class QuotedSystem:
 
 @dataclass(frozen=True, eq=False)
 class Quote:
-    """`system` is None if nothing is worth offering, and `why_none` then says why."""
+    """An offer to one customer, as `quote` returns it.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of every sum.
+    issued, valid_until : datetime.date
+        The day it was worked out, and its last day.
+    system : QuotedSystem or None
+        What is offered; None if nothing is worth offering.
+    why_none : str
+        The reason for that; otherwise empty.
+    warnings : tuple of str
+        All are fit for the customer to read: none tells of a cost or of another product.
+    """
 
     currency: str
     issued: date
     valid_until: date
     system: QuotedSystem | None
     why_none: str
-    # All are fit for the customer to read: none tells of a cost or of another product.
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -124,6 +150,24 @@ def quote(case: Case, inputs: QuoteInputs | None = None) -> Quote:
 
     The system is the product and units that `inputs` name, or else the catalogue's best. Without
     a catalogue it is the optimum in whole steps.
+
+    Parameters
+    ----------
+    case : Case
+        The customer's load, tariff and financial assumptions.
+    inputs : QuoteInputs, optional
+        The customer, the catalogue, and any product, units or price that is already agreed.
+
+    Returns
+    -------
+    Quote
+        Its `system` has the ideal and the realistic figures, or is None if nothing is worth
+        offering.
+
+    Raises
+    ------
+    InputError
+        If the product is unknown, a price is given for no one system, or a limit cannot be kept.
     """
     inputs = inputs or QuoteInputs()
     today = date.today()
@@ -163,7 +207,7 @@ def _products_to_try(inputs: QuoteInputs) -> tuple[Product, ...]:
 
 
 def _check_price_has_a_system(case: Case, inputs: QuoteInputs) -> None:
-    """Or else a change of load would move a price that was agreed to another system."""
+    """Refuse a price for an open choice: a new load would move it to another system."""
     if inputs.price is None or inputs.units:
         return
     message = "A price belongs to one system."

@@ -101,6 +101,7 @@ def _over_the_horizon(design: Design, years: Sequence[ReplayedYear]) -> Floats:
 
 
 def policy_of(design: Design, margins: Margins, years: Sequence[ReplayedYear]) -> Policy:
+    """Sum up the years that one controller was replayed through."""
     savings, npvs = np.array([year.saving for year in years]), npvs_of(design, margins, years)
     # A quantile is one of the years, so that its saving and its NPV belong together.
     order = np.argsort(savings, kind="stable")

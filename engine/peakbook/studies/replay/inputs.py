@@ -4,6 +4,11 @@ from peakbook.parameters import SHARE, Parameters, parameter
 
 
 class ReplayInputs(Parameters):
+    """How `replay` and `quote` draw the years that a controller is tried on.
+
+    docs/inputs.md lists the fields, with their units and defaults. Give them as keywords.
+    """
+
     years: int = parameter(
         500,
         "Years to replay",

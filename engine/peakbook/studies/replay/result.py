@@ -13,10 +13,11 @@ from peakbook.sizing.result import Sizing
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """A battery and its controller over the resampled years.
+    """One battery under one controller, over the drawn years.
 
-    A saving is a year's, with any service income. Its NPV is the project's if every year kept
-    the same share of the ideal. `p90` is beaten nine times in ten.
+    A saving is one year's, with any service income. The NPV that goes with it is the project's if
+    every year of its life kept the same share of the ideal saving. `expected` is the mean of the
+    drawn years, and nine in ten of them beat `p90`. Sums are in the case's currency.
     """
 
     margins: Margins
@@ -65,28 +66,49 @@ class MeteredYear:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """`as_optimised` and `tuned` are the design's battery; `recommended` may be larger."""
+    """What a battery saves under a controller without foresight, as `replay` returns it.
+
+    Attributes
+    ----------
+    sizing : Sizing
+        The battery with perfect foresight.
+    as_optimised : Policy
+        That battery, under a controller that holds the optimum's thresholds with no margin.
+    tuned : Policy
+        The same battery with the best margins.
+    recommended : Policy
+        The best margins when more capacity may be bought too.
+    metered_years : tuple of MeteredYear
+        The saving in each whole year of the meter file.
+    margin_curve : tuple of (float, float)
+        Threshold margins, each with its expected NPV on the years used for tuning.
+    new_peak_chance : float
+        The share of the drawn years whose peak is above the metered year's.
+    warnings : tuple of str
+        What a reader should know before relying on the figures.
+    """
 
     sizing: Sizing
     as_optimised: Policy
     tuned: Policy
     recommended: Policy
     metered_years: tuple[MeteredYear, ...]
-    # On the tuning years: (threshold margin, expected NPV) of the design's battery.
     margin_curve: tuple[tuple[float, float], ...]
-    # The share of the resampled years whose peak is above the metered year's.
     new_peak_chance: float
     warnings: tuple[str, ...]
 
     @property
     def ideal_saving(self) -> float:
+        """The first year's saving and service income with perfect foresight. [currency/year]"""
         return self.sizing.project.first_year.total
 
     def share_kept(self, saving: float) -> float | None:
+        """A yearly `saving` over the ideal one; None if nothing is saved even then."""
         return saving / self.ideal_saving if self.ideal_saving > 0 else None
 
     @property
     def headline(self) -> str:
+        """The result in a sentence or two."""
         if not self.sizing.has_battery:
             return "No battery pays even with perfect foresight, so there is nothing to replay."
         currency, tuned = self.sizing.currency, self.tuned
@@ -98,6 +120,7 @@ class Replay:
 
     @property
     def advice(self) -> str:
+        """The recommended margins in a sentence."""
         best, currency = self.recommended, self.sizing.currency
         margins, steps = best.margins, []
         if margins.energy:

@@ -1,4 +1,4 @@
-"""Replay a design with a controller that sees only the past."""
+"""Replay a design with a controller that sees only the past, and choose its margins."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -37,10 +37,25 @@ _CURVE = (-0.04, -0.02, 0.0, 0.02, 0.04, 0.06, 0.1)
 def replay(
     case: Case, inputs: ReplayInputs | None = None, *, sizing: Sizing | None = None
 ) -> Replay:
-    """What the case's battery saves without foresight, and the margins that it needs.
+    """Find what a battery saves without foresight, and the margins that its controller needs.
 
-    The battery is the best one, or that whose sizes the case fixes. Pass the case's `sizing` if
-    it is already known.
+    The controller is run through many years that are drawn from the site's own days.
+    docs/controller.md gives the method and its limits.
+
+    Parameters
+    ----------
+    case : Case
+        The battery is its best one, or that whose sizes it fixes.
+    inputs : ReplayInputs, optional
+        How many years are drawn, and how they differ from the metered one.
+    sizing : Sizing, optional
+        What `size(case)` returned, if that is already known.
+
+    Returns
+    -------
+    Replay
+        Yearly savings and NPVs, in the case's currency: with no margins, with the best margins for
+        the same battery, and with more capacity if that pays.
     """
     inputs = inputs or ReplayInputs()
     design = Design(case, sizing or size(case))
@@ -152,7 +167,11 @@ def _cautions(design: Design, tuned: Policy, years: list[ReplayedYear]) -> Itera
 
 
 class Tuner:
-    """Climbs a ladder of each margin. Every candidate meets the same years."""
+    """Finds the margins with the highest expected NPV.
+
+    Each margin has a list of values, and the search moves to a neighbour for as long as that is
+    better. Every candidate is tried on the same drawn years.
+    """
 
     def __init__(self, design: Design, resampler: Resampler, years: int) -> None:
         self._design, self._resampler, self._years = design, resampler, years
@@ -192,7 +211,7 @@ class Tuner:
         return [replace(margins, threshold=share) for share in shares]
 
     def _near(self, margins: Margins) -> list[Margins]:
-        """The margins themselves, then those one rung away."""
+        """The margins themselves, then those that differ from them by one step in one margin."""
         rungs = product(
             _neighbours(self._thresholds, margins.threshold),
             _neighbours(self._reserves, margins.reserve),
@@ -204,7 +223,7 @@ class Tuner:
         ]
 
     def _best_of(self, candidates: Iterable[Margins]) -> Margins:
-        """Of those that are worth the same, but for rounding, the first."""
+        """The candidate with the highest expected NPV. Of those that tie, the first."""
         design, candidates = self._design, list(candidates)
         if new := [each for each in candidates if each not in self._npvs]:
             progress.report(f"Choosing margins ({len(self._npvs)} tried)")
@@ -217,7 +236,7 @@ class Tuner:
         return next(each for each in candidates if self._npvs[each] >= highest - rounding)
 
     def _energy_margins(self) -> list[float]:
-        """Rounded up to what is on sale, if only whole steps are."""
+        """The shares of extra capacity to try, rounded up to whole steps if only those are sold."""
         rules, energy_kwh = self._design.case.rules, self._design.sizing.energy_kwh
         if not (rules.whole_steps and energy_kwh):
             return list(ENERGY_MARGINS)

@@ -48,6 +48,11 @@ class Scenario(Parameters):
 
 
 class ServicesInputs(Parameters):
+    """The sets of services that `compare_services` tries, and the pair whose break-even it finds.
+
+    docs/inputs.md lists the fields, with their units and defaults. Give them as keywords.
+    """
+
     scenarios: tuple[Scenario, ...] = table(
         "Scenarios", help="Each is tried with every technology. If empty, a run fills it in."
     )

@@ -21,20 +21,42 @@ Pair = tuple[str, str]
 
 @dataclass(frozen=True, eq=False)
 class ServiceComparison:
-    """A pair that cannot meet the case's limits is left out, with a warning."""
+    """Technologies crossed with scenarios, as `compare_services` returns them.
+
+    A pair is a scenario's name and a technology's. One that cannot meet the case's limits is left
+    out, with a warning.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of every sum.
+    offers : dict of pair to TechnologyOffer
+        The best size of each pair.
+    undiscounted : dict of pair to TechnologyOffer
+        The size that is best with no discounting and no inflation, valued at the true rates.
+    packs : dict of pair to Pack
+        The battery as strings of cells, where the inputs give its cell.
+    best : pair
+        The one with the lowest yearly cost. Lives differ, so NPVs cannot be compared.
+    break_even_pair : pair
+        The one that `thresholds` are for.
+    thresholds : tuple of Threshold
+        The battery prices and price spreads at which it pays. [currency/kWh]
+    warnings : tuple of str
+        What a reader should know before relying on the figures.
+    """
 
     currency: str
     offers: dict[Pair, TechnologyOffer]
-    # The size that is best with no discounting and no inflation, valued at the true rates.
     undiscounted: dict[Pair, TechnologyOffer]
     packs: dict[Pair, Pack]
-    # Lives differ, so the best is the one with the lowest yearly cost, not the highest NPV.
     best: Pair
     break_even_pair: Pair
     thresholds: tuple[Threshold, ...]
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
         timeless = {pair: offer.to_dict() for pair, offer in self.undiscounted.items()}
         rows = {
             pair: {
@@ -58,7 +80,26 @@ class ServiceComparison:
 
 
 def compare_services(case: Case, inputs: ServicesInputs | None = None) -> ServiceComparison:
-    """Size every technology of the case under every scenario."""
+    """Size every technology of the case under every set of services.
+
+    Parameters
+    ----------
+    case : Case
+        Its Services table has the payments that a scenario can switch on.
+    inputs : ServicesInputs, optional
+        The scenarios. Without any, each service is tried alone, and then all together.
+
+    Returns
+    -------
+    ServiceComparison
+        The best size and its figures for each pair of a scenario and a technology, and the prices
+        at which one pair breaks even.
+
+    Raises
+    ------
+    InputError
+        If a scenario names an unknown service, or no pair can meet the limits.
+    """
     inputs = with_scenarios(case, inputs or ServicesInputs())
     check_inputs(case, inputs)
     cases = {
@@ -129,7 +170,7 @@ def _best(offers: dict[Pair, TechnologyOffer], scenario: str = "", technology: s
 
 
 def _warnings(offers: dict[Pair, TechnologyOffer], unmet: dict[Pair, str]) -> Iterator[str]:
-    """One that concerns only some pairs names them."""
+    """Every pair's warnings. A warning that holds for only some pairs names them."""
     pairs_of: dict[str, list[Pair]] = {}
     for pair, offer in offers.items():
         for warning in offer.warnings:
