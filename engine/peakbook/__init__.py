@@ -1,7 +1,15 @@
 """Peakbook: which battery a site should buy, and what it is worth.
 
-Only the names in `__all__` are public. They load on first use, so that importing the package
-costs nothing.
+Only the names in `__all__` are public (docs/python.md). They load on first use, so that importing
+the package costs nothing.
+
+Begin with `case.py`, which holds all that one answer depends on, and then `sizing/size.py`, which
+finds the battery. Each layer imports only those after it in this list. `studies/` holds the other
+questions that a user can ask, and `hybrid/` the study of a battery with supercapacitors. `control/`
+runs a battery without foresight, `sizing/` turns a case into a battery and its business case, and
+`optimise/` solves the model. Below `case.py` lie its parts: `finance/`, `storage/`, `tariff/`, the
+file reader in `meter/`, and `load/`. `parameters.py` declares inputs, and `presets/` holds
+ready-made ones. `text/`, `runtime/`, `errors.py` and `arrays.py` serve all the others.
 """
 
 from importlib import import_module

@@ -11,12 +11,24 @@ InputPath = tuple[str | int, ...]
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input: where it is, what is wrong and how to mend it."""
+    """One fault in the input: where it is, what is wrong and how to mend it.
+
+    Attributes
+    ----------
+    where : str
+        The file and line, the cell or the input's name. It may be empty.
+    message : str
+        What is wrong, in whole sentences.
+    remedy : str
+        What to do about it. Empty where the message says that too.
+    path : tuple of str and int
+        The input's place within a case, such as ("technologies", 0, "soc_min"). From it a workbook
+        finds the cell, whichever layer found the fault. Empty if no one input is at fault.
+    """
 
     where: str
     message: str
     remedy: str = ""
-    # Lets a workbook turn a parameter's name into its cell, whichever layer found the fault.
     path: InputPath = ()
 
     def __str__(self) -> str:
@@ -25,11 +37,25 @@ class Problem:
 
 
 class PeakbookError(Exception):
-    """The base of every error that is meant to be shown to the user as it is."""
+    """The base of every error that is meant to be shown to the user as it is.
+
+    `str(error)` is the whole message.
+    """
 
 
 class InputError(PeakbookError):
-    """The input cannot be used. `problems` lists every fault found."""
+    """The input cannot be used.
+
+    Parameters
+    ----------
+    *problems : Problem
+        Every fault that was found.
+
+    Attributes
+    ----------
+    problems : tuple of Problem
+        The same faults, each with its `where`, `message` and `remedy`.
+    """
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -42,7 +68,18 @@ class InputError(PeakbookError):
         return f"{len(self.problems)} problems in the input:{lines}"
 
     def located(self, place_of: Callable[[InputPath], str | None]) -> "InputError":
-        """The same problems, each led by the place (a cell, say) that holds its input."""
+        """The same error, with each problem led by the place that holds its input.
+
+        Parameters
+        ----------
+        place_of : callable
+            Takes a problem's `path` and returns its place, such as a cell's address, or None.
+
+        Returns
+        -------
+        InputError
+            A new error of the same class.
+        """
 
         def locate(problem: Problem) -> Problem:
             place = place_of(problem.path) if problem.path else None
@@ -52,15 +89,18 @@ class InputError(PeakbookError):
 
 
 class ImpossibleError(InputError):
-    """The input is well formed, but no allowed battery can meet the limits that it sets."""
+    """The input is well formed, but no allowed battery can meet the limits that it sets.
+
+    As an `InputError`, it lists those limits in `problems`.
+    """
 
 
 class SolveError(PeakbookError):
-    """A solver stopped without a proven optimum."""
+    """A solver stopped without a proven optimum, as at the time limit."""
 
 
 class SlowCaseError(PeakbookError):
-    """The case needs the slow full model, and the caller cannot wait for it."""
+    """The case needs the slow full model, and the caller passed `allow_slow=False`."""
 
 
 class Problems:
@@ -74,6 +114,7 @@ class Problems:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
+        """Keep the problems of an InputError that the block raises, and carry on after it."""
         try:
             yield
         except InputError as error:

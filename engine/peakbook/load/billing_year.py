@@ -11,7 +11,7 @@ from peakbook.load.intervals import PowerIntervals, weekday_of
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import duration, moment
 
-# `Load` builds on this module, so it cannot be named here. What goes in is what comes out.
+# `Load` imports this module, so it cannot be named here. A function given a `Load` returns one.
 AnyLoad = TypeVar("AnyLoad", bound=PowerIntervals)
 
 _DAY = SECONDS_A_DAY
@@ -52,7 +52,7 @@ def calendar_year(load: AnyLoad, year: int) -> AnyLoad:
 
 
 def factor_for(year: PowerIntervals, annual_kwh: float) -> float:
-    """What scales a year's shape so that it imports so much."""
+    """The factor by which `year` must be multiplied to import `annual_kwh`."""
     if year.import_kwh <= 0:
         message = "The load imports nothing, so it cannot be scaled."
         raise InputError(Problem("annual_kwh", message, "Clear it.", ("site", "annual_kwh")))
@@ -65,7 +65,7 @@ def scaled_to(load: AnyLoad, annual_kwh: float) -> AnyLoad:
 
 
 def _span(load: PowerIntervals) -> int:
-    """Seconds on the site's clock, so that a clock change does not make a year fall short."""
+    """The load's length in seconds on the site's clock, so that no clock change shortens a year."""
     return int((load.end - load.starts[0]).astype(np.int64))
 
 
@@ -97,6 +97,7 @@ def _last_year(load: AnyLoad) -> AnyLoad:
 
 
 def _made_up(load: AnyLoad) -> AnyLoad:
+    """A year from a shorter load: a typical day or week is tiled, and any other is extended."""
     for period, name, weight in ((_DAY, "day", "365"), (_WEEK, "week", "365/7")):
         # An export often ends with the next midnight's reading.
         if 0 <= _span(load) - period <= load.step_seconds:
@@ -118,7 +119,10 @@ def _made_up(load: AnyLoad) -> AnyLoad:
 
 
 def _tiled(load: AnyLoad, period: int) -> AnyLoad:
-    """365 days from 1 January, each weekday in its place; a week's 365th day is its mean day."""
+    """A typical day or week of `period` seconds, repeated for 365 days from 1 January.
+
+    Each weekday keeps its place. Since 52 weeks are 364 days, the last day is the week's mean day.
+    """
     step, seconds = load.step_seconds, load.starts.astype(np.int64)
     new_year = int(load.starts[0].astype("datetime64[Y]").astype("datetime64[s]").astype(np.int64))
     slots = (seconds - new_year) % period // step
@@ -159,7 +163,11 @@ def _extended(load: AnyLoad) -> AnyLoad:
 
 
 def _stand_ins(load: PowerIntervals, wanted: Ints) -> Ints:
-    """For each time outside the load, a reading at the same time on the same kind of day."""
+    """For each `wanted` time outside the load, the index of the reading that stands in for it.
+
+    That is the reading a whole number of weeks away. In a load of less than a week, it is the one
+    at the same time of a working day or a weekend day, as the wanted day is.
+    """
     seconds = np.maximum.accumulate(load.starts.astype(np.int64))
     since = wanted - seconds[0]
     if weeks := _span(load) // _WEEK:
@@ -176,6 +184,7 @@ def _stand_ins(load: PowerIntervals, wanted: Ints) -> Ints:
 
 
 def _netted(year: AnyLoad) -> AnyLoad:
+    """The year with import and export set off against each other within each interval."""
     both_kw = np.minimum(year.import_kw, year.export_kw)
     if not both_kw.any():
         return year

@@ -1,4 +1,4 @@
-"""Import and export over equal intervals: all of a `Load` but its billed year."""
+"""The arrays of a `Load` and their arithmetic, on which `billing_year` builds."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,8 +18,7 @@ def weekday_of(stamps: Stamps) -> Ints:
 class PowerIntervals:
     """Mean power at the meter over consecutive intervals of equal length, with no gaps.
 
-    `starts` is each interval's start on the site's clock, as datetime64[s]. Where the clocks
-    change, an hour of it is therefore missing or stands twice.
+    This is `Load` without its billed year. The attributes are described there.
     """
 
     starts: Stamps
@@ -27,7 +26,6 @@ class PowerIntervals:
     import_kw: Floats
     export_kw: Floats
     source: str = ""
-    # What was assumed in reading, and what the user must know before trusting a result.
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -35,7 +33,23 @@ class PowerIntervals:
     def from_net_kw(
         cls, net_kw: Floats, start: str | np.datetime64, step_seconds: int, source: str = ""
     ) -> Self:
-        """A load from bare values, negative for export, on a clock that never changes."""
+        """A load from bare values, on a clock that never changes. They are not checked.
+
+        Parameters
+        ----------
+        net_kw : array_like
+            Mean power in each interval, negative for export. [kW]
+        start : str or numpy.datetime64
+            When the first interval starts, such as "2025-01-01 00:00".
+        step_seconds : int
+            The length of an interval. [s]
+        source : str, optional
+            What messages call the load.
+
+        Returns
+        -------
+        Load
+        """
         net_kw = np.asarray(net_kw, dtype=np.float64)
         offsets = np.arange(len(net_kw)) * np.timedelta64(step_seconds, "s")
         starts = np.datetime64(str(start), "s") + offsets
@@ -43,7 +57,13 @@ class PowerIntervals:
 
     @classmethod
     def empty(cls) -> Self:
-        """Stands in for a load that is yet to come, so that other inputs can be checked."""
+        """A stand-in for a load that is yet to come, so that a case's other inputs can be checked.
+
+        Returns
+        -------
+        Load
+            One of no intervals.
+        """
         return cls.from_net_kw(np.zeros(0), "2000-01-01", 900)
 
     def __len__(self) -> int:
@@ -51,6 +71,7 @@ class PowerIntervals:
 
     @property
     def step_hours(self) -> float:
+        """The length of an interval. [h]"""
         return self.step_seconds / 3600
 
     @property
@@ -60,6 +81,7 @@ class PowerIntervals:
 
     @cached_property
     def net_kw(self) -> Floats:
+        """Import less export in each interval. [kW]"""
         return self.import_kw - self.export_kw
 
     @cached_property
@@ -69,21 +91,45 @@ class PowerIntervals:
 
     @property
     def import_kwh(self) -> float:
+        """The energy drawn over all intervals. [kWh]"""
         return float(self.import_kw.sum()) * self.step_hours
 
     @property
     def export_kwh(self) -> float:
+        """The energy fed in over all intervals. [kWh]"""
         return float(self.export_kw.sum()) * self.step_hours
 
     @property
     def peak_kw(self) -> float:
+        """The highest import of any interval. [kW]"""
         return float(self.import_kw.max())
 
     def scaled(self, factor: float) -> Self:
+        """The same shape at another size.
+
+        Parameters
+        ----------
+        factor : float
+            Multiplies both import and export.
+
+        Returns
+        -------
+        Load
+        """
         return replace(self, import_kw=self.import_kw * factor, export_kw=self.export_kw * factor)
 
     def part(self, intervals: slice | Bools) -> Self:
-        """Some consecutive intervals, with the same source, notes and warnings."""
+        """Some of the intervals, with the same source, notes and warnings.
+
+        Parameters
+        ----------
+        intervals : slice or numpy.ndarray of bool
+            Those to keep. They must follow one another.
+
+        Returns
+        -------
+        Load
+        """
         return replace(
             self,
             starts=self.starts[intervals],
@@ -92,7 +138,18 @@ class PowerIntervals:
         )
 
     def averaged(self, step_seconds: int) -> Self:
-        """Mean power over longer intervals, aligned to the clock. A finer step changes nothing."""
+        """Mean power over longer intervals, which are aligned to the clock.
+
+        Parameters
+        ----------
+        step_seconds : int
+            The new length of an interval. [s]
+
+        Returns
+        -------
+        Load
+            This very load, if its intervals are already as long or longer.
+        """
         if step_seconds <= self.step_seconds:
             return self
         seconds = self.starts.astype(np.int64)

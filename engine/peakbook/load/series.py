@@ -1,4 +1,4 @@
-"""A checked load series."""
+"""The load that a case holds: a checked series, and the year that is billed from it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +13,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Load(PowerIntervals):
-    """Mean power at the meter over consecutive intervals of equal length, with no gaps."""
+    """Mean power at the meter over consecutive intervals of equal length, with no gaps.
+
+    Get one from `read_meter`, which checks a file, a Series or a DataFrame, or from `factory_load`.
+    `Load.from_net_kw` takes bare values and checks nothing.
+
+    Attributes
+    ----------
+    starts : numpy.ndarray of datetime64[s]
+        Each interval's start on the site's clock. Where the clocks change, an hour is therefore
+        missing or stands twice.
+    step_seconds : int
+        The length of an interval. [s]
+    import_kw, export_kw : numpy.ndarray
+        Mean power drawn from the grid, and fed into it. Neither is negative. [kW]
+    source : str
+        The file or sheet that it was read from.
+    notes : tuple of str
+        What was assumed in reading it.
+    warnings : tuple of str
+        What the user must know before trusting a result.
+    """
 
     @cached_property
     def year(self) -> Self:
-        """The year that is billed and optimised, with warnings on how it was made."""
+        """The 365 or 366 days that are billed, with warnings on how they were made."""
         return billing_year(self)
 
     def to_frame(self) -> "pandas.DataFrame":

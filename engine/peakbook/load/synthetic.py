@@ -22,9 +22,22 @@ _SHUTDOWNS = (("01-01", "01-02"), ("08-04", "08-15"), ("12-24", "12-31"))
 def factory_load(
     seed: int = 1, year: int = 2025, step_minutes: int = 15, annual_kwh: float = 1_000_000.0
 ) -> Load:
-    """A calendar year of a two-shift factory whose furnace makes short, tall peaks.
+    """A synthetic calendar year of a two-shift factory whose furnace makes short, tall peaks.
 
-    The step divides 15 minutes or is a multiple of it. The clock never changes.
+    Parameters
+    ----------
+    seed : int, default 1
+        The same seed gives the same load.
+    year : int, default 2025
+        The calendar year. The clock never changes in it.
+    step_minutes : int, default 15
+        The length of an interval. It divides 15 or is a multiple of 15. [min]
+    annual_kwh : float, default 1,000,000
+        The year's import. [kWh]
+
+    Returns
+    -------
+    Load
     """
     random = np.random.default_rng(seed)
     days = np.arange(f"{year}-01-01", f"{year + 1}-01-01", dtype="datetime64[D]")

@@ -1,1 +1,16 @@
-"""Meter files and pasted ranges, read into a checked load series."""
+"""Meter files, pasted cells and pandas frames, read into a checked `Load`.
+
+Begin with `reader.py`, which runs these steps. `formats/` opens the source, and `table/` finds the
+readings in rows and columns. Both give the channels of `channel.py`, one for each measured
+quantity. `channel_roles.py` picks the import, export and generation among them, with the evidence
+of `channel_overlap.py`. `timing/` puts their readings on even intervals and fills the gaps.
+`profile.py` warns of implausible loads, and works out the figures of the data check. `options.py`
+holds what a user can say of a file, `vocabulary.py` what headings mean, and `limits.py` how large a
+file may be.
+
+The reader is written by hand because `pandas.read_csv` solves only the easy part. It must be told
+where the headings are, the decimal mark and the order of day and month, and it knows nothing of
+units, of which end a stamp marks, or of days laid out as rows. Those must be worked out from a
+whole column, and asked about where it does not tell. A fault must be named by its line or cell, and
+importing pandas would lengthen every start.
+"""

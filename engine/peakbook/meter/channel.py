@@ -14,6 +14,8 @@ Marks = Literal["start", "end"]
 
 
 class Role(Enum):
+    """What a channel measures. Where two could be the load, the earlier here is preferred."""
+
     IMPORT = auto()
     # Called consumption or load: the import, unless the site also generates.
     CONSUMPTION = auto()
@@ -27,12 +29,12 @@ class Role(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Values in the file's order. NaN is a missing value."""
+    """A channel's values, in the file's order. NaN is a missing value."""
 
     # Seconds since 1970 on the clock that the file shows.
     stamps: Ints
     values: Floats
-    # None where the file does not say.
+    # Each of these three is None where the file does not say. Offsets and lengths are in seconds.
     marks: Marks | None = None
     utc_offsets: Ints | None = None
     lengths: Ints | None = None

@@ -33,7 +33,11 @@ _ROUNDING = 0.002
 
 
 def as_one(channels: list[Channel]) -> list[Channel]:
-    """The channels to add up, if they are one quantity between them, or else none."""
+    """The channels to add up, if together they are one quantity. An empty list if they are not.
+
+    Copies of one load in several forms give the best of them. Channels that cover different times
+    are joined into one.
+    """
     first = channels[0]
     if len(channels) == 1 or all(each.adds_up and each.meter == first.meter for each in channels):
         return channels
@@ -50,7 +54,10 @@ def is_empty(channel: Channel) -> bool:
 
 
 def is_export_beside(load: Channel, other: Channel) -> bool:
-    """Whether a column runs only by day and stops the load, which a gross load never does."""
+    """Whether `other` runs only by day, and `load` then often falls to zero.
+
+    Export does that to the import. Generation beside a gross load does not.
+    """
     if not (_is_readable(load) and _is_readable(other)):
         return False
     stamps, draws = load.readings.stamps, _is_running(load)
@@ -63,7 +70,7 @@ def is_export_beside(load: Channel, other: Channel) -> bool:
 
 
 def _only_load(channels: list[Channel]) -> Channel | None:
-    """The one load that is left, once empty columns and the same load in other forms are out."""
+    """The one load that is left without the empty columns and its copies in other forms, if any."""
     live = [each for each in channels if not is_empty(each)] or channels[:1]
     if Role.IMPORT in {each.role for each in channels} - {each.role for each in live}:
         return None
@@ -88,7 +95,7 @@ def _without(parts: list[Channel], channels: list[Channel]) -> list[Channel]:
 
 
 def _total_for(parts: list[Channel], channels: list[Channel]) -> list[Channel]:
-    """The other channels, if one of them is headed as a total and is that of the parts."""
+    """The channels other than `parts`, if one of them is headed as a total and equals their sum."""
     rest, whole = _without(parts, channels), _sum_of(parts)
     return rest if any(says(TOTAL, each.name) and _agree(each, whole) for each in rest) else []
 
@@ -98,7 +105,7 @@ def _sum_of(parts: list[Channel]) -> Channel:
 
 
 def _is_readable(channel: Channel) -> bool:
-    """A fault in a column matters only once that column is chosen."""
+    """Whether a channel has readings and no fault. A fault is raised only once it is chosen."""
     try:
         return len(channel.readings) > 1
     except InputError:
@@ -116,6 +123,7 @@ def _share_stamps(channels: list[Channel]) -> bool:
 
 
 def _known(channel: Channel) -> Readings:
+    """The readings that are not missing, oldest first."""
     known = channel.readings.take(~np.isnan(channel.readings.values))
     return (
         known.take(slice(None, None, -1)) if (known.stamps[:1] > known.stamps[-1:]).any() else known
@@ -123,7 +131,7 @@ def _known(channel: Channel) -> Readings:
 
 
 def _may_be_total(channel: Channel) -> bool:
-    """A register that is never used stands still."""
+    """Whether the values never fall. Those of a running total that is never used stand still."""
     return bool((np.diff(_known(channel).values) >= 0).all())
 
 
@@ -133,6 +141,7 @@ def _is_total(channel: Channel) -> bool:
 
 
 def _is_running(channel: Channel) -> Bools:
+    """For each reading, whether any energy flowed."""
     values = channel.readings.values
     is_register = _may_be_total(channel) and is_energy(channel.unit or "")
     amounts = np.diff(values, prepend=values[0]) if is_register else values
@@ -140,7 +149,10 @@ def _is_running(channel: Channel) -> Bools:
 
 
 def _form_of(channel: Channel) -> tuple[float, bool, bool]:
-    """Its step, whether it is a running total and whether it is energy. The least is the best."""
+    """A channel's step, whether it is a running total, and whether it is energy.
+
+    Of several forms of one load, the one that sorts first is used.
+    """
     distances = np.abs(np.diff(_known(channel).stamps))
     step = float(np.median(distances)) if len(distances) else np.inf
     return step, _is_total(channel), is_energy(channel.unit or "kWh")

@@ -24,6 +24,7 @@ class Choice:
 
 
 def choose(channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks) -> Choice:
+    """The channels that the options name, or else those that headings and readings point to."""
     export = (
         []
         if options.export_column.casefold() == "none"
@@ -53,7 +54,10 @@ def choose(channels: list[Channel], options: MeterOptions, source: str, remarks:
 def _export_by_its_readings(
     channels: list[Channel], options: MeterOptions, remarks: Remarks
 ) -> list[Channel]:
-    """Many portals call the export "generation", or something that could be either direction."""
+    """Of two channels, the one whose readings show it to be export, though its name does not.
+
+    Many portals call the export "generation", or something that could be either direction.
+    """
     active = _telling([each for each in channels if each.role is not Role.OTHER])
     if len(active) > _MOST_CHANNELS_OF_A_METER or Role.EXPORT in {each.role for each in active}:
         return []
@@ -75,7 +79,10 @@ def _export_by_its_readings(
 
 
 def _telling(channels: list[Channel]) -> list[Channel]:
-    """Beside a column of kW, one with neither a unit nor a telling name is something else."""
+    """The channels that may hold power or energy.
+
+    If some channels name their unit, one without a unit or a known name is something else.
+    """
     headed = [each for each in channels if each.unit or each.role is not Role.UNNAMED]
     if not headed or not all(each.unit for each in headed):
         return channels

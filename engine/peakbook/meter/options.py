@@ -1,4 +1,4 @@
-"""What a user can say of a meter file, where the file itself does not."""
+"""What a user can say of a meter file, and the refusals that ask for it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,7 +11,11 @@ SECTION = "meter"
 
 
 class MeterOptions(Parameters):
-    """Each is left empty unless the reader asks for it, or has assumed wrongly."""
+    """How to read a meter file or a frame, where it does not say so itself.
+
+    Leave each option empty unless the reader asks for it, or has assumed wrongly. docs/inputs.md
+    lists them under "Assumptions: reading meter data".
+    """
 
     unit: Literal["kW", "kWh", "W", "Wh", "MW", "MWh"] | None = parameter(
         None, "Unit", help="Mean power, or energy in each interval. Empty reads it from the file."

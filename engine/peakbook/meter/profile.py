@@ -1,4 +1,4 @@
-"""The figures by which a user checks that a load was read as meant."""
+"""Checks that a load was read as meant: the figures of the data check, and signs of trouble."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -134,6 +134,7 @@ def _iso(stamp: np.datetime64) -> str:
 
 
 def doubts_about(load: Load) -> list[str]:
+    """Warnings of whatever in a load looks more like a fault of the file than like a real site."""
     doubts = (
         _lone_spike(load),
         _export_spike(load),

@@ -1,7 +1,8 @@
-"""The one way in for meter files and pasted cells.
+"""The one way in for meter files, pasted cells and pandas frames.
 
-A file or range is opened as channels (`formats`, `table`), of which some are chosen (`choice`),
-placed on even intervals (`intervals`), completed (`gaps`) and looked over (`plausibility`).
+The source is opened as channels (`formats`, `table`), of which some are chosen (`channel_roles`),
+placed on even intervals (`timing.intervals`), completed (`timing.gaps`) and looked over
+(`profile.doubts_about`).
 """
 
 from collections.abc import Sequence
@@ -49,7 +50,31 @@ class ValueSeries:
 
 
 def read_meter(path: "str | PathLike[str] | Frame", options: MeterOptions | None = None) -> Load:
-    """Read a meter file of any known format and layout, or raise InputError."""
+    """Read and check a load from a meter file, a pandas Series or a DataFrame.
+
+    The layout is worked out from the content. Whatever that does not settle, such as the unit, is
+    asked for and never guessed. docs/meter-files.md lists what is read and what is assumed.
+
+    Parameters
+    ----------
+    path : str, os.PathLike, pandas.Series or pandas.DataFrame
+        A file of any known format, or the readings themselves. A frame's index and columns are read
+        like a file's columns, with their names as headings.
+    options : MeterOptions, optional
+        What the source does not say of itself, such as its unit or which column to use.
+
+    Returns
+    -------
+    Load
+        Mean power on even intervals, with gaps filled. Its `notes` say what was assumed, and its
+        `warnings` what could make a result wrong. [kW]
+
+    Raises
+    ------
+    InputError
+        If the source cannot be read in exactly one way. Each problem names the line, cell or row,
+        and the remedy.
+    """
     options = options or MeterOptions()
     if isinstance(path, str | PathLike):
         return _load_of(channels_of_file(Path(path), options), options, Path(path).name)
@@ -66,7 +91,10 @@ def read_rows(
     first_row: int = 1,
     first_column: int = 1,
 ) -> Load:
-    """Read cells, headings included. The first is at that row and column of the sheet `source`."""
+    """Read a load from cells, headings included.
+
+    Messages name a cell as if the first stood at `first_row` and `first_column` of sheet `source`.
+    """
     options = options or MeterOptions()
     grid = grid_of_cells(rows, "", source, first_row, first_column)
     return _load_of(channels_of_grid(grid, options), options, source)
@@ -86,7 +114,11 @@ def read_series(
     first_row: int = 1,
     first_column: int = 1,
 ) -> ValueSeries:
-    """Read one column of a file or of cells as it stands, with no unit and of either sign."""
+    """Read one column of numbers, such as prices, from a file, a frame or cells.
+
+    Its stamps and gaps are treated like a load's, but its values keep their sign and are not
+    converted between units. `source`, `first_row` and `first_column` are as for `read_rows`.
+    """
     options = options or MeterOptions()
     if isinstance(path_or_rows, str | PathLike):
         source, channels = Path(path_or_rows).name, channels_of_file(Path(path_or_rows), options)
@@ -194,7 +226,7 @@ def _added(
     placer: Placer,
     drawn_kw: Floats,
 ) -> Floats:
-    """A further channel's kW, taken as zero where it has no reading."""
+    """A further channel's kW on the first channel's intervals, with 0 where it has no reading."""
     power_kw = placer.beside(interval_grid, channel, _unit_of(channel, role, usual_unit, placer))
     if missing := int((np.isnan(power_kw) & ~np.isnan(drawn_kw)).sum()):
         remark = f'"{channel.name}" is taken as zero in {counted(missing, "blank interval")}.'
@@ -203,6 +235,7 @@ def _added(
 
 
 def _unit_of(channel: Channel, role: Role, usual_unit: str | None, placer: Placer) -> str:
+    """The option's unit, or else the channel's own, or else `usual_unit`. It is noted as read."""
     given, remarks = placer.options.unit, placer.remarks
     unit = given or channel.unit or usual_unit
     if unit is None:

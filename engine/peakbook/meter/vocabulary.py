@@ -42,13 +42,14 @@ _UNITS = [
     ("MW", _any_of("m~w mega~watts?", "兆瓦")),
     ("W", _any_of("watts?", r"[(\[]~[w瓦]~[)\]] (?:^|[\s/])w$ \b(?:in|en|em)\sw\b")),
 ]
-# The "kW/h" that people write for either unit, and the Chinese for ten thousand kWh.
+# These leave the unit open: "kW/h" is written for both kW and kWh, and 万 multiplies by 10,000.
 _NO_UNIT = re.compile(r"w ?/ ?h\b|万")
 _FOREIGN_UNIT = _any_of(
     "[km]?va(?:r|rh|h)? kwp m3 therms? ccf hz volts? amps? eur usd gbp chf aud ct cents?",
     r"[€$£¥%°元] \b(?:p|c|k?g)/~[km]?wh \bper\s[km]wh 千乏",
 )
-# These tell against a heading even beside "kW", and those of _UNITLESS only where it has no unit.
+# A heading with one of these words is no load, even if it says "kW". A word of _UNITLESS rules a
+# heading out only if it names no unit.
 _OTHER = _any_of(
     "cost costs price prices prix cout coste custo costo importe flags?",
     "reactiv reakt reatt reativ blind apparent aparent schein preis precio prezzo prijs preco "

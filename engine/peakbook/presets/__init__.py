@@ -1,4 +1,9 @@
-"""Technologies and tariffs as data files, each with its source and year."""
+"""Ready-made inputs as TOML files, each with its source and year.
+
+`technologies/`, `tariffs/` and `catalogues/` hold a file for each preset of a `Technology`, a
+`Tariff` and a `Catalogue`. `hybrid/` holds the hybrid study's default tables. The two functions
+here list and read them.
+"""
 
 import tomllib
 from importlib.resources import files

@@ -1,4 +1,4 @@
-"""One function over many items, on every core once that proves worth the processes."""
+"""Apply one function to many items, with more processes if the first items prove slow."""
 
 import threading
 import time
@@ -27,7 +27,11 @@ def run_each(
     all_cores: bool = False,
     on_done: Callable[[Result], None] = lambda result: None,
 ) -> list[Result]:
-    """The results in order. `work` must pickle, and `on_done` may be called from any thread."""
+    """Call `work` on each item, and return the results in the order of the items.
+
+    `activity` heads the progress reports. With `all_cores`, `work` and the items must pickle.
+    `on_done` is called once with each result, and may be called from any thread.
+    """
     batch = _Batch(work, items, on_done)
     try:
         batch.run(activity, all_cores)
@@ -37,10 +41,10 @@ def run_each(
 
 
 class _Batch(Generic[Item, Result]):
-    """This process works from the front, and any others from the back.
+    """The items of one run. This process takes them from the front, and others from the back.
 
-    Whatever another process fails to do is done here: where child processes are blocked the batch
-    only takes longer, and an item's error is raised here, as it would be without them.
+    Whatever another process fails to do is done here. So where child processes are blocked the
+    batch only takes longer, and an item's error is raised here, as it would be without them.
     """
 
     def __init__(

@@ -1,1 +1,9 @@
-"""The questions that can be asked of a case."""
+"""The questions that a user can ask of a case, apart from the sizing itself.
+
+Each is one module or folder, named like its `--study` or command. Begin with `compare.py`, the
+simplest that sizes many cases. `bill.py` bills the load as it is, and `audit.py` checks a sizing by
+the full model. `lookup.py`, `sensitivity.py` and `breakeven.py` vary inputs, with the tools of
+`sweep/`. `catalogue.py` chooses among products, and `quote/` prices one system. `services/` crosses
+technologies with services, `decision/` chooses under uncertain futures, `replay/` runs a controller
+without foresight, and `portfolio/` ranks many sites.
+"""

@@ -22,12 +22,14 @@ from peakbook.studies.sweep.variables import (
     with_technology,
 )
 
-# A margin above this share of the investment, right at the crossing, is a jump.
+# If the NPV at the break-even is still above this share of the investment, it jumps there.
 _JUMP = 1e-3
 _CURVE_STEPS = 8
 
 
 class BreakEvenInputs(Parameters):
+    """The inputs of the Break-even sheet, which are the arguments of `break_even`."""
+
     input: str = parameter(
         SYSTEM_COST, "Input to vary", help="The name or label of any numeric input."
     )
@@ -43,7 +45,27 @@ class BreakEvenInputs(Parameters):
 
 @dataclass(frozen=True)
 class BreakEven:
-    """`value` is None where there is no break-even. `note` says what was found, in words."""
+    """The value of an input at which a battery just pays. Values are in the input's own unit.
+
+    Attributes
+    ----------
+    variable : Variable
+        The input, with its `name` and `label`.
+    target_irr : float or None
+        The hurdle rate as a fraction, or None for an NPV of zero.
+    hold_size : bool
+        Whether today's battery was kept at every value.
+    value_today : float
+        The value from which the search started.
+    value : float or None
+        The break-even. None if there is none.
+    note : str
+        What was found, in words.
+    point : SizingFigures or None
+        The battery at the break-even.
+    warnings : tuple of str
+        What the user must know before trusting the result.
+    """
 
     variable: Variable
     target_irr: float | None
@@ -51,11 +73,17 @@ class BreakEven:
     value_today: float
     value: float | None
     note: str
-    # The battery at that value.
     point: SizingFigures | None
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         return {
             "input": self.variable.name,
             "target_irr": self.target_irr,
@@ -70,7 +98,10 @@ class BreakEven:
 
 @dataclass(frozen=True)
 class BreakEvenCurves:
-    """The curves are pairs of a value and the NPV there: at the hurdle rate, if there is one."""
+    """What the Break-even sheet shows: the break-even with the size `held`, and with it `free`.
+
+    Each curve holds pairs of a value and the NPV there, at the hurdle rate if there is one.
+    """
 
     currency: str
     held: BreakEven
@@ -99,10 +130,35 @@ def break_even(
     hold_size: bool = False,
     allow_slow: bool = True,
 ) -> BreakEven:
-    """The value of the input `name`, nearest to today's, at which a battery just pays.
+    """Find the value of an input, nearest to today's, at which a battery just pays.
 
-    With `hold_size`, that is the battery recommended today. Otherwise the size is chosen again
-    for each value, at the hurdle rate if there is one: beyond the result, no size pays.
+    Parameters
+    ----------
+    case : Case
+        The case whose input is varied, for the technology that is recommended today.
+    name : str
+        The name or label of any numeric input, such as "Energy cost".
+    target_irr : float, optional
+        The IRR to reach, as a fraction. The default looks for an NPV of zero.
+    hold_size : bool, default False
+        True keeps the battery that is recommended today. False sizes it again for each value, at
+        the hurdle rate if there is one, so that beyond the result no size pays.
+    allow_slow : bool, default True
+        Whether the full model may be solved, which can take minutes.
+
+    Returns
+    -------
+    BreakEven
+        Its `value` is None if the search, which goes up to a thousandfold, meets no break-even.
+
+    Raises
+    ------
+    InputError
+        If the input is unknown, or if it is the discount rate and there is a `target_irr`.
+    SlowCaseError
+        If today's case needs the full model and `allow_slow` is False.
+    SolveError
+        If no optimum is proven at today's value, or right beside the break-even.
     """
     inputs = BreakEvenInputs.parse({"input": name, "target_irr": target_irr})
     _check(case, inputs)
@@ -124,7 +180,7 @@ def break_even_curves(case: Case, inputs: BreakEvenInputs) -> BreakEvenCurves:
 
 
 def _values_to_draw(variable: Variable, marks: list[float | None]) -> list[float]:
-    """The marks, and round steps that reach a little beyond them."""
+    """The values for a chart: the `marks`, and round steps that reach a little beyond them."""
     marked = [float(f"{each:.6g}") for each in marks if each is not None]
     reach = max(marked) - min(marked) or abs(marked[0]) or 1
     unit = 10 ** math.floor(math.log10(reach / _CURVE_STEPS))
@@ -143,7 +199,7 @@ def _check(case: Case, inputs: BreakEvenInputs) -> None:
 
 
 class _Search:
-    """One input's margin as a function of its value, each value solved once."""
+    """The search for one break-even. It sizes the case once for each value that is tried."""
 
     def __init__(self, case: Case, inputs: BreakEvenInputs, hold_size: bool, now: Sizing) -> None:
         self._hurdle, self._hold_size = inputs.target_irr, hold_size

@@ -18,7 +18,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ProductOffer:
-    """Some units of one product, and what they are worth."""
+    """Some units of one product, and what they are worth.
+
+    Attributes
+    ----------
+    product : Product
+        The row of the catalogue.
+    units : int
+        How many are bought.
+    point : SizingFigures
+        The figures of all units together.
+    """
 
     product: Product
     units: int
@@ -26,38 +36,69 @@ class ProductOffer:
 
     @property
     def name(self) -> str:
+        """The units and the product's name, such as "2 × Cabinet"."""
         return f"{self.units} × {self.product.name}"
 
     @property
     def vendor_margin(self) -> float | None:
+        """The list price of the units less the vendor's cost, or None if that is not given."""
         return self.product.margin_on(self.units)
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         own = {"product": self.product.name, "units": self.units}
         return own | self.point.to_dict() | {"vendor_margin": self.vendor_margin}
 
 
 @dataclass(frozen=True)
 class ProductChoice:
-    """`offers` holds each product at its best and the winner's neighbours, cheapest first."""
+    """The best product of a catalogue, and the runners-up.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of all money.
+    best : ProductOffer or None
+        None if buying nothing is best.
+    offers : tuple of ProductOffer
+        Each product in its best number of units, and the best product with one unit more and one
+        fewer. The best comes first, and the others by rising yearly cost.
+    ruled_out : tuple of str
+        The products of which no number of units is within the limits.
+    free_optimum : SizingFigures or None
+        The best battery of any kW and kWh, at the prices of the case's technologies.
+    warnings : tuple of str
+        What the user must know before trusting the result.
+    """
 
     currency: str
-    # None if buying nothing is best.
     best: ProductOffer | None
     offers: tuple[ProductOffer, ...]
-    # The products of which no number of units is within the limits.
     ruled_out: tuple[str, ...]
-    # The best size of any kW and kWh, at the prices of the Technologies table.
     free_optimum: SizingFigures | None
     warnings: tuple[str, ...]
 
     @property
     def yearly_cost_above_free_optimum(self) -> float | None:
+        """The best offer's yearly cost less the free optimum's, if both exist. [currency/year]"""
         if self.best is None or self.free_optimum is None:
             return None
         return self.best.point.annual_cost - self.free_optimum.annual_cost
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         return {
             "currency": self.currency,
             "best": self.best and self.best.to_dict(),
@@ -83,7 +124,26 @@ class ProductChoice:
 
 
 def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
-    """Search every product and number of units exactly, within the case's budget and limits."""
+    """Find the product, and the number of its units, with the lowest yearly cost.
+
+    Parameters
+    ----------
+    case : Case
+        Its budget and largest sizes apply. A fixed capacity or power does not.
+    catalogue : Catalogue
+        The products on sale.
+
+    Returns
+    -------
+    ProductChoice
+
+    Raises
+    ------
+    InputError
+        If the catalogue is empty, or the case cannot be sized as it stands.
+    SolveError
+        If an optimum is not proven.
+    """
     if not catalogue.products:
         raise InputError(Problem("products", "There is no product.", "Add a row.", ("products",)))
     sizer, offers, ruled_out, worth_buying = QuietSizer(), [], [], []
@@ -126,7 +186,7 @@ def ignored_sizes(case: Case) -> list[str]:
 
 
 def case_for(case: Case, product: Product, units: int | None) -> Case:
-    """The case with this product as its only technology, in so many units or any whole number."""
+    """The case with this product as its only technology. `units` of None leaves the number open."""
     rules = case.rules
     largest_kw = product.max_units * product.power_kw
     return case.changed(

@@ -17,43 +17,91 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Contender:
-    """A technology's optimum. The six yearly costs below add up to `point.annual_cost`."""
+    """A technology at its own optimum.
+
+    The six yearly costs from `energy_bill` to `later_cost` add up to `point.annual_cost`.
+
+    Attributes
+    ----------
+    point : SizingFigures
+        The best battery of this technology.
+    horizon_years : int
+        The years over which it is appraised.
+    shaved_kw : float
+        The fall in the year's highest peak. [kW]
+    losses_kwh : float
+        The energy that the battery loses in its first year. [kWh]
+    energy_bill, demand_bill : float
+        The first year's bill for energy, and all the rest of it, with taxes. [currency/year]
+    storage_cost : float
+        The investment as a level yearly sum. [currency/year]
+    om_cost : float
+        Operation and maintenance. [currency/year]
+    service_cost : float
+        The income from services, as a negative cost. [currency/year]
+    later_cost : float
+        What the first year does not show: tax, price changes, fade, replacements and deferral.
+        [currency/year]
+    annual_gain : float
+        The NPV as a level yearly sum. [currency/year]
+    cost_per_kw_shaved : float or None
+        The battery's yearly cost over `shaved_kw`. None if it shaves nothing. [currency/kW/year]
+    """
 
     point: SizingFigures
     horizon_years: int
     shaved_kw: float
     losses_kwh: float
     energy_bill: float
-    # All of the bill that is not energy.
     demand_bill: float
-    # The investment as a level yearly sum.
     storage_cost: float
     om_cost: float
-    # Negative, as it is income.
     service_cost: float
-    # What the first year does not show: tax, price changes, fade, replacements and deferral.
     later_cost: float
-    # The NPV as a level yearly sum.
     annual_gain: float
-    # The battery's yearly cost over the fall in the year's peak.
     cost_per_kw_shaved: float | None
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         own = {name: value for name, value in vars(self).items() if name != "point"}
         return self.point.to_dict() | own
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`ranking` has the lowest yearly cost first, since NPVs over unlike lives do not compare."""
+    """Technologies ranked by yearly cost, since NPVs over unlike lives do not compare.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of all money.
+    ranking : tuple of Contender
+        The lowest yearly cost first.
+    unmet : dict of str to str
+        For each technology that cannot meet the limits, by its name, the reason.
+    warnings : tuple of str
+        What the user must know before trusting the result.
+    """
 
     currency: str
     ranking: tuple[Contender, ...]
-    # Why each of the other technologies cannot meet the limits, by name.
     unmet: dict[str, str]
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         return {
             "currency": self.currency,
             "ranking": [each.to_dict() for each in self.ranking],
@@ -81,7 +129,26 @@ class Comparison:
 
 
 def compare(case: Case, *, all_cores: bool = False) -> Comparison:
-    """Size each row of the Technologies table, whichever of them the rules name."""
+    """Size every technology of the case, and rank them by yearly cost.
+
+    Parameters
+    ----------
+    case : Case
+        All its technologies are sized, even if its rules name one.
+    all_cores : bool, default False
+        Whether a long run may start a process for each further core.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If the case has no technology, or cannot be sized as it stands.
+    SolveError
+        If an optimum is not proven.
+    """
     names = [technology.name for technology in case.technologies]
     if not names:
         raise InputError(
@@ -102,6 +169,8 @@ def compare(case: Case, *, all_cores: bool = False) -> Comparison:
 
 @dataclass(frozen=True)
 class _Breakdown:
+    """Turns a sizing into a `Contender`. Unlike a closure, it can be sent to other processes."""
+
     discount_rate: float
 
     def __call__(self, sizing: Sizing) -> Contender:

@@ -31,6 +31,8 @@ _VALUES_HELP = 'Such as "100; 150; 200" or "100 to 400 by 50". Empty means 50% t
 
 
 class LookupInputs(Parameters):
+    """The inputs of the Lookup sheet, which are the arguments of `lookup`."""
+
     row_input: str = parameter(
         SYSTEM_COST, "Input down the rows", help="The name or label of any numeric input."
     )
@@ -43,18 +45,41 @@ class LookupInputs(Parameters):
 
 @dataclass(frozen=True)
 class Lookup:
-    """`cells[row][column]`. A table over one input has one cell in each row."""
+    """The best battery for each value of one input, or each pair of values of two.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of all money.
+    rows : Axis
+        The input down the rows, and its values.
+    columns : Axis or None
+        The input across the columns. None in a table over one input.
+    cells : tuple of tuple of SizingFigures or Unmet
+        `cells[row][column]`. A table over one input has one cell in each row.
+    today : SizingFigures or None
+        The optimum of the case as it stands. None if that cannot meet its limits.
+    warnings : tuple of str
+        What the user must know before trusting the result.
+    """
 
     currency: str
     rows: Axis
     columns: Axis | None
     cells: tuple[tuple[SizingFigures | Unmet, ...], ...]
-    # The optimum of the case as it stands. None if that cannot meet its limits.
     today: SizingFigures | None
     warnings: tuple[str, ...]
 
     def records(self) -> list[dict[str, Any]]:
-        """Each cell's values and figures, row by row. `unmet` says why a cell has no figures."""
+        """The cells as a flat list, row by row.
+
+        Returns
+        -------
+        list of dict
+            Each has `row_value`, `column_value`, the figures of `SizingFigures`, and
+            `annual_cost_ratio`, its yearly cost over today's. `unmet` says why a cell has no
+            figures, and is otherwise None.
+        """
         across = self.columns.values if self.columns else (None,)
         return [
             {"row_value": row_value, "column_value": column_value, **self._figures(cell)}
@@ -63,6 +88,13 @@ class Lookup:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         return {
             "currency": self.currency,
             "row_input": self.rows.variable.name,
@@ -104,8 +136,40 @@ def lookup(
 ) -> Lookup:
     """Optimise the case for each value of one input, or each pair of values of two.
 
-    Values are numbers, or text such as "100 to 400 by 50". If an input belongs to a technology
-    or is a size, the table is for the technology that is recommended today.
+    If an input belongs to a technology or is a size, the table is for the technology that is
+    recommended today.
+
+    Parameters
+    ----------
+    case : Case
+        The case whose inputs are varied.
+    row_input : str
+        The name or label of any numeric input, such as "Energy cost".
+    row_values : iterable of float or str, optional
+        Its values, in the input's own unit: numbers, or text such as "100 to 400 by 50". The
+        default is 50% to 150% of today's value.
+    column_input : str, optional
+        A second input.
+    column_values : iterable of float or str, optional
+        The second input's values, given like `row_values`.
+    allow_slow : bool, default True
+        Whether the full model may be solved, which can take minutes.
+    all_cores : bool, default False
+        Whether a long run may start a process for each further core.
+
+    Returns
+    -------
+    Lookup
+        A cell whose limits cannot be met holds the reason in place of figures.
+
+    Raises
+    ------
+    InputError
+        If an input is unknown, a value is not allowed, or there would be over 10,000 cells.
+    SlowCaseError
+        If a cell needs the full model and `allow_slow` is False.
+    SolveError
+        If an optimum is not proven.
     """
     typed = {"row": (row_input, row_values)}
     if column_input.strip():
@@ -175,5 +239,6 @@ def _cautions(
 
 
 def _is_level(line: tuple[SizingFigures | Unmet, ...]) -> bool:
+    """Whether every cell of a row or column has the same yearly cost."""
     costs = [cell.annual_cost for cell in line if isinstance(cell, SizingFigures)]
     return len(costs) == len(line) and max(costs) - min(costs) <= 1e-9 * abs(costs[0])

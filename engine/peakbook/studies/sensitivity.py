@@ -1,4 +1,4 @@
-"""One input at a time: a tornado of the NPV, and Li's normalised curves."""
+"""Vary one input at a time: a tornado of the NPV, and the normalised curves of Li et al."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -51,6 +51,8 @@ class Varied(Parameters):
 
 
 class SensitivityInputs(Parameters):
+    """The inputs of the Sensitivity sheet, which are the arguments of `sensitivity`."""
+
     change: float = parameter(
         0.2, "Change", SHARE, help="How far each input moves down and up.", above=0, at_most=1
     )
@@ -66,7 +68,23 @@ class SensitivityInputs(Parameters):
 
 @dataclass(frozen=True)
 class Swing:
-    """What one input does. `curve` has a value and its result for each of CURVE_FACTORS."""
+    """What one input does to the result. Values are in the input's own unit.
+
+    Attributes
+    ----------
+    variable : Variable
+        The input, with its `name` and `label`.
+    value_today : float or None
+        None if the input is empty today.
+    low_value, high_value : float
+        The two values that were tried.
+    low, high : SizingFigures or Unmet
+        The result at each, or the reason why there is none.
+    curve : tuple of (float, SizingFigures or Unmet)
+        Values from 50% to 150% of today's, each with its result.
+    npv_range : float
+        The highest NPV less the lowest, of those at the two values and today's. [currency]
+    """
 
     variable: Variable
     value_today: float | None
@@ -75,13 +93,26 @@ class Swing:
     low: SizingFigures | Unmet
     high: SizingFigures | Unmet
     curve: tuple[tuple[float, SizingFigures | Unmet], ...]
-    # Between the highest and the lowest NPV, today's included.
     npv_range: float
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """`swings` has the input that moves the NPV most first."""
+    """How much each input matters.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of all money.
+    hold_size : bool
+        Whether today's battery was kept at every value.
+    today : SizingFigures
+        The optimum of the case as it stands.
+    swings : tuple of Swing
+        The input that moves the NPV most comes first.
+    warnings : tuple of str
+        What the user must know before trusting the result.
+    """
 
     currency: str
     hold_size: bool
@@ -90,7 +121,19 @@ class Sensitivity:
     warnings: tuple[str, ...]
 
     def normalised(self, swing: Swing) -> list[dict[str, Any]]:
-        """The points of an input's curve that exist, with value and cost as shares of today's."""
+        """An input's curve, with its value and the yearly cost also as shares of today's.
+
+        Parameters
+        ----------
+        swing : Swing
+            One of `swings`.
+
+        Returns
+        -------
+        list of dict
+            For each point that has a result: `value`, `value_ratio`, `npv`, `annual_cost` and
+            `annual_cost_ratio`.
+        """
         cost_today = self.today.annual_cost
         return [
             {
@@ -105,6 +148,14 @@ class Sensitivity:
         ]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
+
         def end(value: float, result: SizingFigures | Unmet) -> dict[str, Any]:
             if isinstance(result, Unmet):
                 return {"value": value, "unmet": result.reason}
@@ -152,6 +203,8 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class _Plan:
+    """The values at which one input is to be tried."""
+
     variable: Variable
     today: float | None
     low: float
@@ -171,7 +224,34 @@ def sensitivity(
     hold_size: bool = False,
     all_cores: bool = False,
 ) -> Sensitivity:
-    """Move each input down and up by the share `change`, for the technology recommended today."""
+    """Move each input down and up, for the technology that is recommended today.
+
+    Parameters
+    ----------
+    case : Case
+        The case whose inputs are varied.
+    inputs : iterable of str or Varied, optional
+        The names or labels of numeric inputs. A `Varied` also gives a low and a high value. The
+        default is the usual prices, life and rates.
+    change : float, default 0.2
+        How far each input moves, as a share of today's value.
+    hold_size : bool, default False
+        True keeps today's battery, which shows the risk once it is bought. False sizes it again for
+        each value.
+    all_cores : bool, default False
+        Whether a long run may start a process for each further core.
+
+    Returns
+    -------
+    Sensitivity
+
+    Raises
+    ------
+    InputError
+        If an input is unknown or has no value to take a share of, or if there is no size to hold.
+    SolveError
+        If an optimum is not proven.
+    """
     varied = [{"input": each} if isinstance(each, str) else each for each in inputs]
     asked = SensitivityInputs.parse({"change": change, "hold_size": hold_size, "varied": varied})
     sizing = QuietSizer().size(case)
@@ -246,7 +326,7 @@ def _plan(variable: Variable, now: float | None, typed: Varied, change: float, r
 
 
 def _moved(variable: Variable, today: float, factor: float) -> float:
-    """Held within the input's limits, so that an efficiency stops at 100%."""
+    """Today's value times `factor`, within the input's limits: an efficiency stops at 100%."""
     declared, value = variable.declared, variable.rounded(today * factor)
     if declared.at_least is not None:
         value = max(value, declared.at_least)

@@ -16,6 +16,8 @@ Tiered = TypeVar("Tiered", rows.EnergyPrice, rows.DemandCharge)
 
 
 class Tier(NamedTuple):
+    """A price that holds from `start` on: kWh in an energy charge, and kW in a demand charge."""
+
     start: float
     price: float
     # The input that holds the price; empty where a factor has changed it.
@@ -27,6 +29,8 @@ class Tier(NamedTuple):
 
 @dataclass(frozen=True)
 class EnergyTerm:
+    """One energy charge: its tiers and its export price, in one period."""
+
     name: str
     # In lower case; empty for all hours.
     period: str
@@ -48,7 +52,11 @@ class EnergyTerm:
         )
 
     def tier_starts_kwh(self, days: int, peak_kw: float) -> list[float]:
-        """Where each tier starts in one month. A later tier cuts short those nested before it."""
+        """The kWh at which each tier starts, in a month with so many days and this peak.
+
+        Tiers in kWh may lie within a first tier in kWh per kW. With a low peak the tier per kW
+        starts before some of them, which are then empty.
+        """
         starts = [
             tier.start * (days if tier.is_per_day else 1) * (peak_kw if tier.is_per_kw else 1)
             for tier in self.tiers
@@ -58,6 +66,8 @@ class EnergyTerm:
 
 @dataclass(frozen=True)
 class DemandTerm:
+    """One demand charge: its tiers, the months in which it is billed, and those of its ratchet."""
+
     # The first tier's row, which holds all that the tiers share.
     row: rows.DemandCharge
     period: str
@@ -74,7 +84,10 @@ class DemandTerm:
 
 @dataclass(frozen=True)
 class Terms:
-    """Each row comes with its path in the case. Price factors are already in the tiers."""
+    """All charges of one scheme and band. Rows come with their paths, by which cells are found.
+
+    The tiers' prices already include the tariff's price factors.
+    """
 
     scheme: str
     band: str
@@ -96,6 +109,7 @@ class Terms:
         return bases
 
     def tax_factor(self, kind: Taxed) -> float:
+        """What charges of this kind are multiplied by to include all their taxes."""
         levied = zip(self.tax_bases(kind), self.taxes, strict=True)
         return 1 + sum(base * tax.rate for base, (_, tax) in levied)
 
@@ -125,7 +139,7 @@ def bands_of(tariff: TariffInputs, scheme: str) -> list[float]:
 
 
 def charges_in_tiers(table: Sequence[Tiered]) -> list[list[tuple[int, Tiered]]]:
-    """The numbered rows of each charge: those that differ only in their tier."""
+    """The table's rows with their indices, grouped by charge. A charge's rows are its tiers."""
     charges: dict[tuple[object, ...], list[tuple[int, Tiered]]] = {}
     for index, row in enumerate(table):
         names: list[str] = [text.casefold() for text in (row.name, row.period, row.scheme)]
@@ -135,6 +149,8 @@ def charges_in_tiers(table: Sequence[Tiered]) -> list[list[tuple[int, Tiered]]]:
 
 
 def terms_of(tariff: TariffInputs, scheme: str, band: float) -> Terms:
+    """The charges under a scheme, in the band that starts at `band` full-load hours."""
+
     def applies(row: Any) -> bool:
         in_band = vars(row).get("from_full_load_hours") in (None, band)
         return in_band and row.scheme.casefold() in ("", scheme.casefold())
@@ -161,7 +177,7 @@ def terms_of(tariff: TariffInputs, scheme: str, band: float) -> Terms:
 
 
 def scaled(price: float, factor: float, *path: str | int) -> Tier:
-    """A typed price times a factor, with its path in the case while it is still that input."""
+    """A typed price times a factor. It keeps its input's path only if the factor is 1."""
     return Tier(0.0, price * factor, ("tariff", *path) if factor == 1 else ())
 
 

@@ -52,7 +52,7 @@ _FIRST_OF_MONTH = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 
 class RecurringWindow(Parameters):
-    """Some hours of some days, each year. A range may pass New Year, and hours midnight."""
+    """Some hours of some days, each year. Its dates may pass New Year, and its hours midnight."""
 
     from_date: str = parameter("", "From date", help="Such as 16 Jun. Empty means 1 Jan.")
     to_date: str = parameter("", "To date", help="The last day, such as 30 Sep. Empty: 31 Dec.")
@@ -170,11 +170,11 @@ class Calendar:
     quarter: Ints
     month: Ints
     days_in_month: tuple[int, ...]
-    # Whatever else depends on the stamps alone, kept for as long as they live.
+    # A cache for whatever else depends on the stamps alone. It is dropped when they are.
     kept: dict[Hashable, Any] = field(default_factory=dict)
 
     def places(self, holidays: Holidays) -> Ints:
-        """Each interval's place in a flattened pattern."""
+        """Each interval's index in a pattern of `PATTERN_SHAPE` that has been flattened."""
         if holidays not in self.kept:
             kind = np.where(holidays.among(self.days), HOLIDAY, weekday_of(self.days))
             self.kept[holidays] = (_day_numbers(self.days) * 8 + kind)[self.day] * 96 + self.quarter

@@ -16,7 +16,10 @@ DEFAULT_SCHEME = "standard"
 
 
 class TariffInputs(Parameters):
-    """All of a `Tariff` but the checks between its tables, which are written against this class."""
+    """A tariff's inputs, before they are checked against each other.
+
+    It is apart from `Tariff` so that `validation` can name the type without an import circle.
+    """
 
     tariff_name: str = parameter("", "Tariff name", help="A name to know it by.")
     tariff_source: str = parameter("", "Source", help="Where the prices come from, and their year.")
@@ -166,6 +169,7 @@ class TariffInputs(Parameters):
 
     @property
     def is_net_metered(self) -> bool:
+        """Whether export is credited at the import price of its hour."""
         return self.export_credit == "net metering"
 
     @property
@@ -175,4 +179,5 @@ class TariffInputs(Parameters):
 
     @property
     def holidays(self) -> Holidays:
+        """The days that are billed as holidays: the country's, and those of `more_holidays`."""
         return Holidays(self.holiday_country, tuple(row.date for row in self.more_holidays))

@@ -31,7 +31,11 @@ def interval_prices(
 def spread_changes(
     tariff: Tariff, terms: Terms, layout: Layout, year: Load
 ) -> tuple[Floats, Floats]:
-    """What the spread factor adds to import and export prices. The bare load pays nothing more."""
+    """What the price spread factor adds to each interval's import price and export price.
+
+    Prices are stretched about their mean weighted by the load, so the bill without a battery does
+    not change.
+    """
     buy, sell = interval_prices(tariff, terms, layout, year)
     if tariff.is_net_metered:
         sell += buy

@@ -14,7 +14,10 @@ from peakbook.tariff.period_masks import Layout, layout_of
 
 @dataclass(eq=False)
 class Metered:
-    """What the meter shows for each month, in any period."""
+    """A year's flows as the meter shows them. Most methods give twelve figures, from January.
+
+    A `period` is a period's name in lower case, and the empty name means all hours.
+    """
 
     tariff: Tariff
     year: Load
@@ -57,6 +60,7 @@ class Metered:
         return self._read["peak", period]
 
     def by_month(self, per_hour: Floats, period: str = "") -> list[float]:
+        """Each month's sum of a rate over time: kW gives kWh, and money per hour gives money."""
         return (self.layout.energy(period).sums(per_hour) * self.year.step_hours).tolist()
 
     def netted_kwh(self, month: int) -> float:

@@ -57,7 +57,10 @@ class Selection:
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Periods go by their names in lower case, and the empty name means all hours."""
+    """Which intervals of one load lie in each period and each demand window.
+
+    Periods go by their names in lower case, and the empty name means all hours.
+    """
 
     calendar: Calendar
     masks: dict[str, Bools]

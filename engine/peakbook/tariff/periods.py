@@ -17,7 +17,7 @@ _MOST_SPANS_NAMED = 4
 
 @lru_cache(maxsize=16)
 def period_patterns(periods: tuple[Period, ...]) -> dict[str, Bools]:
-    """The pattern of each period, by its name in lower case."""
+    """The times of each period as an array of `PATTERN_SHAPE`, by its name in lower case."""
     patterns = {row.name.casefold(): np.zeros(PATTERN_SHAPE, dtype=np.bool_) for row in periods}
     for row, times in zip(periods, _row_patterns(periods), strict=True):
         patterns[row.name.casefold()] |= times

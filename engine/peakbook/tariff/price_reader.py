@@ -1,4 +1,4 @@
-"""Read a price series from a file or from cells. Its unit is never guessed."""
+"""Read a price series from a file, from cells or from a frame. Its unit is never guessed."""
 
 import re
 from collections.abc import Sequence
@@ -31,7 +31,11 @@ _SYMBOLS = {"€": "EUR", "£": "GBP"}
 
 
 class PriceOptions(Parameters):
-    """Each is left empty unless the reader asks for it, or has assumed wrongly."""
+    """How to read a price series, where it does not say so itself.
+
+    Leave each option empty unless the reader asks for it, or has assumed wrongly. docs/inputs.md
+    lists them under "Prices: reading a price series".
+    """
 
     price_unit: Literal["kWh", "MWh", "cents/kWh"] | None = parameter(
         None, "Prices are per", help="Empty reads it from the column's heading, such as EUR/MWh."

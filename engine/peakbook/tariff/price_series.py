@@ -1,4 +1,4 @@
-"""Energy prices that change by the hour, and how another year's are laid on the load's."""
+"""Energy prices that change by the interval, and how they are matched to a load's calendar."""
 
 from dataclasses import dataclass
 
@@ -17,13 +17,28 @@ _FURTHEST_DAYS = 7
 
 @dataclass(frozen=True, eq=False)
 class PriceSeries:
-    """Prices of consecutive intervals. `starts` is on the site's clock, like a load's."""
+    """Energy prices over consecutive intervals of equal length.
+
+    Attributes
+    ----------
+    starts : numpy.ndarray of datetime64[s]
+        Each interval's start on the site's clock, like a load's.
+    step_seconds : int
+        The length of an interval. [s]
+    price_per_kwh : numpy.ndarray
+        The price in each interval. It may be negative. [currency/kWh]
+    source : str
+        The file or sheet that it was read from.
+    currency : str
+        Empty where the source does not say.
+    warnings : tuple of str
+        What the user must know before trusting a result.
+    """
 
     starts: Stamps
     step_seconds: int
     price_per_kwh: Floats
     source: str = ""
-    # Empty where the file does not say.
     currency: str = ""
     warnings: tuple[str, ...] = ()
 
@@ -79,6 +94,7 @@ def _prices_at(stamps: Ints, series: PriceSeries, times: Ints, repeated: np.ndar
 
 
 def _shifts_in_days(days: Ints, priced_days: Ints, series: PriceSeries) -> Ints:
+    """For each day of the load, how many days away lies the day whose prices it takes."""
     shifts = np.zeros(len(days), dtype=np.int64)
     last_year, lacking = priced_days[-366:], []
     for index in np.flatnonzero(~np.isin(days, priced_days)):

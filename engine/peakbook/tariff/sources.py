@@ -22,9 +22,27 @@ def load_tariff(
     prices: "str | os.PathLike[str] | Frame | None" = None,
     price_options: PriceOptions | None = None,
 ) -> Tariff:
-    """The preset with this name, or the URDB tariff in this JSON file.
+    """A preset or a tariff of the OpenEI Utility Rate Database (URDB), with optional prices.
 
-    `prices` is a file with a price series, which is paid on top of the tariff's own prices.
+    Parameters
+    ----------
+    source : str or os.PathLike, default "flat"
+        The name of a preset, or the path of a URDB tariff in JSON.
+    prices : str, os.PathLike, pandas.Series or pandas.DataFrame, optional
+        A price series, which is paid on top of the tariff's own prices. Its unit comes from its
+        heading or name, such as "EUR/MWh", or from `price_options`.
+    price_options : PriceOptions, optional
+        What the price series does not say of itself.
+
+    Returns
+    -------
+    Tariff
+        Whatever a URDB tariff holds that is not modelled is listed in its `tariff_warnings`.
+
+    Raises
+    ------
+    InputError
+        If there is no such preset, or if the tariff or the prices cannot be read.
     """
     problems = Problems()
     with problems.gathering():
@@ -36,7 +54,7 @@ def load_tariff(
 
 
 def with_series(tariff: Tariff, series: PriceSeries) -> Tariff:
-    """The tariff with a price series, which lends it its currency if it has none."""
+    """The tariff with a price series. A tariff that names no currency takes that of the series."""
     currency = tariff.tariff_currency or series.currency
     return tariff.changed(price_series=series, tariff_currency=currency)
 

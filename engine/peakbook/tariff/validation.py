@@ -33,6 +33,7 @@ _WHOLE_CHARGE = {
 
 
 def faults_of(tariff: TariffInputs) -> list[Fault]:
+    """Every way in which the tariff's inputs contradict each other, each with its input's path."""
     unknown = list(_unknown_names(tariff))
     faults = [
         *unknown,

@@ -1,4 +1,4 @@
-"""Numbers as people type them: "6%", "0,06", "1.234,50", "1 200"."""
+"""Numbers as people type them ("6%", "0,06", "1.234,50", "1 200"), and lists of them."""
 
 import math
 import re

@@ -106,7 +106,7 @@ def read_month(text: str) -> int:
 
 
 def read_months(text: str) -> tuple[int, ...]:
-    """Months such as "Jun-Sep" or "Nov-Feb, Jul", with January as 0. Empty means all."""
+    """Months such as "Jun-Sep" or "Nov-Feb, Jul", with January as 0. Empty means all twelve."""
     if not text:
         return tuple(range(12))
     months: set[int] = set()

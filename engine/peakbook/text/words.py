@@ -1,4 +1,4 @@
-"""Dates, lengths of time and lists as the reader's messages show them."""
+"""Moments, counts, lengths of time, sums of money and lists, as messages show them."""
 
 from collections.abc import Iterable
 
@@ -17,10 +17,12 @@ def moment(stamp: np.datetime64 | int) -> str:
 
 
 def counted(count: float, noun: str) -> str:
+    """Such as "1 row" or "2.5 hours"."""
     return f"{count:,.1f}".removesuffix(".0") + f" {noun}" + ("" if round(count, 1) == 1 else "s")
 
 
 def duration(seconds: float) -> str:
+    """Such as "15 minutes" or "1.5 days", in the largest unit that the time fills."""
     for size, noun in ((SECONDS_A_DAY, "day"), (3600, "hour"), (60, "minute")):
         if seconds >= size:
             return counted(seconds / size, noun)
@@ -33,6 +35,7 @@ def money(amount: float) -> str:
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
+    """The first `most` names in quotation marks, and then how many more there are."""
     quoted = [f'"{name}"' for name in names]
     rest = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
     return ", ".join(quoted[:most]) + rest

@@ -40,7 +40,11 @@ def decode(data: bytes) -> str:
 
 
 def _legacy_encoding(data: bytes) -> str:
-    """Only the headings depend on it, and they are too short for statistics alone."""
+    """The code page of text that is not Unicode.
+
+    Only the headings depend on it. They are too short for a statistical guess alone, so known words
+    and byte patterns are tried too.
+    """
     lines = [line for line in data[:_SNIFFED_CHARACTERS].splitlines() if not line.isascii()]
     foreign = b"\n".join(lines)
     for encoding, headings in _CHINESE_HEADINGS.items():
@@ -135,7 +139,10 @@ def _understood(lines: list[str], delimiter: str) -> float:
 
 
 def _is_one_column_with_commas(text: str) -> bool:
-    """Tells values such as 12,5 from numbered rows such as 12,5 after 11,7."""
+    """Whether lines such as "12,5" are one number with a decimal comma.
+
+    They may instead be a row's number and its value. Then the part before the comma always rises.
+    """
     lines = [line.strip() for line in text[:_SNIFFED_CHARACTERS].splitlines()[:-1] if line.strip()]
     numbers = [line for line in lines if _ONE_NUMBER.fullmatch(line)]
     if len(numbers) < 0.8 * len(lines) or any(

@@ -1,4 +1,4 @@
-"""A file's channels. What kind of file it is, is told by its content and never by its name."""
+"""Open a file as channels. Its kind is told from its content, and never from its name."""
 
 import io
 import re
@@ -153,6 +153,7 @@ def _gathered(sources: Iterable[_Source], source: str) -> list[Channel]:
 
 
 def _within(name: str, channel: Channel) -> Channel:
+    """The channel, named after the sheet or file that holds it, whose name may tell its role."""
     role = channel.role
     # "Export" in a sheet's name mostly means no more than that it was exported.
     told = role_of(re.sub(r"(?i)export(?=.)|(?<=.)export", "", name))

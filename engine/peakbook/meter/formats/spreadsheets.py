@@ -99,7 +99,10 @@ def _with_errors(
 
 
 def check_extents(archive: zipfile.ZipFile, source: str) -> None:
-    """The library lays a sheet out in full, so one far cell would exhaust the memory."""
+    """Refuse a sheet that spans too many cells, before it is opened.
+
+    python-calamine lays a sheet out in full, so one far cell would exhaust the memory.
+    """
     for name in archive.namelist():
         if not name.endswith(".xml"):
             continue

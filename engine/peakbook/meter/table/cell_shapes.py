@@ -23,13 +23,18 @@ _TO_ZERO = str.maketrans("123456789０１２３４５６７８９", "0" * 19)
 
 @dataclass(frozen=True)
 class Group:
+    """The cells of a column that have one shape, and the rows that they stand in."""
+
     shape: str
     rows: Ints
     # A row of code points for each cell.
     codes: NDArray[np.uint32]
 
     def integers(self, span: tuple[int, int]) -> Ints:
-        """The number that each cell has at these positions; 0 for the span of no match."""
+        """The number that each cell has between two positions.
+
+        The span of a regular expression's group that did not match, (-1, -1), gives 0.
+        """
         total = np.zeros(len(self.rows), dtype=np.int64)
         for position in range(*span):
             total = total * 10 + (self.codes[:, position] & 15)

@@ -169,7 +169,10 @@ def _day_channel(
 def _labelled(
     name: str, role: Role, unit: str | None, part: RowGroup, read: Callable[[], Readings]
 ) -> Channel:
-    """A channel whose rows' labels, where they tell a direction, overrule its column's heading."""
+    """The channel of one group of rows.
+
+    If the rows' labels tell a direction, they overrule the heading of the column.
+    """
     roles = {label: _role_of_label(label) for label in part.labels}
     told = [each for each in roles.values() if each is not Role.UNNAMED]
     if told and role in (Role.UNNAMED, Role.CONSUMPTION, Role.IMPORT):
@@ -190,7 +193,7 @@ def _labelled(
 
 
 def _role_of_label(label: str) -> Role:
-    # Active export, as a row's label. As a heading, it is Spanish for import.
+    # As a row's label, AE is active export. As a heading, it is Spanish for import.
     role = Role.EXPORT if label.upper() == "AE" else role_of(label)
     # "Serial number 7" names a meter, where such a heading would name a column of no readings.
     return Role.UNNAMED if role is Role.OTHER and says(vocabulary.METER, label) else role
@@ -232,7 +235,7 @@ def _remarked(readings: Readings, remarks: Remarks) -> Readings:
 
 
 def _multipliers(table: ReadingsTable) -> tuple[str, ...]:
-    """A transformer's ratio that may or may not have been applied to the readings."""
+    """A warning for each transformer ratio, since the readings may or may not include it."""
     first_row = table.grid.row(table.first)
     pairs = list(zip(table.heading.names, first_row, strict=True))
     pairs += [pair for cells in table.heading.title for pair in pairwise(cells)]

@@ -1,4 +1,8 @@
-"""A column of dates and times, with the order of day and month settled by the whole column."""
+"""A column of dates and times, with the order of day and month settled by the whole column.
+
+`forms_of` finds where the parts of a date stand in one shape of cell. `read_moments` then reads
+them from every cell of that shape.
+"""
 
 import re
 from dataclasses import dataclass
@@ -164,8 +168,12 @@ class _Fields:
         self.date[:, group.rows] = triple
 
     def days(self, order: str, swapped: bool = False) -> Ints:
-        """`swapped` undoes a spreadsheet's taking 1 February for 2 January, wherever it could."""
-        # Only where the date changes, which is once in 96 rows.
+        """Each cell's days since 1970, with day, month and year read in this `order`.
+
+        `swapped` exchanges day and month in the dates that are written year first. It mends a file
+        in which a spreadsheet took 1 February for 2 January wherever it could.
+        """
+        # For speed, only the rows in which the date changes are worked out.
         changes = np.r_[True, (np.diff(self.date) != 0).any(axis=0) | (np.diff(self.style) != 0)]
         style, (first, second, third) = self.style[changes], self.date[:, changes].astype(np.int64)
         is_plain = style == _Style.YEAR_MONTH_DAY
@@ -192,6 +200,7 @@ def days_of(year: Ints, month: Ints, day: Ints) -> Ints:
 
 
 def read_moments(cells: Texts, order: str | None, where: str) -> Moments:
+    """Read a column of dates, times or both. `order` is the user's date order, if one is given."""
     opening, closing = _Fields(len(cells)), None
     for group in groups(cells):
         forms = forms_of(group.shape)
@@ -230,13 +239,14 @@ def _seconds(group: Group, time: re.Match[str]) -> Ints:
         hour = np.where(hour > 12, hour, hour % 12 + (12 if half in "p下" else 0))
     # Excel's 00:14:59.999 is 00:15, but a logger's half seconds must not move.
     total = hour * 3600 + minute * 60 + second + ((tenths == 9) & (second == 59))
-    # A time that cannot be is -1, as against one that is absent.
+    # An impossible time, such as 27:00, is -1. A cell without a time is ABSENT.
     return np.where((hour <= 25) & (minute < 60) & (second <= 60), total, -1)
 
 
 def _settle_order(
     fields: _Fields, given: str | None, cells: Texts, where: str
 ) -> tuple[str, bool, tuple[str, ...]]:
+    """The date order that fits best, whether day and month were swapped, and notes on both."""
     in_doubt = (fields.style == _Style.YEAR_LAST) | (fields.style == _Style.SHORT_YEAR)
     if not in_doubt.any():
         return "ymd", False, ()
@@ -265,6 +275,6 @@ def _settle_order(
 
 
 def _faults(days: Ints) -> tuple[int, int]:
-    """How many cells are no date, and how often the dates leap by more than a weekend."""
+    """How many cells are no date, and how often the dates leap by more than a week."""
     exists: Bools = days != ABSENT
     return int((~exists).sum()), int((np.abs(np.diff(days[exists])) > 7).sum())

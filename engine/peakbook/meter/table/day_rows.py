@@ -94,6 +94,7 @@ def _family(name: str) -> str:
 
 
 def _headed(table: ReadingsTable, family: str, columns: list[int]) -> DayColumns | None:
+    """A day's columns, timed by their headings: times of day, or else the intervals' numbers."""
     names = [table.heading.names[column] for column in columns]
     name = family if unit_in(family) or role_of(family) not in (Role.UNNAMED, Role.OTHER) else ""
     if re.search(r"(?i)var|react|blind|status|flag|qual", family):
@@ -122,6 +123,7 @@ def _headed(table: ReadingsTable, family: str, columns: list[int]) -> DayColumns
 
 
 def _in_order(table: ReadingsTable, name: str, columns: list[int]) -> DayColumns | None:
+    """The columns as one day from midnight on, or None if a day has not that many intervals."""
     step = step_of_day_count(len(columns))
     if step is None:
         return None

@@ -1,4 +1,4 @@
-"""The cells of a text file, a sheet or a pasted range, all held as text."""
+"""The cells of a text file, a sheet, a pasted range or a frame, all held as text."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,15 +25,15 @@ _ROWS_AT_ONCE = 40_000
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Rows that are not wholly blank, padded to one width."""
+    """A table of cells without its blank rows. Short rows are padded to one width."""
 
     text: Texts
     # Each row's number in its file or sheet.
     lines: Ints
     source: str
-    # Which cells held a number and not its text, and so have no decimal mark to doubt.
+    # Which cells held a number and not text. Their decimal mark is always a point.
     typed: Bools | None = None
-    # Set for cells, which are then named as in Load!B7.
+    # None for a text file, whose places are lines. A sheet's are named as in Load!B7.
     sheet: str | None = None
     first_column: int = 1
     delimiter: str = ""
@@ -71,7 +71,7 @@ class Grid:
 
 
 def grid_of_text(rows: Iterable[tuple[list[str], int]], source: str, delimiter: str = "") -> Grid:
-    """From the fields of each line, with its number."""
+    """A grid from the fields of each line of a text file, each with the line's number."""
     blocks, lines = [], [np.zeros(0, dtype=np.int64)]
     remaining = iter(rows)
     while True:
@@ -93,6 +93,7 @@ def grid_of_text(rows: Iterable[tuple[list[str], int]], source: str, delimiter: 
 def grid_of_cells(
     rows: Rows, source: str, sheet: str, first_row: int = 1, first_column: int = 1
 ) -> Grid:
+    """A grid from a sheet's values, of which the first stands at `first_row` and `first_column`."""
     texts, typings, where = [], [], source or sheet
     remaining = iter(rows)
     while batch := list(islice(remaining, _ROWS_AT_ONCE)):

@@ -21,10 +21,12 @@ _WRITTEN_WITH = {
 
 @dataclass(frozen=True)
 class Numbers:
+    """A column as numbers, with NaN for each cell that is missing or unreadable."""
+
     values: Floats
     # Cells that are neither a number nor a usual mark for a missing one.
     unreadable: Bools
-    # A cell such as 1,234 whose meaning nothing in the column settles.
+    # The row of a cell such as 1,234, whose meaning nothing in the column settles.
     doubtful: int | None = None
 
 
@@ -46,8 +48,12 @@ def unit_after(shape: str) -> str | None:
 def read_numbers(
     cells: Texts, typed: Bools | None, mark: str = "", fallback: Callable[[str], str] = str
 ) -> Numbers:
-    """`fallback` is given the mark in cells like 1,234 if nothing settles it, and returns the
-    decimal mark, or nothing to leave it in doubt."""
+    """Read a column of numbers that share one decimal mark.
+
+    `typed` marks the cells that held a number and not text. `mark` is the decimal mark, if it is
+    known. Where the column does not settle whether cells like 1,234 have decimals, `fallback` is
+    called with the mark in them. It returns the decimal mark, or "" to leave the cells in doubt.
+    """
     found = list(groups(cells))
     doubtful = None
     if not mark:
@@ -73,7 +79,7 @@ def _untyped(group: Group, typed: Bools | None) -> bool:
 
 
 def _settle_mark(found: list[Group]) -> tuple[str, int | None]:
-    """The decimal mark; or the mark that is in doubt, with a cell that shows it."""
+    """The decimal mark and None; or, if the cells do not tell, the mark in doubt and its row."""
     votes = {".": 0, ",": 0}
     either, has_small_integers = [], False
     for group in found:
@@ -95,7 +101,8 @@ def _settle_mark(found: list[Group]) -> tuple[str, int | None]:
     ends_in_zero = any(
         (each.integers((at.end() + 2, at.end() + 3)) == 0).any() for each, at in either
     )
-    # Whoever writes 1,230 for 1.23 would write 987,000 and not 987.
+    # A file that padded 1.23 to 1,230 would also pad 987 to 987,000. So beside a bare 987, the mark
+    # in 1,230 is a thousands mark.
     if has_small_integers and ends_in_zero:
         return ("," if inner[1] == "." else "."), None
     return inner[1], int(group.rows[0])

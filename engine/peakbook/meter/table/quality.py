@@ -20,7 +20,7 @@ _CODES_FOR_MISSING = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -
 def screened(
     table: ReadingsTable, columns: Sequence[int], values: Floats, remarks: Remarks
 ) -> Floats:
-    """The values, with NaN for those that the file itself disowns."""
+    """The values, with NaN for those that the file flags as missing or gives a missing code."""
     negative = np.unique(values[values < 0])
     if len(negative) == 1 and negative[0] in _CODES_FOR_MISSING:
         count = counted(int((values < 0).sum()), "reading")
@@ -74,7 +74,7 @@ def _flag_columns(table: ReadingsTable, columns: Sequence[int]) -> list[int]:
 
 
 def _remarks_on_zeros(table: ReadingsTable, values: Floats) -> list[int]:
-    """A column that calls a zero missing is one of flags, whatever its heading."""
+    """The first column that calls a reading of zero missing. It holds flags, whatever its name."""
     zeros = np.flatnonzero((values == 0).all(axis=1))
     return [
         at
@@ -99,7 +99,10 @@ def _unusable(flags: Texts, values: Floats, remarks: Remarks) -> Bools:
 
 
 def _marks_padding(flag: str, values: Floats, flagged: Bools, known: Bools) -> bool:
-    """A code of no known meaning that stands only beside zeros, and not by chance."""
+    """Whether a flag of no known meaning marks zeros that only pad out missing readings.
+
+    It does if it stands beside nothing but zeros, more often than chance would explain.
+    """
     others = values[known & ~flagged]
     return bool(
         not values[flagged].any()

@@ -82,6 +82,11 @@ def _unstamped(table: ReadingsTable, timing: Timing, row: int) -> Problem:
 
 
 def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[RowGroup]:
+    """Part the rows into groups, one for each meter, register or direction.
+
+    Rows are parted first by their block, and by any column of units or directions. While many
+    stamps still repeat within a group, the column that removes most repeats parts them further.
+    """
     rows = np.flatnonzero(timing.known)
     blocks, keys = _blocks(table, timing, rows)
     stamps = timing.stamps[rows]
@@ -117,7 +122,7 @@ def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[
 
 
 def own_units(table: ReadingsTable) -> dict[int, str]:
-    """The unit of each column of numbers, where several are followed by a column for theirs."""
+    """The unit of each column of numbers, where each is followed by a column of units."""
     names, numeric = table.heading.names, table.columns(Kind.NUMBER)
     found = {
         at - 1: {cell for cell in sample(table.cells(at)) if kind_of(cell) is Kind.TEXT}
@@ -137,6 +142,7 @@ def _codes(table: ReadingsTable, column: int, rows: Ints) -> Ints:
 
 
 def _refined(keys: Ints, codes: Ints) -> Ints:
+    """A number for each distinct pair of key and code."""
     return np.unique(keys * (codes.max() + 1) + codes, return_inverse=True)[1]
 
 

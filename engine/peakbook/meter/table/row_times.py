@@ -35,7 +35,10 @@ _NOMINAL_DAY = 20_089
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """A stamp for each row of a table, where `known`."""
+    """When each row of a table was measured. `stamps` is valid only in the `known` rows.
+
+    `columns` are those that the times were read from. The other fields are as in `Readings`.
+    """
 
     stamps: Ints
     known: Bools
@@ -57,6 +60,7 @@ def step_of_day_count(count: int) -> int | None:
 
 
 def find_timing(table: ReadingsTable) -> Timing:
+    """Read the rows' times from stamps, from dates with times or counts, or from the options."""
     names = table.heading.names
     dated = [
         column
@@ -81,7 +85,10 @@ def find_timing(table: ReadingsTable) -> Timing:
 
 
 def _moments_that_vary(table: ReadingsTable, columns: list[int]) -> dict[int, Moments]:
-    """Leaves out the likes of a billing period's dates, which change seldom or never."""
+    """The moments in those columns whose dates change from row to row.
+
+    That leaves out the likes of a billing period's dates, which change seldom or never.
+    """
     variety = {column: len(set(sample(table.cells(column)))) for column in columns}
     varying = [
         column
@@ -102,6 +109,7 @@ def _has_times(moments: Moments) -> bool:
 
 
 def _numeric_dates(table: ReadingsTable) -> list[int]:
+    """The columns of numbers that are dates, such as Excel's serials or seconds since 1970."""
     found: list[int] = []
     for column in table.columns(Kind.NUMBER)[:4]:
         cells = sample(table.cells(column))
@@ -156,7 +164,7 @@ def _cycles(table: ReadingsTable, column: int) -> Floats | None:
 
 
 def _is_clock_number(distinct: Floats) -> bool:
-    """Fractions of a day, 2345 or 23.45."""
+    """Whether a column's values are times of day, written as 0.99 of a day, 2345 or 23.45."""
     if distinct[0] < 0 or distinct[-1] <= 1:
         return bool(distinct[0] >= 0 and distinct[-1] > 0.9)
     hundredths = np.rint(distinct * 100) if distinct[-1] <= 24 else distinct
@@ -165,7 +173,11 @@ def _is_clock_number(distinct: Floats) -> bool:
 
 
 def _dated(table: ReadingsTable, dates: Moments, used: tuple[int, ...]) -> Timing:
-    """Dates in one column; in others a time, the number of the interval, or a day's readings."""
+    """The timing of rows whose dates have no time of day.
+
+    Other columns hold the time, or the interval's number within the day, or a whole day's readings.
+    Failing these, the rows of each date are taken to run from midnight.
+    """
     names = table.heading.names
     numeric = [column for column in table.columns(Kind.NUMBER) if column not in used]
     cycles = {
@@ -201,6 +213,7 @@ def _dated(table: ReadingsTable, dates: Moments, used: tuple[int, ...]) -> Timin
 def _stamped(
     table: ReadingsTable, moments: Moments, until: Moments | None, used: tuple[int, ...]
 ) -> Timing:
+    """The timing of rows with a date and a time. `until` is their second time, if any."""
     known = (moments.days != ABSENT) & (moments.seconds != -1)
     if (is_date := moments.seconds == ABSENT).any():
         # A date alone is midnight, unless that has its own row: then it is the day's total.
@@ -211,7 +224,8 @@ def _stamped(
     marks = _marks_in_headings(table, used) if lengths is None else "start"
     times = np.unique(seconds[known])
     if len(times) > 1 and times[-1] >= _DAY and marks != "start":
-        # Times that run to 24:00 may also run to 23:00 or 25:00, being hours counted off.
+        # Times that run to 24:00 count the hours since midnight, so on the day of a clock change
+        # they may run to 23:00 or 25:00.
         marks, step = "end", int(np.diff(times).min())
         zone = table.options.time_zone
         stamps[known] = step + stamps_of_counted(
@@ -234,7 +248,11 @@ def _is_in_utc(table: ReadingsTable, column: int) -> bool:
 
 
 def _lengths(seconds: Ints, until: Moments | None, known: Bools) -> Ints | None:
-    """Each interval's length, unless the second time is no end but, say, the first again."""
+    """Each interval's length in seconds, from its start in `seconds` to its end in `until`.
+
+    None if there is no second time, or if in most rows it is not up to an hour after the first. It
+    is then not the interval's end, but perhaps the start again in another column.
+    """
     if until is None:
         return None
     lengths = (np.maximum(until.seconds, 0) - seconds) % _DAY
@@ -242,13 +260,16 @@ def _lengths(seconds: Ints, until: Moments | None, known: Bools) -> Ints | None:
 
 
 def _marks_in_headings(table: ReadingsTable, used: tuple[int, ...]) -> Marks | None:
-    """What the heading of the times says, or else that of their dates."""
+    """Which end of its interval a stamp marks, by the heading of the times or else of the dates."""
     asked = used[:2] if table.kinds[used[0]] is Kind.TIME else used[:1]
     return next(filter(None, (marks_of(table.heading.names[column]) for column in asked)), None)
 
 
 def _counted(table: ReadingsTable, days: Ints, column: int, distinct: Floats) -> Timing | None:
-    """Intervals numbered within their day, from 0 or from 1, perhaps with a column of minutes."""
+    """The timing of intervals that are numbered within their day, or None if `column` is no count.
+
+    The count runs from 0 or from 1. A count of hours may have a column of minutes or quarters.
+    """
     step = step_of_day_count(len(distinct))
     if step is None or distinct[0] not in (0, 1) or (np.diff(distinct) != 1).any():
         return None
@@ -280,7 +301,7 @@ def _quarters(table: ReadingsTable, column: int) -> Ints | None:
 def _counted_by_position(
     table: ReadingsTable, days: Ints, used: tuple[int, ...], notes: tuple[str, ...]
 ) -> Timing:
-    """Dates without times, each on as many rows as its day has intervals."""
+    """The timing of rows with a date alone, if each date has a row for every interval."""
     known = days != ABSENT
     _, opening, which, sizes = np.unique(
         days[known], return_index=True, return_inverse=True, return_counts=True
@@ -312,7 +333,7 @@ def _part_columns(table: ReadingsTable) -> dict[str, int]:
 
 
 def _from_parts(table: ReadingsTable) -> Timing | None:
-    """Year, month and day in columns of their own."""
+    """The timing of rows whose year, month and day stand in columns of their own, if they do."""
     parts = _part_columns(table)
     if not {"year", "month", "day"} <= parts.keys():
         return None
@@ -323,6 +344,7 @@ def _from_parts(table: ReadingsTable) -> Timing | None:
 
 
 def _undated(table: ReadingsTable) -> Timing:
+    """The timing of rows without dates: from their times, or from the options start and step."""
     options, where = table.options, table.grid.name
     if times := table.columns(Kind.TIME):
         return _times_alone(table, times)

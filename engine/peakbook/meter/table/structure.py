@@ -60,7 +60,10 @@ def _kind_of_shape(shape: str) -> Kind:
 
 
 def sample(cells: Texts) -> list[str]:
-    """Filled cells from all over a column, at uneven strides so as to miss no alternating row."""
+    """A few dozen filled cells from all over a column.
+
+    The strides are uneven, so that a table whose rows alternate shows every kind of row.
+    """
     if len(cells) > _SAMPLED and all(found := cells[(_STRIDES * len(cells)).astype(int)].tolist()):
         return list(found)
     filled = np.flatnonzero(is_filled(cells))
@@ -84,7 +87,7 @@ def _kind_of_column(cells: Texts) -> Kind:
 
 @dataclass(frozen=True)
 class Heading:
-    """What stands above a block of readings."""
+    """What stands above a block of readings: each column's name, and the other rows as a title."""
 
     names: tuple[str, ...]
     title: tuple[tuple[str, ...], ...]
@@ -113,7 +116,7 @@ class ReadingsTable:
         return self.grid.place(self.first + row, column)
 
     def numbers(self, column: int) -> Numbers:
-        """A column's numbers, for telling what it is. Doubts and faults are not raised."""
+        """A column's numbers, only to tell what it holds. Its faults are not raised here."""
         if column not in self._numbers:
             typed = None if self.grid.typed is None else self.grid.typed[self.first :, column]
             self._numbers[column] = read_numbers(self.cells(column), typed)
@@ -155,6 +158,7 @@ class ReadingsTable:
 def _continues_heading(
     upper: list[str], names: list[str], numeric: list[int], when: list[int]
 ) -> bool:
+    """Whether the row `upper` is part of the headings `names` below it, and not a title."""
     if not any(kind_of(upper[column]) != Kind.BLANK for column in numeric):
         return False
     lower = [words(names[column]).strip("[]() ") for column in numeric]
@@ -176,7 +180,7 @@ def _continues_heading(
 
 
 def _under(upper: list[str], names: list[str], numeric: list[int]) -> list[str]:
-    """Names led by the row above, in which a merged cell spans the blanks to its right."""
+    """Each name, led by the cell above it. A merged cell there spans the blanks to its right."""
     joined, spanning = [], ""
     for column, (over, name) in enumerate(zip(upper, names, strict=True)):
         spanning = (over or spanning) if column in numeric else ""
@@ -200,7 +204,11 @@ def find_table(grid: Grid, options: MeterOptions) -> ReadingsTable:
 
 
 def _first_reading(grid: Grid, kinds: list[Kind]) -> int | None:
-    """The first row that looks like a reading and is not a title's, with headings yet to come."""
+    """The row on which the readings begin, or None if there are none.
+
+    A row of a title can look like a reading, as "Exported, 2025-01-01, 3" does. Such a row is
+    passed over if a row of headings follows before a second reading does.
+    """
     filled = is_filled(grid.text[-_LONGEST_TITLE:]).mean(axis=0) if len(grid) else []
     numeric = [column for column, kind in enumerate(kinds) if kind is Kind.NUMBER]
     when = [column for column, kind in enumerate(kinds) if kind in WHEN and filled[column] > 0.3]

@@ -28,7 +28,10 @@ class Change:
 def find_changes(
     readings: Readings, step: int, time_zone: str, zeros_may_pad: bool
 ) -> list[Change]:
-    """The clock changes that stamps without offsets show, on nights when clocks do change."""
+    """The clock changes that stamps without offsets show, on nights when clocks do change.
+
+    With `zeros_may_pad`, an hour of zeros on such a night also counts as the skipped hour.
+    """
     if readings.utc_offsets is not None:
         return []
     order = np.argsort(readings.stamps, kind="stable")
@@ -69,7 +72,7 @@ def _repeated_hours(stamps: Ints) -> list[Change]:
 
 
 def in_elapsed_time(readings: Readings, changes: list[Change]) -> Readings:
-    """Sorted readings, whose stamps count elapsed seconds. Offsets, if any, are kept beside."""
+    """The readings in order, with stamps that count elapsed seconds and so never jump."""
     stamps = readings.stamps
     elapsed, exists = stamps.copy(), np.ones(len(stamps), dtype=bool)
     if readings.utc_offsets is not None:
@@ -91,7 +94,10 @@ def in_elapsed_time(readings: Readings, changes: list[Change]) -> Readings:
 def site_clock(
     readings: Readings, changes: list[Change], lag: int, time_zone: str, remarks: Remarks
 ) -> SiteClock:
-    """`lag` is how long after its interval's start a stamp stands."""
+    """The clock that turns the readings' elapsed seconds back into the site's time.
+
+    `lag` is the seconds from an interval's start to its stamp: 0, or one step for end stamps.
+    """
     stamps, offsets = readings.stamps, readings.utc_offsets
     if offsets is not None and time_zone:
         remarks.notes.append(f"The time stamps are moved to the clock of {time_zone}.")
@@ -123,6 +129,7 @@ def site_clock(
 def without_repeats(
     readings: Readings, clock: SiteClock, source: str, remarks: Remarks
 ) -> Readings:
+    """One reading for each stamp, the highest. Raises InputError if many repeats differ."""
     opens = np.flatnonzero(np.diff(readings.stamps, prepend=readings.stamps[0] - 1))
     if len(opens) == len(readings):
         return readings

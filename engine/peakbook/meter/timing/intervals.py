@@ -24,7 +24,7 @@ from peakbook.meter.vocabulary import REGISTER, UNIT_SIZES, is_energy, says
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration
 
-# So many equal distances in a row are another step, and not gaps.
+# This many equal distances in a row mean that the step has changed, and not that there are gaps.
 _SHORTEST_RUN = 6
 _SHARE_WORTH_A_WARNING = 0.01
 
@@ -64,13 +64,17 @@ class IntervalGrid:
 
 @dataclass(frozen=True)
 class Placer:
-    """Turns readings into mean kW, or without a unit into mean values. NaN is a gap."""
+    """Puts channels on even intervals, as mean kW. NaN is a gap.
+
+    A channel without a unit, such as prices, keeps its values as they are.
+    """
 
     options: MeterOptions
     source: str
     remarks: Remarks
 
     def first(self, channel: Channel, unit: str | None) -> tuple[IntervalGrid, Floats]:
+        """The intervals that this channel sets for the whole file, and its values on them."""
         every_row = stamps.oldest_first(channel.readings, self.remarks)
         if np.isnan(every_row.values).all():
             message = f'"{channel.name}" holds no readings.'
@@ -94,11 +98,12 @@ class Placer:
             shown.stamps.min() - every_row.stamps.min(),
             every_row.stamps.max() - shown.stamps.max(),
         )
-        interval_grid = _timeline_over(periods, step, blank, convention)
+        interval_grid = _grid_over(periods, step, blank, convention)
         limits.check_readings(interval_grid.count, self.source)
         return interval_grid, self._on(interval_grid, periods)
 
     def beside(self, interval_grid: IntervalGrid, channel: Channel, unit: str) -> Floats:
+        """A further channel's kW, on the intervals that the first channel set."""
         readings = stamps.oldest_first(channel.readings, self.remarks)
         if np.isnan(readings.values).all():
             return np.full(interval_grid.count, np.nan)
@@ -148,7 +153,7 @@ class Placer:
         if convention.is_register and len(readings) > 1:
             lengths = _lengths(starts, step, None)[:-1]
             values = np.where(np.diff(starts) > lengths, np.nan, _differences(values))
-            # Beside a period, a total is that of the period's end.
+            # Where a row gives a period, its total is the one at the period's end.
             starts = starts[:-1] + lengths * (readings.lengths is not None)
         elif convention.marks == "end":
             lengths = _lengths(-starts[::-1], step, None)[::-1]
@@ -179,10 +184,14 @@ class Placer:
         return _resampled(interval_grid, periods)
 
 
-def _timeline_over(
+def _grid_over(
     periods: _Periods, own_step: int, blank_seconds: tuple[int, int], convention: Convention
 ) -> IntervalGrid:
-    """`blank_seconds` are the rows without a value at either end: a short gap, or else nothing."""
+    """Even intervals that cover the periods.
+
+    `blank_seconds` is how long the rows without a value last at either end. A short such time is
+    covered too, as a gap. A long one is left out.
+    """
     step = int(stamps.STEPS[own_step <= stamps.STEPS][0])
     phases = periods.starts % step
     phase = stamps.commonest(phases)
@@ -194,13 +203,14 @@ def _timeline_over(
 
 
 def _never_falls(values: Floats) -> bool:
-    """Apart from a new meter, or the odd reading that drops to zero."""
+    """Whether the values only rise, but for a change of meter or the odd reading of zero."""
     return bool(
         (np.diff(values) < 0).sum() <= min(0.005 * len(values), (np.diff(values) > 0).sum() / 50)
     )
 
 
 def _differences(totals: Floats) -> Floats:
+    """The energy between running totals, with NaN around each total that falls."""
     differences = np.diff(totals)
     fell = np.flatnonzero(differences < 0)
     # A wrong total spoils the difference on either side of it.
@@ -237,7 +247,7 @@ def _lengths(starts: Ints, step: int, stated: Ints | None) -> Ints:
 
 
 def _resampled(interval_grid: IntervalGrid, periods: _Periods) -> Floats:
-    """Means over the timeline's intervals, wherever readings cover at least half of one."""
+    """The mean in each interval of the grid, or NaN where readings cover less than half of it."""
     starts, lengths, values = periods
     knots = np.c_[starts, starts + lengths].ravel() - interval_grid.first
     edges = np.arange(interval_grid.count + 1) * interval_grid.step

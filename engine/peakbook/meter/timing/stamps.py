@@ -25,6 +25,7 @@ def commonest(values: Ints) -> int:
 
 
 def oldest_first(readings: Readings, remarks: Remarks) -> Readings:
+    """The readings reversed if they run backwards, and a day's closing 00:00 read as 24:00."""
     moves = np.diff(readings.stamps)
     if (moves < 0).sum() > (moves > 0).sum():
         readings = readings.take(slice(None, None, -1))
@@ -82,7 +83,10 @@ def without_jitter(readings: Readings, step: int) -> Readings:
 
 
 def check_for_strays(readings: Readings, source: str) -> None:
-    """A mistyped year would otherwise make months of readings up."""
+    """Refuse a few readings that lie weeks from the rest.
+
+    A mistyped year would otherwise open a gap of months, which would be filled.
+    """
     stamps = np.sort(readings.stamps, kind="stable")
     for at in np.flatnonzero(np.diff(stamps) > _STRAY_DISTANCE).tolist():
         before, after = at + 1, len(stamps) - at - 1
@@ -96,7 +100,11 @@ def check_for_strays(readings: Readings, source: str) -> None:
 def settle_marks(
     readings: Readings, step: int, changed: list[int], options: MeterOptions, remarks: Remarks
 ) -> Marks:
-    """`changed` is the first stamp of each hour that a clock change skips or repeats."""
+    """Whether the stamps mark the start or the end of their intervals.
+
+    An option or a heading decides. Otherwise the first and last stamps do, with `changed`: the
+    first stamp of each hour that a clock change skips or repeats.
+    """
     # With both ends of each interval given there is nothing to choose.
     marks = readings.marks if readings.lengths is not None else options.stamps or readings.marks
     if marks:

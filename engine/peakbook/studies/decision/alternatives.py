@@ -16,12 +16,12 @@ from peakbook.studies.sweep.variables import with_size_held, with_technology
 
 _MOST_PROPOSED = 12
 _BEYOND_THE_LARGEST = 1.2
-# For a capacity that nothing rewards, and that therefore has no best power.
+# The hours of storage that are assumed where a capacity earns nothing, and so has no best power.
 _USUAL_HOURS = 2.0
 
 
 def technology_of(case: Case, alternative: Alternative) -> Technology:
-    """In the site's currency."""
+    """The alternative's technology, or else the case's first candidate, in the site's currency."""
     name = alternative.technology.casefold()
     named = (each for each in case.technologies if each.name.casefold() == name)
     return next(named, case.candidates[0]).in_site_currency()
@@ -41,9 +41,10 @@ def with_alternative(case: Case, alternative: Alternative) -> Case:
 def alternatives_for(
     case: Case, futures: Sequence[Case], given: Sequence[Alternative]
 ) -> tuple[Alternative, ...]:
-    """With "no battery" among them, and each with its technology and power.
+    """The given alternatives, or proposed ones, each with its technology and power filled in.
 
-    Both are settled here, once: nobody can change them when the future is known.
+    "No battery" is always among them. Technology and power are settled here for all futures alike,
+    since nobody can change them once the future is known.
     """
     _check(case, given)
     free = [_free(each) for each in (case, *futures)]
@@ -71,7 +72,7 @@ def alternatives_for(
 
 
 def names_of(alternatives: Sequence[Alternative]) -> list[str]:
-    """As short as still tells them apart."""
+    """A name for each alternative: its own, or the shortest that tells it from the others."""
     batteries = [each for each in alternatives if each.energy_kwh]
     has_several = len({each.technology for each in batteries}) > 1
 
@@ -107,7 +108,11 @@ def _check(case: Case, given: Sequence[Alternative]) -> None:
 
 
 def _free(case: Case) -> Case:
-    """One cycle a day is left out, as a proposal need not be exact, but must be quick."""
+    """The case with its size left open, for proposing sizes.
+
+    The rule of one cycle a day is dropped too, since a proposal must be quick, but need not be
+    exact.
+    """
     return case.with_settings(
         {"energy_kwh": None, "power_kw": None, "whole_steps": False, "one_cycle_a_day": False}
     )
@@ -152,7 +157,7 @@ def _completed(
 
 
 def _power_kw(case: Case, technology: Technology, energy_kwh: float, sizer: QuietSizer) -> float:
-    """The best for this capacity in the case as it stands, rounded up to a step."""
+    """The best power for this capacity in the case as it stands, rounded up to a step."""
     if technology.duration_hours:
         return energy_kwh / technology.duration_hours
     power_kw, step_kw = 0.0, case.rules.power_step_kw
@@ -160,7 +165,7 @@ def _power_kw(case: Case, technology: Technology, energy_kwh: float, sizer: Quie
     with suppress(ImpossibleError):
         power_kw = sizer.size(case.with_settings(held)).power_kw
     power_kw = power_kw or energy_kwh / _USUAL_HOURS
-    # A step that dwarfs a small battery would be a size of its own.
+    # Rounding a small battery up to a large step would change its size, so a tenth is used.
     step_kw = step_kw if case.rules.whole_steps or power_kw > 5 * step_kw else step_kw / 10
     most_kw = (technology.max_c_rate or math.inf) * energy_kwh, case.rules.max_power_kw or math.inf
     return min(round(math.ceil(power_kw / step_kw - 1e-6) * step_kw, 9), *most_kw)

@@ -1,4 +1,8 @@
-"""The choice among a cost matrix's alternatives, by Carpinelli's Eqs. 13 to 18."""
+"""The choice among a cost matrix's alternatives, by Eqs. 13 to 18 of Carpinelli et al.
+
+Two criteria choose: the lowest expected cost, and the least weighted regret. An alternative's
+stability is the share of all possible probabilities at which both choose it.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -32,13 +36,23 @@ CENTS_BELOW, in_words = words.CENTS_BELOW, words.money
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """Each alternative's share of all possible probabilities, as sampled."""
+    """How far each alternative's being chosen depends on the probabilities.
+
+    Attributes
+    ----------
+    areas : numpy.ndarray
+        For each alternative, the share of the sampled probabilities at which both criteria choose
+        it.
+    samples : int
+        How many sets of probabilities were drawn.
+    """
 
     areas: Floats
     samples: int
 
     @property
     def disagreement(self) -> float:
+        """The share of the samples at which the two criteria choose differently."""
         return max(1 - float(self.areas.sum()), 0.0)
 
     @property
@@ -48,11 +62,12 @@ class Stability:
 
     @property
     def largest(self) -> int | None:
+        """The index of the alternative with the largest area, or None if none has any."""
         return int(self.areas.argmax()) if self.areas.any() else None
 
     @property
     def close_second(self) -> int | None:
-        """The runner-up, if it lies within two standard errors of the largest."""
+        """The index of the runner-up, if its area is within two standard errors of the largest."""
         first, second = np.argsort(-self.areas, kind="stable")[:2]
         lead = self.areas[first] - self.areas[second]
         variance = (self.areas[first] + self.areas[second] - lead**2) / self.samples
@@ -70,12 +85,12 @@ def agreed_choices(regret: Floats, probabilities: Floats) -> Ints:
 
 
 def is_least(values: Floats) -> np.ndarray:
-    """Along the last axis, and but for rounding. The values are not negative."""
+    """Which values are the least along the last axis, allowing for rounding. None is negative."""
     return values <= values.min(axis=-1, keepdims=True) * (1 + 1e-12)
 
 
 def stability_of(regret: Floats, samples: int, seed: int) -> Stability:
-    """Probabilities are drawn uniformly from all that add up to 1."""
+    """Sample the stability areas, with probabilities drawn uniformly from all that add up to 1."""
     alternatives, futures = regret.shape
     random, counts = np.random.default_rng(seed), np.zeros(alternatives)
     at_once = max(_CELLS_AT_ONCE // max(regret.shape), 1)
@@ -97,9 +112,10 @@ class StabilityMap:
 
 
 def stability_map(regret: Floats, probabilities: Floats, steps: int) -> StabilityMap:
-    """For three futures, the whole of Carpinelli's Figure 5c.
+    """The agreed choice at each point of a lattice with `steps` steps along each side.
 
-    With more, the axes are the two likeliest, and the others share the rest in their proportions.
+    For three futures this is the whole of Carpinelli's Figure 5c. With more, the axes are the two
+    likeliest, and the others share the remaining probability in their own proportions.
     """
     count = len(probabilities)
     likeliest = np.argsort(-probabilities, kind="stable") if count > 3 else np.arange(2)
@@ -115,7 +131,22 @@ def stability_map(regret: Floats, probabilities: Floats, steps: int) -> Stabilit
 
 @dataclass(frozen=True, eq=False)
 class Decision:
-    """Choices are alternatives' names. Of those that are equally good, the first is chosen."""
+    """The choice among a cost matrix's alternatives, by each criterion.
+
+    A choice is an alternative's name. Of those that are equally good, the first is chosen. Arrays
+    have a row for each alternative, and money is in the unit of the costs.
+
+    Attributes
+    ----------
+    matrix : CostMatrix
+        The cost of each alternative in each future.
+    probabilities : numpy.ndarray
+        One for each future. They add up to 1.
+    samples, seed : int
+        How many sets of probabilities are drawn for the stability areas, and from which seed.
+    notes : tuple of str
+        What was assumed. `warnings` includes them.
+    """
 
     matrix: CostMatrix
     probabilities: Floats
@@ -130,43 +161,52 @@ class Decision:
 
     @property
     def weighted_regret(self) -> Floats:
+        """Each regret times the probability of its future."""
         return self.regret * self.probabilities
 
     @property
     def expected_cost(self) -> Floats:
+        """Each alternative's cost, weighted over the futures by their probabilities."""
         return self.matrix.costs @ self.probabilities
 
     @property
     def expected_regret(self) -> Floats:
+        """Each alternative's regret, weighted over the futures by their probabilities."""
         return self.regret @ self.probabilities
 
     @property
     def max_regret(self) -> Floats:
+        """Each alternative's largest regret in any future."""
         return self.regret.max(axis=1)
 
     @property
     def max_weighted_regret(self) -> Floats:
+        """Each alternative's largest weighted regret in any future."""
         return self.weighted_regret.max(axis=1)
 
     @cached_property
     def stability(self) -> Stability:
+        """The stability areas, which do not depend on `probabilities`."""
         return stability_of(self.regret, self.samples, self.seed)
 
     @property
     def least_expected_cost(self) -> str:
+        """The alternative with the lowest expected cost."""
         return self.matrix.alternatives[_least(self.expected_regret)]
 
     @property
     def least_weighted_regret(self) -> str:
+        """The alternative whose largest weighted regret is the least."""
         return self.matrix.alternatives[_least(self.max_weighted_regret)]
 
     @property
     def least_regret(self) -> str:
+        """The alternative whose largest regret is the least, whatever the probabilities."""
         return self.matrix.alternatives[_least(self.max_regret)]
 
     @property
     def most_stable(self) -> str | None:
-        """None if the two criteria agreed on no sample."""
+        """The alternative with the largest stability area, or None if the criteria never agreed."""
         largest = self.stability.largest
         return None if largest is None else self.matrix.alternatives[largest]
 
@@ -177,17 +217,32 @@ class Decision:
 
     @property
     def cost_of_caution(self) -> float:
-        """The expected cost of the least weighted regret, above the lowest."""
+        """How much higher the expected cost is if the least weighted regret is chosen."""
         safest = _least(self.max_weighted_regret)
         return float(self.expected_regret[safest]) - self.value_of_perfect_information
 
     def recommendation(self, currency: str = "") -> str:
+        """The advice, in one sentence.
+
+        This is a method, since a cost matrix knows no currency. `SizeDecision` knows its own, so
+        there it is a property.
+
+        Parameters
+        ----------
+        currency : str, optional
+            Shown after a sum of money.
+
+        Returns
+        -------
+        str
+        """
         best, safest = self.least_expected_cost, self.least_weighted_regret
         extra = f"{words.money(self.cost_of_caution)} {currency}".strip()
         return (AGREED if best == safest else DIVIDED).format(best=best, safest=safest, extra=extra)
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What the user must know before trusting the result."""
         return (*self.matrix.warnings, *self.notes, *self._doubts())
 
     def _doubts(self) -> Iterator[str]:
@@ -198,6 +253,14 @@ class Decision:
             )
 
     def by_alternative(self) -> dict[str, Floats]:
+        """The figures of which each alternative has one.
+
+        Returns
+        -------
+        dict of str to numpy.ndarray
+            `expected_cost`, `max_regret`, `max_weighted_regret`, `stability` and its standard error
+            `stability_error`.
+        """
         return {
             "expected_cost": self.expected_cost,
             "max_regret": self.max_regret,
@@ -207,6 +270,18 @@ class Decision:
         }
 
     def figures(self, currency: str = "") -> dict[str, Any]:
+        """The figures of the decision as a whole.
+
+        Parameters
+        ----------
+        currency : str, optional
+            Shown in the recommendation.
+
+        Returns
+        -------
+        dict
+            The four choices, `disagreement`, `value_of_perfect_information` and `recommendation`.
+        """
         return {
             "least_expected_cost": self.least_expected_cost,
             "least_weighted_regret": self.least_weighted_regret,
@@ -218,7 +293,18 @@ class Decision:
         }
 
     def to_dict(self, currency: str = "") -> dict[str, Any]:
-        """The figures under the keys that `--json` prints."""
+        """The result under the keys that `--json` prints.
+
+        Parameters
+        ----------
+        currency : str, optional
+            Shown in the recommendation.
+
+        Returns
+        -------
+        dict
+            All of `figures` and `by_alternative`, and the matrices by alternative and future.
+        """
         names, futures = self.matrix.alternatives, self.matrix.futures
 
         def named(labels: Sequence[str], values: Floats) -> dict[str, float]:
@@ -282,9 +368,30 @@ def decide(
     samples: int = DEFAULT_SAMPLES,
     seed: int = 1,
 ) -> Decision:
-    """Choose among the rows of a cost matrix, whose columns are futures with these probabilities.
+    """Choose among alternatives by expected cost, regret and stability.
 
-    `samples` sets of probabilities are drawn for the stability areas.
+    Parameters
+    ----------
+    costs : CostMatrix or array_like
+        A row for each alternative and a column for each future, in any one currency. Lower is
+        better. The rows and columns of an array are numbered from 1.
+    probabilities : sequence, optional
+        One for each future, in order, as 0.2, "20%" or "1/5". The default is those of the matrix,
+        or else equal ones.
+    samples : int, default 200,000
+        How many sets of probabilities are drawn for the stability areas.
+    seed : int, default 1
+        The same seed draws the same samples.
+
+    Returns
+    -------
+    Decision
+
+    Raises
+    ------
+    InputError
+        If the costs are not a full table of at least two rows and two columns, or the probabilities
+        do not add up to 1.
     """
     matrix = costs if isinstance(costs, CostMatrix) else CostMatrix.of(costs)
     if samples < 1 or seed < 0:

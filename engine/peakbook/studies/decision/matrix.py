@@ -1,4 +1,4 @@
-"""A cost for each alternative in each future, and the futures' probabilities."""
+"""A cost for each alternative in each future, with probabilities, given or read from a file."""
 
 import io
 import re
@@ -23,7 +23,7 @@ from peakbook.meter.table.numbers import read_numbers
 from peakbook.meter.table.values import MOST_CELLS_NAMED, refuse_cells
 from peakbook.text.numbers import parse_fraction
 
-# Three times 33.3% is meant as a whole.
+# How far probabilities may miss 100%, so that three times 33.3% is accepted.
 ROUNDING_ALLOWED = 0.002
 _LAYOUT = (
     "Put the futures' names in the first row, the alternatives' in the first column, "
@@ -39,12 +39,25 @@ _CURRENCY_SIGN = re.compile(r"[€$£¥]")
 
 @dataclass(frozen=True, eq=False)
 class CostMatrix:
-    """A row for each alternative and a column for each future. Lower is better."""
+    """The cost of each alternative in each future. Lower is better.
+
+    Get a checked one from `CostMatrix.of` or `read_cost_matrix`.
+
+    Attributes
+    ----------
+    costs : numpy.ndarray
+        A row for each alternative and a column for each future, in any one currency.
+    alternatives, futures : tuple of str
+        The names of the rows and of the columns.
+    probabilities : tuple of float or None
+        Those that came with the costs, if any.
+    warnings : tuple of str
+        What was left out in reading a file.
+    """
 
     costs: Floats
     alternatives: tuple[str, ...]
     futures: tuple[str, ...]
-    # Those that came with the costs, if any.
     probabilities: tuple[float, ...] | None = None
     warnings: tuple[str, ...] = ()
 
@@ -52,7 +65,24 @@ class CostMatrix:
     def of(
         cls, costs: ArrayLike, alternatives: Sequence[object] = (), futures: Sequence[object] = ()
     ) -> "CostMatrix":
-        """From rows of numbers. Without names, rows and columns are numbered from 1."""
+        """A checked matrix from rows of numbers.
+
+        Parameters
+        ----------
+        costs : array_like
+            A row for each alternative and a column for each future, at least two of each.
+        alternatives, futures : sequence, optional
+            The names of the rows and of the columns. The default numbers them from 1.
+
+        Returns
+        -------
+        CostMatrix
+
+        Raises
+        ------
+        InputError
+            If a cost is missing or no number, or the names do not fit the table.
+        """
         try:
             values = np.array(costs, dtype=np.float64)
         except (TypeError, ValueError):
@@ -79,7 +109,10 @@ class CostMatrix:
 def checked_probabilities(
     typed: Sequence[object], count: int, where: str = "probabilities", path: InputPath = ()
 ) -> Floats:
-    """One for each future, as numbers or as typed: 0.2, "20%" or "1/5". They add up to 1."""
+    """`count` probabilities, typed as 0.2, "20%" or "1/5", and scaled to add up to exactly 1.
+
+    Raises InputError if there are more or fewer, or if their sum is not within rounding of 1.
+    """
     problems, shares = Problems(), []
     for number, each in enumerate(typed, start=1):
         try:
@@ -109,7 +142,25 @@ def _share(typed: object) -> float:
 
 
 def read_cost_matrix(path: str | PathLike[str]) -> CostMatrix:
-    """Read a CSV file or a workbook. A row named "probability" gives the probabilities."""
+    """Read a cost matrix from a CSV file, or from a workbook of one sheet.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        The file has the futures' names in its first row and the alternatives' in its first column.
+        A row named "probability" gives the probabilities.
+
+    Returns
+    -------
+    CostMatrix
+        Its `warnings` name the totals, notes and other columns that were left out.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or a name or a cost is missing. Each problem names its line or
+        cell.
+    """
     path = Path(path)
     grids = [split_if_one_column(grid) for grid in _grids(path) if len(grid)]
     if len(grids) > 1:
@@ -140,6 +191,8 @@ def _grids(path: Path) -> list[Grid]:
 
 
 class _Table:
+    """The part of a grid that holds the matrix. `rows` are those with more than one filled cell."""
+
     def __init__(self, grid: Grid, rows: np.ndarray) -> None:
         self._grid, self._warnings = grid, list[str]()
         filled = grid.text != ""
@@ -186,7 +239,7 @@ class _Table:
         return str(self._grid.text[row, self._label])
 
     def _leave_out_other_columns(self) -> None:
-        """Such as one of remarks, or of the alternatives' power."""
+        """Leave out the columns that hold no costs, such as remarks or the alternatives' power."""
         for column in [*self._columns]:
             heading = str(self._grid.text[self._heading, column])
             is_wordy = all(
@@ -251,7 +304,10 @@ class _Table:
         return values
 
     def _check_names_are_no_costs(self, costs: Floats) -> None:
-        """Names may be numbers, such as sizes, but not numbers like the costs beside them."""
+        """Refuse a table whose first row or column seems to hold costs, and so lacks its names.
+
+        Names may be numbers, such as sizes, but not numbers close to the costs beside them.
+        """
 
         def are_like(names: Floats, lowest: Floats, highest: Floats) -> bool:
             reach = np.maximum(np.abs(lowest), np.abs(highest)) / 3

@@ -31,10 +31,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class SizeDecision:
-    """The matrix holds life-cycle costs: the present value of all bills and of the battery."""
+    """The size to buy, given several futures.
+
+    Attributes
+    ----------
+    decision : Decision
+        The choices. Its matrix holds life-cycle costs: the present value of all bills and of the
+        battery. [currency]
+    alternatives : tuple of Alternative
+        The battery of each row of the matrix.
+    investments : tuple of float
+        What each costs to buy, at the case's own prices. [currency]
+    currency : str
+        The currency of all money.
+    horizon_years : int
+        The years over which every alternative is costed.
+    """
 
     decision: Decision
-    # The matrix's rows, with what each costs to buy at the case's own prices.
     alternatives: tuple[Alternative, ...]
     investments: tuple[float, ...]
     currency: str
@@ -42,10 +56,17 @@ class SizeDecision:
 
     @property
     def recommendation(self) -> str:
+        """The advice in one sentence: `decision.recommendation(currency)`."""
         return self.decision.recommendation(self.currency)
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures under the keys that `--json` prints."""
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         rows = zip(
             self.decision.matrix.alternatives, self.alternatives, self.investments, strict=True
         )
@@ -87,7 +108,28 @@ def completed(case: Case, inputs: DecisionInputs) -> DecisionInputs:
 
 
 def decide_size(case: Case, inputs: DecisionInputs | None = None) -> SizeDecision:
-    """Which size to buy, given futures that differ from the case. Each is dispatched optimally."""
+    """Choose a size by its cost in several futures, in each of which it is dispatched optimally.
+
+    Parameters
+    ----------
+    case : Case
+        The site as it is today. Each future changes some of its inputs.
+    inputs : DecisionInputs, optional
+        The futures and the sizes to choose among. Whatever they leave open is proposed.
+
+    Returns
+    -------
+    SizeDecision
+
+    Raises
+    ------
+    InputError
+        If a future or an alternative is at fault.
+    ImpossibleError
+        If fewer than two alternatives meet the limits in every future.
+    SolveError
+        If an optimum is not proven.
+    """
     inputs = completed(case, inputs or DecisionInputs())
     rows, names = inputs.alternatives, names_of(inputs.alternatives)
     _check(case, rows, names)
@@ -128,7 +170,10 @@ def _cell_of(sizing: Sizing) -> _Cell:
 
 
 def _bills_without_battery(case: Case) -> float:
-    """Their present value after tax, under the cheapest scheme: what an NPV is measured from."""
+    """The present value of the bills without a battery, after tax, under the cheapest scheme.
+
+    An NPV is measured from this, so this less the NPV is an alternative's life-cycle cost.
+    """
     project_years = ProjectYears(
         case, case.candidates[0], in_demand_windows(case.tariff, case.year())
     )
@@ -162,7 +207,7 @@ def _check(case: Case, rows: Sequence[Alternative], names: list[str]) -> None:
 def _possible(
     inputs: DecisionInputs, names: list[str], by_row: Sequence[Sequence[_Cell | Unmet]]
 ) -> tuple[list[int], list[str]]:
-    """An alternative that breaks a limit in some future has no cost there, so it is no choice."""
+    """The rows that meet the limits in every future, and a warning for each of the others."""
     kept, warnings = [], []
     for row, cells in enumerate(by_row):
         pairs = zip(inputs.futures, cells, strict=True)

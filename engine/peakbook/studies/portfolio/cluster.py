@@ -20,7 +20,7 @@ _FILES_A_THREAD = 2
 def size_on_cluster(
     job: SiteJob, paths: list[Path], scheduler: str, on_done: Callable[[SiteResult], None]
 ) -> list[SiteResult]:
-    """Dask gives the sites of a lost worker to another."""
+    """Size each file on the cluster. If a worker is lost, Dask gives its sites to another."""
     sites: list[SiteResult] = []
 
     def finish(site: SiteResult) -> None:
@@ -79,7 +79,10 @@ def _thread_count(client: Any) -> int:
 
 
 def _content(path: Path) -> bytes | None:
-    """None for a file that the reader will refuse, which it is then asked to do here."""
+    """The file's bytes, or None if it is too large or cannot be opened.
+
+    Such a file is given to the reader on this machine, which words the refusal.
+    """
     with suppress(OSError):
         return path.read_bytes() if path.stat().st_size <= MOST_FILE_BYTES else None
     return None

@@ -5,7 +5,16 @@ from peakbook.parameters import Parameters, parameter
 
 
 class PortfolioInputs(Parameters):
-    """The second scenario's defaults are those of Martins et al., Figure 3."""
+    """The folder of a portfolio's meter files, and its second price scenario.
+
+    docs/inputs.md lists the inputs under "Study: Portfolio". The second scenario's defaults are
+    those of Martins et al., Figure 3.
+
+    Attributes
+    ----------
+    meter : MeterOptions
+        How every file or frame is read.
+    """
 
     folder: str = parameter(
         "", "Folder", help="The full path of a folder with a meter file a site."
@@ -31,5 +40,4 @@ class PortfolioInputs(Parameters):
         help="Multiplies every energy price.",
         at_least=0,
     )
-    # How every file is read.
     meter: MeterOptions = MeterOptions()

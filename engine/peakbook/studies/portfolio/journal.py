@@ -13,9 +13,10 @@ from peakbook.studies.portfolio.site import SiteJob, SiteResult
 
 
 class Journal:
-    """A line a site. Other inputs, another version or a changed file start afresh.
+    """A file in the user's cache folder, with a line for each site that is done.
 
-    Where the cache folder cannot be written, the run goes on without it.
+    Other inputs or another version of Peakbook use another file, and a meter file that has changed
+    is sized again. Where the cache folder cannot be written, the run goes on without it.
     """
 
     def __init__(self, folder: Path, job: SiteJob, paths: list[Path]) -> None:
@@ -38,7 +39,7 @@ class Journal:
         return sites
 
     def add(self, site: SiteResult) -> None:
-        """A file that failed is tried again, as it may only have been locked."""
+        """Record a site. One that failed is left to be tried again: its file may be locked."""
         if not site.reason:
             with suppress(OSError):
                 self._path.parent.mkdir(parents=True, exist_ok=True)

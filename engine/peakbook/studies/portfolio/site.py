@@ -1,4 +1,4 @@
-"""One site of a portfolio, from its file to its figures."""
+"""One site of a portfolio, from its file or its load to its figures."""
 
 import tempfile
 from collections.abc import Callable
@@ -18,7 +18,23 @@ from peakbook.studies.sweep.batch import QuietSizer
 
 @dataclass(frozen=True)
 class SiteResult:
-    """A file's figures, or the reason why it has none."""
+    """A site's figures, or the reason why it has none. They are then None.
+
+    Attributes
+    ----------
+    file : str
+        The name of the site's file, or its key in `loads`.
+    import_kwh : float or None
+        The year's import without a battery. [kWh]
+    peak_kw : float or None
+        The year's peak without a battery. [kW]
+    bill_before : float or None
+        Today's bill. [currency/year]
+    today, second : SizingFigures or None
+        The best battery at today's prices, and under the second scenario.
+    reason : str
+        Why the site could not be sized. Empty if it could.
+    """
 
     file: str
     import_kwh: float | None = None
@@ -29,6 +45,13 @@ class SiteResult:
     reason: str = ""
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         points = {"today": self.today, "second": self.second}
         return vars(self) | {
             name: point and point.to_dict() | {"warnings": list(point.warnings)}
@@ -37,6 +60,17 @@ class SiteResult:
 
     @classmethod
     def from_dict(cls, figures: dict[str, Any]) -> "SiteResult":
+        """The inverse of `to_dict`, with which an interrupted run is resumed.
+
+        Parameters
+        ----------
+        figures : dict
+            What `to_dict` returned.
+
+        Returns
+        -------
+        SiteResult
+        """
         points: dict[str, Any] = {
             name: SizingFigures(**point | {"warnings": tuple(point["warnings"])})
             for name in ("today", "second")
@@ -47,7 +81,7 @@ class SiteResult:
 
 @dataclass(frozen=True)
 class SiteJob:
-    """The two cases, each waiting for a load, and how to read one."""
+    """Sizes any site under both scenarios. Each site's load replaces the cases' empty one."""
 
     today: Case
     second: Case
@@ -85,7 +119,7 @@ class SiteJob:
         return SiteResult(name, *figures, figures_of(today), figures_of(second))
 
     def from_content(self, name: str, content: bytes) -> SiteResult:
-        """For a machine that cannot see the folder."""
+        """Size a site from its file's bytes, on a machine that cannot see the folder."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / name
             path.write_bytes(content)

@@ -1,4 +1,4 @@
-"""Size every site of a folder, today and under a second price scenario, and rank them."""
+"""Size every site, today and under a second price scenario, and rank them."""
 
 import re
 from collections.abc import Mapping
@@ -31,7 +31,15 @@ _PAYBACK_EDGES_YEARS = (2, 3, 4, 5, 6, 7, 8, 10)
 
 @dataclass(frozen=True)
 class PaybackBand:
-    """How many sites pay back in some range of years."""
+    """How many sites pay back within one range of years.
+
+    Attributes
+    ----------
+    label : str
+        The range in years, such as "2 to 3".
+    today, second : int
+        The number of sites at today's prices, and under the second scenario.
+    """
 
     label: str
     today: int
@@ -40,16 +48,36 @@ class PaybackBand:
 
 @dataclass(frozen=True)
 class Portfolio:
-    """`sites` has the highest NPV first, and the files that could not be sized last."""
+    """Sites ranked by the NPV of their best battery.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of all money.
+    sites : tuple of SiteResult
+        The highest NPV comes first, and the sites that could not be sized come last.
+    paybacks : tuple of PaybackBand
+        The spread of paybacks, from the shortest.
+    resumed : int
+        How many sites an interrupted run had already sized.
+    warnings : tuple of str
+        What the user must know before trusting the result.
+    """
 
     currency: str
     sites: tuple[SiteResult, ...]
     paybacks: tuple[PaybackBand, ...]
-    # How many sites an interrupted run had already sized.
     resumed: int
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """The result under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            Plain numbers, text and lists. An undefined figure is None.
+        """
         return {
             "currency": self.currency,
             "sites": [site.to_dict() for site in self.sites],
@@ -88,7 +116,31 @@ def size_portfolio(
     scheduler: str | None = None,
     loads: "Mapping[str, Load | Frame] | None" = None,
 ) -> Portfolio:
-    """Each file in turn is the case's load. With a `scheduler`, a Dask cluster does the work."""
+    """Size a battery for each of many sites, at today's prices and under a second scenario.
+
+    A long run starts a process for each further core.
+
+    Parameters
+    ----------
+    case : Case
+        The tariff, technologies and assumptions of all sites. Its own load is not used.
+    inputs : PortfolioInputs, optional
+        The folder with a meter file for each site, how to read them, and the second scenario.
+    scheduler : str, optional
+        The address of a Dask cluster that is to size the folder's files.
+    loads : dict of str to Load, pandas.Series or pandas.DataFrame, optional
+        Each site's load by its name, in place of a folder.
+
+    Returns
+    -------
+    Portfolio
+        A site that cannot be read or sized has a row with the reason. The others go on.
+
+    Raises
+    ------
+    InputError
+        If there are no sites, `loads` comes with a folder or a scheduler, or no scheduler answers.
+    """
     inputs = inputs or PortfolioInputs()
     if loads is None:
         sites, resumed = _size_files(case, inputs, scheduler)

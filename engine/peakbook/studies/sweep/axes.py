@@ -24,14 +24,25 @@ _HOW_TO_TYPE = 'Type values such as "100; 150; 200" or "100 to 400 by 50".'
 
 @dataclass(frozen=True)
 class Axis:
+    """One side of a lookup table.
+
+    Attributes
+    ----------
+    variable : Variable
+        The input, with its `name` and `label`.
+    values : tuple of float
+        Rising, each one once, and in the input's own unit.
+    value_today : float or None
+        None if the input is empty today.
+    """
+
     variable: Variable
-    # Rising, and each one once.
     values: tuple[float, ...]
     value_today: float | None
 
 
 def axis_of(variable: Variable, typed: Values, today: float | None, path: InputPath) -> Axis:
-    """With no values given, they run from half to one and a half times today's."""
+    """The axis for typed values. Without any, they run from 50% to 150% of today's value."""
     problems = Problems()
     where, values = str(path[-1]), set()
     try:
@@ -50,7 +61,7 @@ def axis_of(variable: Variable, typed: Values, today: float | None, path: InputP
 
 
 def _number(variable: Variable, today: float | None, text: str) -> float:
-    """A percentage of a price, say, can only mean a share of today's."""
+    """One typed value. A percentage is a share of today's, unless the input is itself a share."""
     if not text.endswith("%") or variable.declared.unit.startswith((SHARE, "×")):
         return parse_number(text)
     if not today:

@@ -1,4 +1,4 @@
-"""Many sizings in a row, each cut down to its figures at once."""
+"""Many sizings in a row. Only each one's figures are kept, so that memory stays small."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -22,7 +22,13 @@ TEXT_KEYS = ("technology", "scheme")
 
 @dataclass(frozen=True)
 class Unmet:
-    """In place of a result: no allowed battery meets the case's limits."""
+    """Stands in place of a result, where no allowed battery meets the case's limits.
+
+    Attributes
+    ----------
+    reason : str
+        Why there is no result, and the remedy.
+    """
 
     reason: str
 
@@ -56,10 +62,11 @@ def size_each(
     all_cores: bool = False,
     unmet_on: Errors = (ImpossibleError,),
 ) -> list[Figures | Unmet]:
-    """The figures of each case's optimum, in order. Neighbours that are alike share cuts.
+    """Size each case, and return what `figures_of` makes of it, in order.
 
-    With `all_cores`, a long batch starts processes, so `figures_of` must be a module's function.
-    A case that raises `unmet_on` gives Unmet. Any other error ends the batch.
+    One sizer serves all cases, so a case that is like the one before reuses the solver's cuts. With
+    `all_cores` a long batch starts processes, so `figures_of` must pickle. A case that raises one
+    of `unmet_on` gives `Unmet`. Any other error ends the batch.
     """
     task = _Task(figures_of, allow_slow, unmet_on, QuietSizer(allow_slow))
     return run_each(task, cases, activity, all_cores=all_cores)
@@ -111,7 +118,7 @@ class _Task(Generic[Figures]):
             return Unmet.of(error)
 
     def __getstate__(self) -> dict[str, object]:
-        """Cuts stay in the process that found them."""
+        """Leave the sizer out when this is sent to another process, which makes its own."""
         return {**vars(self), "sizer": None}
 
 

@@ -1,4 +1,10 @@
-"""Where a margin changes sign, when it may jump, lie flat at zero or be undefined."""
+"""Find the value of an input at which a margin, such as the NPV, changes sign.
+
+scipy's root finders, such as `brentq`, do not fit. They need a bracket and a margin that is defined
+all over it, and they stop at any zero. Here no bracket is known, some values give no valid case,
+and some inputs are whole numbers. Above all, the NPV is exactly zero wherever no battery is bought,
+so the answer is the edge of that range, and not any point within it.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -27,7 +33,10 @@ class Crossing:
 
 
 def nearest_crossing(margin: Margin, start: float, declared: Declaration) -> Crossing | None:
-    """The first change of sign that steps away from `start` meet, taking each side in turn."""
+    """The first change of sign that is met in stepping away from `start`, up and down in turn.
+
+    None if there is none within the steps and the limits that `declared` sets.
+    """
     pays = (margin(start) or 0) > 0
     walks = [_walk(margin, start, direction, declared) for direction in (1, -1)]
     for steps in zip_longest(*walks):
@@ -44,7 +53,10 @@ def nearest_crossing(margin: Margin, start: float, declared: Declaration) -> Cro
 def _walk(
     margin: Margin, start: float, direction: int, declared: Declaration
 ) -> Iterator[tuple[float, float]]:
-    """Pairs of valid values, further and further out, closing in on the first invalid one."""
+    """Each step away from `start` in one direction, as the values at its two ends.
+
+    Where a step lands on a value that gives no valid case, the walk closes in on that by halves.
+    """
     near = start
     for far in _steps(start, direction, declared):
         if margin(far) is None:
@@ -70,7 +82,10 @@ def _steps(start: float, direction: int, declared: Declaration) -> list[float]:
 
 
 def _within_limits(value: float, start: float, declared: Declaration) -> float:
-    """A limit that is itself not allowed is approached to a thousandth of the way."""
+    """The value, held within the input's limits.
+
+    Where the limit itself is not allowed, it stops a thousandth of the way from there to `start`.
+    """
     lows = [declared.at_least, _short_of(declared.above, start)]
     highs = [declared.at_most, _short_of(declared.below, start)]
     value = max([value, *(low for low in lows if low is not None)])
@@ -86,7 +101,10 @@ def _middle(one: float, other: float, is_whole: bool) -> float:
 
 
 def _narrowed(margin: Margin, paying: float, failing: float, is_whole: bool) -> Crossing:
-    """Secant steps, with a halving whenever two of them fail to halve the bracket."""
+    """Close in on the crossing between a paying and a failing value.
+
+    It takes secant steps, and halves the bracket whenever two of them have failed to halve it.
+    """
     least = _PRECISION * abs(paying - failing) / 1000
     earlier_paying, widths = None, [float("inf")] * 2
     for _ in range(_MOST_TRIES):

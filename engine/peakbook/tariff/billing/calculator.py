@@ -67,7 +67,7 @@ def _bill(metered: Metered, scheme: str | None) -> Bill:
     lines += lapsed
     amounts = _amounts_by_kind(lines)
     if lapsed:
-        # To the last digit, or a month would show -0.00.
+        # Set exactly, since a rounding error would show as -0.00 in a month.
         amounts["export"] = -amounts["energy"]
     taxable = {kind: amounts[kind] for kind in _TAXED}
     taxable["energy"] = amounts["energy"] + amounts["export"] * tariff.is_net_metered
@@ -109,6 +109,7 @@ def _charged_lines(terms: Terms, metered: Metered) -> tuple[list[BillLine], list
 def _best_reduction(
     terms: Terms, metered: Metered, network: list[BillLine]
 ) -> tuple[Reduction | None, list[BillLine]]:
+    """Of the reductions that the site qualifies for, the one that saves most, and its credits."""
     best: tuple[Reduction | None, list[BillLine]] = (None, [])
     best_saving = 0.0
     for _, reduction in terms.reductions:
@@ -149,7 +150,10 @@ def _credits(reduction: Reduction, lines: list[BillLine], share: float) -> list[
 
 
 def _lapsed_credits(lines: list[BillLine]) -> list[BillLine]:
-    """Where net metering's credits cover the year's energy, no month pays or earns for it."""
+    """Lines that bring each month's energy charges to zero, if net metering covers the year's.
+
+    Credits carry from month to month, and what is left at the end of the year is not paid out.
+    """
     balances = _by_month(line for line in lines if line.kind in ("energy", "export"))
     if balances.sum() >= 0:
         return []

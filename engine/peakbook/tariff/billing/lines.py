@@ -14,7 +14,10 @@ from peakbook.text.times import MONTHS
 
 
 def energy_lines(term: EnergyTerm, metered: Metered) -> Iterator[BillLine]:
-    """Tiers count the month's whole import, and each period bears its share of each tier."""
+    """The monthly lines of one energy charge.
+
+    Tiers count the month's import in all periods, and each period bears its share of each tier.
+    """
     if not any(tier.price for tier in term.tiers):
         return
     for month, kwh in enumerate(metered.import_kwh(term.period)):
@@ -139,7 +142,11 @@ def declared_lines(terms: Terms, metered: Metered) -> Iterator[BillLine]:
 
 
 def _declared_kw(row: DeclaredCharge, peaks: list[float]) -> float:
-    """The cost is convex, with a kink where the tolerance just covers each peak."""
+    """The kW that the row declares, or else the cheapest to declare for these monthly peaks.
+
+    The cost is convex, and bends only where the tolerance just covers one of the peaks. So only
+    those values and zero are tried.
+    """
     if row.declared_kw is not None:
         return row.declared_kw
 

@@ -14,21 +14,37 @@ LineKind = Literal["energy", "export", "demand", "fixed", "tax", "minimum"]
 
 
 class BillLine(NamedTuple):
-    """`amount = quantity * price`. A credit has a negative quantity."""
+    """One line of a bill: `amount = quantity * price`.
 
-    # January is 0. None is a charge for the year, of which each month bears a twelfth.
+    Attributes
+    ----------
+    month : int or None
+        January is 0. None is a charge for the year, of which each month bears a twelfth.
+    name : str
+        What the line is called on the bill.
+    kind : str
+        "energy", "export", "demand", "fixed", "tax" or "minimum".
+    quantity : float
+        How much is billed, in `unit`. It is negative for a credit.
+    unit : str
+        Such as "kWh" or "kW". Empty where the quantity is money, as under a tax.
+    price : float
+        The price of one unit. [currency]
+    path : tuple
+        The input that holds the price, within a case. Empty where no one input does.
+    """
+
     month: int | None
     name: str
     kind: LineKind
     quantity: float
-    # Empty where the quantity is money, as under a tax.
     unit: str
     price: float
-    # The input that holds the price, within a case; empty where no one input does.
     path: InputPath = ()
 
     @property
     def amount(self) -> float:
+        """The quantity times the price. [currency]"""
         return self.quantity * self.price
 
 
@@ -43,7 +59,27 @@ class BillSaving(NamedTuple):
 
 @dataclass(frozen=True)
 class MonthBill:
-    """`total = energy + demand + fixed + taxes + minimum_top_up`. January is month 0."""
+    """One month of a bill: `total = energy + demand + fixed + taxes + minimum_top_up`.
+
+    Attributes
+    ----------
+    month : int
+        January is 0.
+    import_kwh, export_kwh : float
+        The energy drawn and fed in. [kWh]
+    peak_kw : float
+        The highest import, as a mean over the tariff's demand window. [kW]
+    energy : float
+        Energy charges less export credits, before taxes. [currency]
+    demand, fixed : float
+        Charges per kW, and those that do not depend on the load, before taxes. [currency]
+    taxes : float
+        All taxes, less any discounts. [currency]
+    minimum_top_up : float
+        What is added to reach a minimum bill. [currency]
+    total : float
+        What the month costs. [currency]
+    """
 
     month: int
     import_kwh: float
@@ -58,15 +94,31 @@ class MonthBill:
 
     @property
     def name(self) -> str:
+        """The month's name, such as "Jan"."""
         return MONTHS[self.month]
 
 
 @dataclass(frozen=True)
 class Bill:
-    """What a year costs. `energy` is net of export; it, `demand` and `fixed` are before taxes."""
+    """What a year of load costs under one billing scheme. Money is in the case's currency.
+
+    Attributes
+    ----------
+    scheme : str
+        The billing scheme.
+    variant : str
+        The band of full-load hours and the reduction that applied. Empty if the tariff has none.
+    months : tuple of MonthBill
+        Twelve, from January.
+    lines : tuple of BillLine
+        Every charge and credit, month by month, and then those for the whole year.
+    energy_with_tax : float
+        `energy` and the taxes on it. [currency/year]
+    warnings : tuple of str
+        What the user must know before trusting the bill.
+    """
 
     scheme: str
-    # The band of full-load hours and the reduction that applied; empty if the tariff has none.
     variant: str
     months: tuple[MonthBill, ...]
     lines: tuple[BillLine, ...]
@@ -75,42 +127,52 @@ class Bill:
 
     @property
     def total(self) -> float:
+        """What the year costs, with taxes. [currency/year]"""
         return sum(month.total for month in self.months)
 
     @property
     def energy(self) -> float:
+        """Energy charges less export credits, before taxes. [currency/year]"""
         return sum(month.energy for month in self.months)
 
     @property
     def demand(self) -> float:
+        """All charges per kW, before taxes. [currency/year]"""
         return sum(month.demand for month in self.months)
 
     @property
     def fixed(self) -> float:
+        """The charges that do not depend on the load, before taxes. [currency/year]"""
         return sum(month.fixed for month in self.months)
 
     @property
     def taxes(self) -> float:
+        """All taxes, less any discounts. [currency/year]"""
         return sum(month.taxes for month in self.months)
 
     @property
     def minimum_top_up(self) -> float:
+        """What is added to reach a minimum bill. [currency/year]"""
         return sum(month.minimum_top_up for month in self.months)
 
     @property
     def import_kwh(self) -> float:
+        """The energy drawn in the year. [kWh]"""
         return sum(month.import_kwh for month in self.months)
 
     @property
     def export_kwh(self) -> float:
+        """The energy fed in during the year. [kWh]"""
         return sum(month.export_kwh for month in self.months)
 
     @property
     def peak_kw(self) -> float:
+        """The year's highest import, as a mean over the tariff's demand window. [kW]"""
         return max(month.peak_kw for month in self.months)
 
     @property
     def full_load_hours(self) -> float | None:
+        """The year's import over its peak, or None if nothing is imported. [h]"""
         return self.import_kwh / self.peak_kw if self.peak_kw else None
 
     @property
@@ -119,12 +181,29 @@ class Bill:
         return self.total - self.energy_with_tax
 
     def saving_against(self, other: "Bill") -> BillSaving:
-        """By how much this bill is lower than `other`, on energy and on all the rest."""
+        """By how much this bill is lower than another.
+
+        Parameters
+        ----------
+        other : Bill
+            Usually the bill without a battery.
+
+        Returns
+        -------
+        BillSaving
+            The saving on `energy`, and on all the rest as `demand`, with taxes. [currency/year]
+        """
         energy = other.energy_with_tax - self.energy_with_tax
         return BillSaving(energy, other.total - self.total - energy)
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures under the keys that `--json` prints. There, January is month 1."""
+        """The bill under the keys that `--json` prints.
+
+        Returns
+        -------
+        dict
+            The year's figures, with a list of `months` and one of `lines`. There, January is 1.
+        """
         keys = (
             "scheme variant energy demand fixed taxes minimum_top_up total "
             "import_kwh export_kwh peak_kw full_load_hours"

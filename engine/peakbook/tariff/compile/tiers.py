@@ -24,6 +24,8 @@ from peakbook.text.times import MONTHS
 
 @dataclass
 class TierCharges:
+    """What the energy tiers add: a price in each interval, a sum a month, steps and kW charges."""
+
     per_kwh: Floats
     per_month: Floats = field(default_factory=lambda: np.zeros(12))
     steps: list[EnergyTiers] = field(default_factory=list)
@@ -104,7 +106,10 @@ def _month_tiers(term: EnergyTerm, month: int, metered: Metered, with_tax: float
 def _add_straight_line(
     found: TierCharges, charge: _MonthTiers, month: int, metered: Metered, peaks: Peaks
 ) -> None:
-    """While a month stays in its tier, its tiers are a price per kWh and one per kW."""
+    """Add a month's tiers as a price per kWh, a price per kW and a fixed sum.
+
+    That is exact for as long as the month's import stays within its present tier.
+    """
     kwh, peak_kw = metered.import_kwh()[month], metered.peak_kw()[month]
     per_kwh, per_kw = charge.price_at(kwh), 0.0
     if peak_kw and charge.term.depends_on_peak:

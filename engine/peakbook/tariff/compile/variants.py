@@ -42,13 +42,15 @@ def charges_for(
     import_kwh: float | None = None,
     grid_kw: Floats | None = None,
 ) -> list[Charges]:
-    """One `Charges` for each band and reduction within reach. The first needs no battery.
+    """One `Charges` for each band and reduction that a battery could bring the site into.
 
-    Peaks are of single intervals, so `year` should come from `in_demand_windows`.
+    The first is the one that applies to the net import `grid_kw`, which by default is the load
+    itself. Charges that are not linear in the dispatch are made exact at `grid_kw` too.
 
-    A battery changes the year's import a little, and with it the peak at which a band starts:
-    pass that `import_kwh` to solve again. What is not linear in the dispatch is made exact at
-    `grid_kw`, by default the load itself; the first variant is the one that applies there.
+    Peaks are those of single intervals, so `year` should come from `in_demand_windows`.
+
+    A battery changes the year's import a little, and with it the peak at which a band starts. Pass
+    that new `import_kwh` to solve again.
     """
     scheme = scheme_named(tariff, scheme)
     metered = Metered.of(tariff, year, grid_kw)
@@ -79,7 +81,10 @@ def _variants(tariff: Tariff, scheme: str, import_kwh: float) -> list[_Variant]:
 
 
 def _is_within_reach(variant: _Variant, peak_kw: float, import_kwh: float) -> bool:
-    """A battery is not bought to raise the peak, nor to waste energy up to a threshold."""
+    """Whether the site could enter the variant without raising its peak or its import.
+
+    No battery is bought to do either. The peak is allowed a rise of 5%.
+    """
     large_enough = not variant.reduction or import_kwh > variant.reduction.above_kwh
     return large_enough and variant.lowest_peak_kw < peak_kw * 1.05
 
@@ -122,7 +127,11 @@ def _compile(variant: _Variant, metered: Metered, applies_today: bool) -> Charge
 
 
 def _limit(peaks: Peaks, period: str, kw: float, metered: Metered, applies_today: bool) -> None:
-    """Hold a period's yearly peak a hair under `kw`, but never shut out a site that is on it."""
+    """Limit a period's yearly peak to just under `kw`.
+
+    If the variant applies today and the site's own peak lies right on `kw`, the limit is that peak,
+    so that buying no battery stays possible.
+    """
     limit_kw, own_kw = max(kw, 0.0) * (1 - HAIR), max(metered.peak_kw(period))
     on_boundary = applies_today and limit_kw < own_kw <= kw * (1 + HAIR)
     peaks.limit(period, own_kw if on_boundary else limit_kw)

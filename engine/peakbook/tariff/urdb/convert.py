@@ -1,4 +1,7 @@
-"""Import a tariff from the OpenEI Utility Rate Database (URDB) into the tariff's tables."""
+"""Turn a record of the OpenEI Utility Rate Database (URDB) into a tariff's tables.
+
+The record's hourly schedules become rows of Periods, and its rate structures become prices.
+"""
 
 import re
 from collections.abc import Iterator
@@ -118,6 +121,7 @@ def _hours(period: int, day: list[int]) -> Hours:
 
 
 def read_urdb(path: Path) -> Tariff:
+    """The tariff in a URDB file. Each field that is not modelled becomes one of its warnings."""
     record = read_record(path)
     is_net_metered = _is_net_metered(record)
     energy_periods, energy_prices = _energy(record, is_net_metered)
@@ -184,7 +188,11 @@ def _energy(record: Record, is_net_metered: bool) -> tuple[list[Row], list[Row]]
 
 
 def _nested_tiers_in_line(record: Record, tiers: list[UrdbTier]) -> list[UrdbTier]:
-    """A free tier in kWh/kW that is followed by tiers in kWh is only the heading of these."""
+    """The tiers as one sequence, where the record nests some within another.
+
+    A first tier in kWh/kW with no price, followed by tiers in kWh, only says where those end. It is
+    dropped, and the last of them takes its end.
+    """
     if len({"/" in tier.unit for tier in tiers if tier.end}) > 1:
         message = "tiers in kWh are taken to lie within the first tier in kWh/kW. Check them."
         record.warn("energyratestructure", message)
