@@ -42,7 +42,7 @@ def lay_out(page):
 @pytest.fixture
 def books(open_in_calc, tmp_path):
     path = tmp_path / "book.xlsx"
-    path.write_bytes(build((Sheet("Main site", "", lay_out),)))
+    path.write_bytes(build((Sheet("Main site", "", lay_out, key="main_site"),)))
     book = xlwings_book(open_in_calc(path))
     sheet = book.sheets["Main site"]
     return SimpleNamespace(live=LiveBook(book), closed=ClosedBook(path), book=book, sheet=sheet)
@@ -123,7 +123,7 @@ def test_rows_typed_beneath_a_table_count_but_the_next_heading_does_not(books):
 
 def test_a_row_beneath_an_input_table_after_an_empty_row_is_refused(open_in_calc, tmp_path):
     path = tmp_path / "inputs.xlsx"
-    path.write_bytes(build((Sheet("Inputs", "", AllInputs(Finance).lay_out),)))
+    path.write_bytes(build((Sheet("Inputs", "", AllInputs(Finance).lay_out, key="inputs"),)))
     book = xlwings_book(open_in_calc(path))
     table = LiveBook(book).read_table("depreciation_schedule")
     book.sheets["Inputs"].range((table.row + len(table.rows) + 1, 2)).value = 0.5

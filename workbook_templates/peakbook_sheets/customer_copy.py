@@ -6,7 +6,7 @@ Nothing is taken out of the vendor's workbook, so nothing can be left behind in 
 from pathlib import Path
 
 from peakbook.errors import InputError, Problem
-from peakbook_sheets import runner, template
+from peakbook_sheets import format_version, runner, template
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.kit.page import Sheet
@@ -22,11 +22,13 @@ _PEAKS = Sheet(
     series.MONTHS.lay_out,
     widths=(16, 22, 22),
     landscape=False,
+    key="monthly_peaks",
 )
 
 
 def save_customer_copy(book: Book, target: Path) -> None:
     """A quote that is not current, or that offers nothing, is refused."""
+    format_version.bring_up_to_date(book)
     _check_current(book)
     words, figures = proposal.read(book)
     stored = series.read(book)

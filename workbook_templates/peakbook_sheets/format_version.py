@@ -1,29 +1,36 @@
 """The version of the workbook's format, and the steps from older ones.
 
-Adding an input needs no new version: a workbook lists the inputs that it was built with, and the
-others take their defaults. A version is for changing what an existing name or heading means.
+Adding an input or a column needs no new version, and neither does rewording: a workbook lists the
+inputs and the words that it was built with. A version is for a change that an earlier release
+would misread, since every release refuses a format that is newer than its own.
+
+Format 1 does not list its words, which `book/format_1_wording.toml` holds instead. Format 2 does.
 """
 
 from collections.abc import Callable
 
 from peakbook.errors import InputError, Problem
-from peakbook_sheets.book.port import Book, value_of
+from peakbook_sheets.book.port import FORMAT_CELL, Book, value_of
 
-NAME = "peakbook_format"
-CURRENT = 1
-# By version: what turns a workbook of that version into one of the next.
+NAME = FORMAT_CELL
+CURRENT = 2
+# By version: what turns a workbook of that version into one of the next. Format 1 needs no step.
+# It is read as it stands and keeps its version, so the release that made it can still run it.
 MIGRATIONS: dict[int, Callable[[Book], None]] = {}
 
 
 def bring_up_to_date(book: Book) -> None:
+    """Refuse a workbook that this release cannot read, and migrate one that needs it."""
     version = value_of(book, NAME)
     if not isinstance(version, float) or version < 1:
+        # Without its version, an upgrade could not read the workbook either.
         message = 'This is not a Peakbook workbook, or its hidden sheet "Run record" was deleted.'
         remedy = "Make one with New workbook or `peakbook new`, and copy your inputs into it."
         raise InputError(Problem("", message, remedy))
     if version > CURRENT:
         message = f"The workbook is in format {version:g}, and this Peakbook reads up to {CURRENT}."
-        raise InputError(Problem("", message, "Upgrade Peakbook."))
+        raise InputError(Problem("", message, "Install a newer Peakbook."))
     for older in range(int(version), CURRENT):
-        MIGRATIONS[older](book)
-        book.write(NAME, [[older + 1.0]])
+        if older in MIGRATIONS:
+            MIGRATIONS[older](book)
+            book.write(NAME, [[older + 1.0]])

@@ -19,7 +19,7 @@ from peakbook.tariff.price_reader import read_prices
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets import format_version
 from peakbook_sheets.book.input_cells import InputReader, write_inputs
-from peakbook_sheets.book.port import Book, value_of
+from peakbook_sheets.book.port import UPGRADE, Book, value_of
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit.canvas import CURRENCY
 from peakbook_sheets.registry import Registration, registration
@@ -60,7 +60,7 @@ def run_study(
     entry = registration(name or start.first_study(book))
     if book.read(f"{entry.prefix}_status") is None:
         message = f"This workbook was made before Peakbook had the study {entry.label}."
-        raise InputError(Problem("", message, "Copy your inputs into a new workbook."))
+        raise InputError(Problem("", message, f"For a copy that has it, {UPGRADE}."))
     reader = InputReader(book)
     with _reporting_failure(book, entry, reader):
         progress.report("Reading the workbook")

@@ -67,7 +67,9 @@ def _samples() -> list[Sample]:
 
 
 def _page(canvas: Canvas, title: str, purpose: str) -> Page:
-    return Page(canvas, Sheet(title, purpose, lambda page: None, (28, *[13] * 7), landscape=False))
+    # No run ever looks for these sheets, so their keys need not outlast a rewording.
+    key, widths = title.lower().replace(" ", "_"), (28, *[13] * 7)
+    return Page(canvas, Sheet(title, purpose, lambda page: None, widths, landscape=False, key=key))
 
 
 def _show_function(page: Page, function: CellFunction, is_live: bool) -> None:

@@ -183,4 +183,5 @@ SHEET = Sheet(
     "Close this workbook afterwards, without saving it.",
     _layout,
     widths=(38, 16, 70, 4),
+    key="self_test",
 )

@@ -9,9 +9,10 @@ from peakbook.errors import InputError, InputPath, Problem, Problems
 from peakbook.parameters import Declaration, Parameters, declarations, describe
 from peakbook_sheets.book.cell_values import as_cell
 from peakbook_sheets.book.input_names import SPARE_ROWS, columns_of, input_name, surroundings_name
-from peakbook_sheets.book.port import NOT_CALCULATED, Block, Book, Cell, missing
+from peakbook_sheets.book.port import NOT_CALCULATED, UPGRADE, Block, Book, Cell, missing
 from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.book.watch_list import inputs_built_with
+from peakbook_sheets.book.wording import as_built
 
 _NOTE_WIDTH = 70
 # A spreadsheet leaves "50.000" as text where it comes from another locale than its own.
@@ -50,7 +51,7 @@ class InputReader:
                     else self._typed(block.value, declared, at)
                 )
             elif any(built == name for built, _ in self._built_with):
-                self.problems.found += missing(name, declared.label).problems
+                self.problems.found += missing(name, declared.label, is_input=True).problems
         return found
 
     def parsed(self, group: type[Parameters], path: InputPath, prefix: str = "") -> Any:
@@ -76,10 +77,12 @@ class InputReader:
     def _rows(
         self, name: str, declared: Declaration, block: Block, path: InputPath
     ) -> list[dict[str, Cell]]:
-        across, columns = _positions(declared, block), columns_of(declared)
-        for column in columns.values():
-            if column.name not in across and (name, column.label) in self._built_with:
-                message = f'The table {declared.label} has lost its column "{column.label}".'
+        headings, columns = _headings(self.book, name, declared), columns_of(declared)
+        across = _positions(headings, block)
+        for key, column in columns.items():
+            if key not in across and (key in headings or (name, key) in self._built_with):
+                heading = headings.get(key, column.label)
+                message = f'The table {declared.label} has lost its column "{heading}".'
                 self.problems.add(block.address(), message, "Restore it, under that heading.")
         self._refuse_stray_rows(name, declared, block, across)
         rows: list[dict[str, Cell]] = []
@@ -151,22 +154,33 @@ def write_input_table(
 ) -> None:
     """Where rows were only edited, they stay in place and the other columns are not touched."""
     block = book.read_table(name) if isinstance(were, tuple) and len(were) == len(rows) else None
-    across = _positions(declared, block) if block else {}
+    headings = _headings(book, name, declared)
+    across = _positions(headings, block) if block else {}
     columns: dict[str, list[Cell]] = {}
     for key, column in columns_of(declared).items():
         cells = [_as_typed(getattr(row, key)) for row in rows]
-        if block is None:
-            columns[column.label] = [*cells, *[None] * SPARE_ROWS]
+        if key not in headings:
+            if any(getattr(row, key) != column.default for row in rows):
+                message = f'The table {declared.label} was made without "{column.label}".'
+                raise InputError(Problem("", message, f"For a copy that has it, {UPGRADE}."))
+        elif block is None:
+            columns[headings[key]] = [*cells, *[None] * SPARE_ROWS]
         elif cells != [_as_typed(getattr(row, key)) for row in were]:  # type: ignore[attr-defined]
             by_row = dict(zip(_filled_rows(block, across), cells, strict=True))
-            columns[column.label] = [by_row.get(down) for down in range(1, len(block.rows))]
+            columns[headings[key]] = [by_row.get(down) for down in range(1, len(block.rows))]
     if columns:
         book.write_table(name, columns)
 
 
-def _positions(declared: Declaration, block: Block) -> dict[str, int]:
+def _headings(book: Book, name: str, declared: Declaration) -> dict[str, str]:
+    """The workbook's own heading for each declared column that it was built with."""
+    labels = {key: column.label for key, column in columns_of(declared).items()}
+    return {key: text for key, text in as_built(book, name, labels).items() if key in labels}
+
+
+def _positions(headings: dict[str, str], block: Block) -> dict[str, int]:
     """Where in a table each declared column stands. The user may add and move columns."""
-    found = {key: block.position_of(column.label) for key, column in columns_of(declared).items()}
+    found = {key: block.position_of(heading) for key, heading in headings.items()}
     return {key: position for key, position in found.items() if position is not None}
 
 

@@ -20,6 +20,10 @@ Columns = Mapping[str, Sequence[Cell]]
 
 # What a closed file gives for a formula that no spreadsheet program has worked out yet.
 NOT_CALCULATED = "#NOT_CALCULATED"
+# The name of the cell that holds the version of the workbook's format.
+FORMAT_CELL = "peakbook_format"
+# The remedy wherever a workbook lacks something that today's template has.
+UPGRADE = "press Upgrade, or run `peakbook upgrade BOOK.xlsx -o OUT.xlsx`"
 LAST_ROW = 1_048_576
 # The empty rows that are kept between a table and whatever stands beneath it.
 TABLE_GAP = 2
@@ -91,15 +95,13 @@ class Book(Protocol):
         """Unhide the sheet that holds a named range, and bring it to the front if asked."""
 
 
-def missing(name: str, label: str = "") -> InputError:
+def missing(name: str, label: str = "", *, is_input: bool = False) -> InputError:
+    """The refusal for a deleted range or table. An upgrade restores any but the user's inputs."""
     what = f"{label} (named {name})" if label else name
-    return InputError(
-        Problem(
-            "",
-            f"The workbook has lost the range or table {what}.",
-            "Undo its deletion, or copy your inputs into a new workbook.",
-        )
-    )
+    remedy = f"Undo its deletion. Or, for a copy with your inputs on fresh sheets, {UPGRADE}."
+    if is_input:
+        remedy = "Undo its deletion, or copy your inputs into a new workbook."
+    return InputError(Problem("", f"The workbook has lost the range or table {what}.", remedy))
 
 
 def value_of(book: Book, name: str) -> Cell:

@@ -1,6 +1,6 @@
 """The workbook under construction: what its sheets share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -47,6 +47,8 @@ class Canvas:
         # By defined name, or by `table.column` for the cells under a header.
         self.places: dict[str, Place] = {}
         self.watched: list[Watched] = []
+        # Each table's headings and each set of phrases, by name and key. The Run record lists them.
+        self.wording: dict[str, Mapping[str, str]] = {}
         # Chart titles that hold the currency, which must stand in cells. The last sheet has them.
         self.live_texts: list[str] = []
         # Steps that wait until every sheet is laid out, such as drawing charts.

@@ -27,4 +27,10 @@ def _layout(page: Page) -> None:
         page.skip()
 
 
-CHOICES = Sheet("Input list", "The numeric inputs that a study can vary.", _layout, backstage=True)
+CHOICES = Sheet(
+    "Input list",
+    "The numeric inputs that a study can vary.",
+    _layout,
+    backstage=True,
+    key="input_list",
+)

@@ -108,7 +108,7 @@ class InputTable:
         table.lay_out(page)
         for across, column in enumerate(columns):
             _validate(page, page.canvas.places[table[column.name]], column, with_help=True)
-            page.canvas.watched.append(Watched(name, column.label, page.study))
+            page.canvas.watched.append(Watched(name, column.name, page.study))
             if self.fold_columns and column.advanced:
                 page.folded_columns.add(across)
         _name_surroundings(page, name, page.canvas.places[table[columns[0].name]], len(columns))

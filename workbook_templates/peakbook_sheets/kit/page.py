@@ -1,7 +1,7 @@
 """One sheet of the template, laid out from top to bottom."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -29,15 +29,13 @@ class Sheet:
     backstage: bool = False
     # Whether the third row says if the study's results are current.
     banner: bool = True
+    # Stored in workbooks and in the add-in's ribbon, so it stays as it is if the title is reworded.
+    key: str = field(kw_only=True)
 
     @property
     def anchor(self) -> str:
-        return anchor_of(self.title)
-
-
-def anchor_of(title: str) -> str:
-    """The name of a sheet's title cell, by which it is found even after it is renamed."""
-    return "sheet_" + "_".join(title.lower().replace("-", " ").split())
+        """The name of the title's cell, by which the sheet is found even after it is renamed."""
+        return f"sheet_{self.key}"
 
 
 class Part(Protocol):

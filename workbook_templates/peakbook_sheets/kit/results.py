@@ -9,10 +9,13 @@ from peakbook_sheets.book.port import Book
 from peakbook_sheets.book.row_heights import ROW_HEIGHT, height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.phrases import Phrases
 from peakbook_sheets.kit.tables import Heat, heat_map
 from peakbook_sheets.words.studies import with_labels
 
 UNDEFINED = "undefined"
+# A check compares the word that a run writes with the one that a formula gives.
+_PHRASES = Phrases("figure_phrases", undefined=UNDEFINED)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Figures:
         return f"{self.prefix}_{self.figures[key].key}"
 
     def lay_out(self, page: Page) -> None:
+        page.add(_PHRASES)
         for key, figure in self.figures.items():
             row = page.line(figure.label, figure.unit, figure.note)
             look = {"num_format": figure.number_format, "bold": figure.bold, "shrink": True}
@@ -56,7 +60,7 @@ class Figures:
             raise ValueError(f"{self.prefix} has no figures {sorted(unknown)}")
         for key, figure in self.figures.items():
             cell = as_cell(values.get(key, ""))
-            rows = [[UNDEFINED if cell is None else cell]]
+            rows = [[_PHRASES.in_book(book)["undefined"] if cell is None else cell]]
             if not figure.formula:
                 book.write(self[key], rows)
             elif key in values:

@@ -9,6 +9,7 @@ from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.port import TABLE_GAP, Book
 from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.book.watch_list import WHOLE_TABLE, Watched
+from peakbook_sheets.book.wording import as_built
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Place, column_reference
 from peakbook_sheets.kit.page import Page
@@ -35,7 +36,10 @@ def heat_map(page: Page, place: Place, heat: Heat) -> None:
 
 @dataclass(frozen=True)
 class Column:
-    """`formula` may hold `{key}` for another column's cell in the same row."""
+    """A column of a table. `key` is stored in workbooks and never changes; `header` may.
+
+    `formula` may hold `{key}` for another column's cell in the same row.
+    """
 
     key: str
     header: str
@@ -81,6 +85,20 @@ class Table:
         """A column, for a formula."""
         return column_reference(self.name, self.columns[key].header)
 
+    def span(self, first: str, last: str) -> str:
+        """The columns from one to another, for a formula."""
+        left, right = (self.reference(key).removeprefix(self.name) for key in (first, last))
+        return f"{self.name}[{left}:{right}]"
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """This release's headings, by column key."""
+        return {key: column.header for key, column in self.columns.items()}
+
+    def headings_in(self, book: Book) -> Mapping[str, str]:
+        """The headings that a workbook was built with. It may lack a column that came later."""
+        return as_built(book, self.name, self.headings)
+
     def write(self, book: Book, **columns: Iterable[Any]) -> None:
         """Replace the rows. For a formula column, give what the formula comes to."""
         cells = {key: as_cells(values) for key, values in columns.items()}
@@ -88,9 +106,14 @@ class Table:
         if len(lengths) != 1 or not cells.keys() <= self.columns.keys():
             raise ValueError(f"{self.name} needs its own columns, all of one length")
         empty = [None] * lengths.pop()
-        plain = {c.header: cells.get(c.key, empty) for c in self.columns.values() if not c.formula}
+        plain, worked_out = {}, {}
+        for key, heading in self.headings_in(book).items():
+            # A column that this release no longer has is emptied, so that no old figure is left.
+            if key not in self.columns or not self.columns[key].formula:
+                plain[heading] = cells.get(key, empty)
+            elif key in cells:
+                worked_out[heading] = cells[key]
         book.write_table(self.name, plain)
-        worked_out = {self.columns[k].header: cells[k] for k in cells if self.columns[k].formula}
         if worked_out:
             book.cache_table(self.name, worked_out)
 
@@ -119,6 +142,8 @@ class Table:
         page.sheet.set_row(top, max(heights) + 2)
         if self.watched:
             page.canvas.watched.append(Watched(self.name, WHOLE_TABLE, page.study))
+        else:
+            page.canvas.wording[self.name] = self.headings
         if self.freeze:
             page.freeze(top + 1)
         page.row = top + 1 + self.rows + TABLE_GAP

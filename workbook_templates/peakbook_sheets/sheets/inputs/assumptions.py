@@ -30,4 +30,9 @@ def layout(page: Page) -> None:
     page.add(AllInputs(MeterOptions, METER_PREFIX))
 
 
-SHEET = Sheet("Assumptions", "What the battery must do, and how its worth is counted.", layout)
+SHEET = Sheet(
+    "Assumptions",
+    "What the battery must do, and how its worth is counted.",
+    layout,
+    key="assumptions",
+)

@@ -98,6 +98,7 @@ SHEET = Sheet(
     layout,
     widths=_WIDTHS,
     landscape=False,
+    key="data_check",
 )
 
 

@@ -43,6 +43,7 @@ SHEET = Sheet(
     layout,
     widths=(22, 16, 16, 16, 16, 16),
     landscape=False,
+    key="load",
 )
 
 
@@ -55,7 +56,7 @@ def read(reader: InputReader) -> Load:
     options = read_options(reader) or MeterOptions()
     block = reader.book.read_table(_TABLE.name, onwards=True)
     if block is None:
-        raise missing(_TABLE.name, "of meter readings")
+        raise missing(_TABLE.name, "of meter readings", is_input=True)
     _refuse_unreadable(block)
     load = read_rows(block.rows, options, block.sheet, block.row, block.column)
     return _with_import_notes(load, block, reader.book, options)

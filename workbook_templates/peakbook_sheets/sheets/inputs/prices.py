@@ -41,6 +41,7 @@ SHEET = Sheet(
     layout,
     widths=(26, 16, 10, 16, 16, 16),
     landscape=False,
+    key="prices",
 )
 
 
@@ -53,7 +54,7 @@ def read(reader: InputReader) -> PriceSeries | None:
     options = read_options(reader)
     block = reader.book.read_table(_TABLE.name, onwards=True)
     if block is None and any(n == _TABLE.name for n, _ in inputs_built_with(reader.book)):
-        raise missing(_TABLE.name, "of prices")
+        raise missing(_TABLE.name, "of prices", is_input=True)
     if block is None or all(cell is None for row in block.rows[1:] for cell in row):
         return None
     refuse_uncalculated(block)

@@ -9,19 +9,20 @@ from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import CURRENCY
 from peakbook_sheets.kit.inputs import Inputs
-from peakbook_sheets.kit.page import Page, Sheet, anchor_of
+from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.registry import STUDIES, Registration
+from peakbook_sheets.sheets.inputs import assumptions, load, tariff, technologies
 
 _STATUS = Lines("last_run", look="headline")
 _PROBLEMS = Lines("last_problems", 20, "warning", width=115, verbatim=True)
 _LINKS, _TARGETS, _GO = "last_problem_links", "last_problem_cells", "Go to cell"
 _LAST_STEP, _FIRST_STUDY = "start_last_step", "start_study"
 _STEPS = {
-    "Load": "Press Import meter file, or paste a year of meter readings.",
-    "Tariff": "Type the prices from the site's bill.",
-    "Technologies": "Replace the example figures with a vendor's.",
-    "Assumptions": "Check the discount rate, and set any limits.",
+    load.SHEET: "Press Import meter file, or paste a year of meter readings.",
+    tariff.SHEET: "Type the prices from the site's bill.",
+    technologies.SHEET: "Replace the example figures with a vendor's.",
+    assumptions.SHEET: "Check the discount rate, and set any limits.",
 }
 _COLOURS = (
     (
@@ -38,10 +39,10 @@ def layout(page: Page) -> None:
     page.add(_STATUS)
     _lay_out_problems(page)
     page.heading("What to do")
-    for number, (title, step) in enumerate(_STEPS.items(), 1):
+    for number, (sheet, step) in enumerate(_STEPS.items(), 1):
         link = page.format("label", font_color=style.INPUT_INK, underline=1)
-        target = f"internal:{anchor_of(title)}"
-        page.sheet.write_url(page.row, 0, target, link, f"{number}. {title}")
+        target = f"internal:{sheet.anchor}"
+        page.sheet.write_url(page.row, 0, target, link, f"{number}. {sheet.title}")
         _explain(page, step)
     page.put(page.row, 0, None, "label", bold=True)
     page.name(_LAST_STEP, page.row, 0)
@@ -95,6 +96,7 @@ SHEET = Sheet(
     "Peakbook finds which battery a site should buy, and its worth.",
     layout,
     landscape=False,
+    key="start",
 )
 
 

@@ -44,6 +44,7 @@ SHEET = Sheet(
     "Select a cell in a table to see its help.",
     layout,
     widths=(32, 24, 14, 21, 12, 15, 12, 12, 11, 11, 11, 11, 11, 15),
+    key="tariff",
 )
 
 

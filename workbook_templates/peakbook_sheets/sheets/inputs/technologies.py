@@ -22,4 +22,5 @@ SHEET = Sheet(
     "The batteries on offer. Size picks the best, unless Assumptions names one.",
     layout,
     widths=(24, *[12] * 10),
+    key="technologies",
 )

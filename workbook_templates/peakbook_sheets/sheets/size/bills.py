@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from peakbook.case import Case
-from peakbook.errors import InputPath
 from peakbook.parameters import declarations
 from peakbook.sizing.result import Sizing
 from peakbook.tariff.applicable import terms_of
@@ -16,33 +15,46 @@ from peakbook_sheets.book.input_names import columns_of
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
+from peakbook_sheets.kit.canvas import column_reference
 from peakbook_sheets.kit.inputs import as_number, input_column
 from peakbook_sheets.kit.page import Page, Sheet
+from peakbook_sheets.kit.phrases import Phrases
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.size import invoices
 
-_TODAY, _BASELINE, _AFTER = "Today", "Best scheme, no battery", "With the battery"
-_YEAR = "Year"
+# The totals pick their lines by these texts.
+_PHRASES = Phrases(
+    "bills_phrases",
+    today="Today",
+    baseline="Best scheme, no battery",
+    after="With the battery",
+    year="Year",
+)
+_TODAY, _BASELINE, _AFTER, _YEAR = (_PHRASES[key] for key in ("today", "baseline", "after", "year"))
 _ENERGY_KINDS = ("energy", "export")
 _MONEY = "{currency}"
 # So that a quantity times the price that is shown gives the amount.
 _EXACT = "#,##0.00####"
 
 
-def _price_inputs() -> dict[InputPath, str]:
-    """Each input that can hold a price, by its path without a row, with a formula for its value."""
-    found: dict[InputPath, str] = {}
+def _price_inputs() -> dict[str, str]:
+    """A formula for the value of each input that can hold a price, by name or `table.column`."""
+    found: dict[str, str] = {}
     for name, declared in declarations(Tariff).items():
         if declared.unit.startswith(_MONEY):
-            found[name,] = name
+            found[name] = name
         for key, column in columns_of(declared).items():
             if column.unit.startswith(_MONEY):
-                found[name, key] = f"INDEX({input_column(Tariff, name, key)},{{row}})"
+                found[f"{name}.{key}"] = f"INDEX({input_column(Tariff, name, key)},{{row}})"
     return found
 
 
 _PRICE_INPUTS = _price_inputs()
+# A line names its price input by its place in the CHOOSE below, which a new input would shift.
+_PRICE_NUMBERS = Phrases(
+    "bills_price_inputs", **{name: str(number) for number, name in enumerate(_PRICE_INPUTS, 1)}
+)
 _TYPED = f'=IF({{input}}>0,CHOOSE({{input}},{",".join(_PRICE_INPUTS.values())}),"")'
 _PRICE = f"=IF({{input}}>0,IFERROR({as_number('{typed}')},{{at_run}}),{{at_run}})"
 LINES = Table(
@@ -65,6 +77,7 @@ LINES = Table(
     Column("typed", "Price as typed", _EXACT, formula=_TYPED),
 )
 _SHOWN_COLUMNS = 10
+_MONTHS_TABLE, _MONTH = "bills_months", Column("month", "Month")
 
 
 def _sum(bill: str, key: str = "", equals: str = "") -> str:
@@ -74,7 +87,8 @@ def _sum(bill: str, key: str = "", equals: str = "") -> str:
 
 def _of_month(bill: str) -> str:
     in_year = _sum(bill, "month", f'"{_YEAR}"')
-    return f"={_sum(bill, 'month', '{month}')}+{in_year}/ROWS(bills_months[Month])"
+    months = column_reference(_MONTHS_TABLE, _MONTH.header)
+    return f"={_sum(bill, 'month', '{month}')}+{in_year}/ROWS({months})"
 
 
 def _saving(part: str) -> str:
@@ -84,8 +98,8 @@ def _saving(part: str) -> str:
 
 
 MONTHLY = Table(
-    "bills_months",
-    Column("month", "Month"),
+    _MONTHS_TABLE,
+    _MONTH,
     Column("peak_before", "Peak today", style.ONE_PLACE, "kW"),
     Column("peak_after", "Peak with the battery", style.ONE_PLACE, "kW"),
     Column("import_before", "Import today", style.WHOLE, "kWh"),
@@ -141,7 +155,7 @@ def layout(page: Page) -> None:
         "A price with a cell under Price from follows that cell, and so does the Cash flow sheet. "
         "Quantities, tax factors and other prices change only with a new run.",
     )
-    page.add(LINES)
+    page.add(_PHRASES, _PRICE_NUMBERS, LINES)
     page.sheet.repeat_rows(page.canvas.places[LINES["name"]].row - 1)
     page.folded_columns.update(range(_SHOWN_COLUMNS, len(LINES.columns)))
 
@@ -151,15 +165,16 @@ SHEET = Sheet(
     "The first year's bill, without and with the battery, at today's prices and with taxes.",
     layout,
     widths=(36, 22, 12, 14, 13, 13, 14, 12, 14, 14),
+    key="bills",
 )
 
 
 def write(book: Book, case: Case, sizing: Sizing) -> None:
     reader = InputReader(book)
     reader.values(Tariff, ("tariff",))
-    bills = {_TODAY: sizing.before, _BASELINE: sizing.baseline, _AFTER: sizing.after}
+    bills = {"today": sizing.before, "baseline": sizing.baseline, "after": sizing.after}
     if sizing.baseline.lines == sizing.before.lines:
-        del bills[_BASELINE]
+        del bills["baseline"]
     LINES.write_rows(
         book, [row for each in bills.items() for row in _lines(*each, case.tariff, reader)]
     )
@@ -187,8 +202,9 @@ def write(book: Book, case: Case, sizing: Sizing) -> None:
     )
 
 
-def _lines(label: str, bill: Bill, tariff: Tariff, reader: InputReader) -> Iterator[dict[str, Any]]:
+def _lines(key: str, bill: Bill, tariff: Tariff, reader: InputReader) -> Iterator[dict[str, Any]]:
     """Taxes are a factor on each line and not lines of their own, so that they follow its price."""
+    phrases, price_numbers = _PHRASES.in_book(reader.book), _PRICE_NUMBERS.in_book(reader.book)
     terms = terms_of(tariff, bill.scheme, 0)
     factors = {kind: terms.tax_factor(kind) for kind in ("energy", "demand", "fixed")}
     if tariff.export_credit == "net metering":
@@ -196,20 +212,20 @@ def _lines(label: str, bill: Bill, tariff: Tariff, reader: InputReader) -> Itera
     for line in bill.lines:
         if line.kind == "tax":
             continue
-        source = tuple(step for step in line.path[1:] if isinstance(step, str))
-        is_live = source in _PRICE_INPUTS and line.path in reader.places
+        source = ".".join(step for step in line.path[1:] if isinstance(step, str))
+        is_live = source in price_numbers and line.path in reader.places
         factor = factors.get(line.kind, 1.0)
         yield {
             **line._asdict(),
-            "bill": label,
-            "month": _YEAR if line.month is None else MONTHS[line.month],
+            "bill": phrases[key],
+            "month": phrases["year"] if line.month is None else MONTHS[line.month],
             "amount": line.amount,
             "tax_factor": factor,
             "total": line.amount * factor,
             "cell": reader.places[line.path] if is_live else None,
             "part": "energy" if line.kind in _ENERGY_KINDS else "other",
             "at_run": line.price,
-            "input": list(_PRICE_INPUTS).index(source) + 1 if is_live else 0,
+            "input": int(price_numbers[source]) if is_live else 0,
             "row": reader.table_rows.get(line.path[:-1]),
             "typed": line.price if is_live else "",
         }

@@ -75,6 +75,7 @@ SHEET = Sheet(
     "The engine's figures at the last run of Size, and what its charts draw.",
     layout,
     backstage=True,
+    key="chart_data",
 )
 
 

@@ -70,6 +70,7 @@ SHEET = Sheet(
     "The first year, interval by interval. Charging is negative. Only the first page prints.",
     layout,
     widths=(18, 11, 12, 13, 12, 16, 15, 3, 25, 25, 25),
+    key="dispatch",
 )
 
 

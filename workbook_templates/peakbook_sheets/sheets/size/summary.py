@@ -192,7 +192,9 @@ def layout(page: Page) -> None:
     page.add(_METHOD)
 
 
-SHEET = Sheet("Summary", "Which battery to buy, and what it is worth.", layout, _WIDTHS, False)
+SHEET = Sheet(
+    "Summary", "Which battery to buy, and what it is worth.", layout, _WIDTHS, False, key="summary"
+)
 
 
 def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> None:

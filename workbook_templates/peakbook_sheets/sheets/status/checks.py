@@ -61,6 +61,7 @@ SHEET = Sheet(
     layout,
     widths=(64, 16, 16, 14, 14),
     landscape=False,
+    key="checks",
 )
 
 

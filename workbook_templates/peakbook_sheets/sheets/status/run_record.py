@@ -13,7 +13,14 @@ import numpy as np
 from peakbook.text.cells import ERROR_TEXTS
 from peakbook_sheets import format_version
 from peakbook_sheets.book.port import Block, Book, Cell, serial, value_of
-from peakbook_sheets.book.watch_list import FILLED_CELLS, WHOLE_TABLE, Watched, watch_list
+from peakbook_sheets.book.watch_list import (
+    FILLED_CELLS,
+    WATCH_RANGE,
+    WHOLE_TABLE,
+    Watched,
+    watch_list,
+)
+from peakbook_sheets.book.wording import WORDING_RANGE, heading_of
 from peakbook_sheets.kit.canvas import column_reference
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.tables import Column, Table
@@ -39,13 +46,14 @@ def layout(page: Page) -> None:
     page.skip()
     _headers(page, "Input", "Column", "Study", "Start or checksum", "Count or tolerance", "Changed")
     count = len(page.canvas.watched)
-    page.name("record_inputs", page.row, 0, count, 3)
+    page.name(WATCH_RANGE, page.row, 0, count, 3)
     page.name("record_owners", page.row, 2, count)
     page.name("record_spans", page.row, 3, count, 2)
     page.name("record_changed", page.row, 5, count)
     for watched in page.canvas.watched:
         _lay_out_watch(page, watched)
     page.skip()
+    _lay_out_wording(page)
     page.add(_COPY)
 
 
@@ -53,8 +61,9 @@ SHEET = Sheet(
     "Run record",
     "Peakbook's own notes, by which it flags results that are out of date. Do not edit them.",
     layout,
-    widths=(34, 24, 18, 18, 18, 10, 40),
+    widths=(34, 34, 18, 18, 18, 10, 40),
     backstage=True,
+    key="run_record",
 )
 
 
@@ -65,20 +74,20 @@ def note_inputs(book: Book) -> None:
     digests = {owner: hashlib.sha256() for owner in (_CASE, *(each.prefix for each in STUDIES))}
     tables: dict[str, Block | None] = {}
     for watched in watch_list(book):
-        is_table = watched.header not in ("", FILLED_CELLS)
+        is_table = watched.column not in ("", FILLED_CELLS)
         if is_table and watched.name not in tables:
             tables[watched.name] = book.read_table(watched.name)
         block = tables[watched.name] if is_table else book.read(watched.name)
-        if watched.header == WHOLE_TABLE:
+        if watched.column == WHOLE_TABLE:
             total, tolerance = checksum(block.rows[1:] if block else [])
             spans.append([total, tolerance])
             text = f"{total:.3f}"
-        elif watched.header == FILLED_CELLS:
+        elif watched.column == FILLED_CELLS:
             filled = sum(cell is not None for row in (block.rows if block else ()) for cell in row)
             spans.append([float(filled), None])
             text = str(filled)
         else:
-            cells = _cells(block, watched.header)
+            cells = _cells(book, block, watched)
             spans.append([len(copy) + 1.0, float(len(cells))])
             copy += cells
             text = repr([f"{cell:.12g}" if isinstance(cell, float) else cell for cell in cells])
@@ -136,10 +145,11 @@ def _weighed_as(cell: Cell) -> float:
     return len(cell) if isinstance(cell, str) and cell not in ERROR_TEXTS else 0
 
 
-def _cells(block: Block | None, header: str) -> list[Cell]:
-    if block is None or not header:
+def _cells(book: Book, block: Block | None, watched: Watched) -> list[Cell]:
+    if block is None or not watched.column:
         return [block.value] if block else []
-    across = block.position_of(header)
+    heading = heading_of(book, watched.name, watched.column)
+    across = block.position_of(heading) if heading else None
     return [] if across is None else [row[across] for row in block.rows[1:]]
 
 
@@ -150,6 +160,19 @@ def _studies_in(book: Book) -> list[str]:
 def _headers(page: Page, *headers: str) -> None:
     for column, header in enumerate(headers):
         page.put(page.row, column, header, "header")
+    page.skip()
+
+
+def _lay_out_wording(page: Page) -> None:
+    # The copy grows with the inputs, so it stands last, and is not laid out yet.
+    wording = {**page.canvas.wording, _COPY.name: _COPY.headings}
+    rows = [(name, key, text) for name, texts in wording.items() for key, text in texts.items()]
+    _headers(page, "Table or phrases", "Key", "Worded as")
+    page.name(WORDING_RANGE, page.row, 0, len(rows), 3)
+    for row in rows:
+        for column, text in enumerate(row):
+            page.sheet.write_string(page.row, column, text, page.format())
+        page.skip()
     page.skip()
 
 
@@ -175,21 +198,23 @@ def _lay_out_study(page: Page, label: str, prefix: str) -> None:
 
 def _lay_out_watch(page: Page, watched: Watched) -> None:
     row, name = page.row, watched.name
-    for column, text in enumerate((name, watched.header, watched.study or _CASE)):
+    for column, text in enumerate((name, watched.column, watched.study or _CASE)):
         page.put(row, column, text)
     first, second = f"$D${row + 1}", f"$E${row + 1}"
-    if watched.header == WHOLE_TABLE:
+    if watched.column == WHOLE_TABLE:
         data = f"{name}[]"
         numbers = f"IF(ISNUMBER({data}),{data}+1,IF(ISTEXT({data}),LEN({data}),0))"
         down, across = (f"({axis}({data})-MIN({axis}({data})))" for axis in ("ROW", "COLUMN"))
         total = f"SUM({numbers}*(MOD({down}*37+{across}*11,100)-49.5))"
         formula = f"{{=IFERROR(IF(ABS({total}-{first})>{second},1,0),1)}}"
         page.sheet.write_array_formula(row, 5, row, 5, formula, page.format(), "")
-    elif watched.header == FILLED_CELLS:
+    elif watched.column == FILLED_CELLS:
         filled = f"ROWS({name})*COLUMNS({name})-COUNTBLANK({name})"
         page.put(row, 5, f"=IFERROR(IF({filled}={first},0,1),1)")
     else:
-        now = column_reference(name, watched.header) if watched.header else name
+        now = name
+        if watched.column:
+            now = column_reference(name, page.canvas.wording[name][watched.column])
         copy = _COPY.reference("value")
         then = f"INDEX({copy},{first}):INDEX({copy},{first}+{second}-1)"
         # An empty cell equals 0, but does not mean the same.

@@ -74,7 +74,7 @@ def _write(book: Book, case: Case, _: None, result: Audit) -> None:
 
 
 STUDY = Study(
-    (Sheet("Audit", "The same case solved twice, by independent methods.", _layout),),
+    (Sheet("Audit", "The same case solved twice, by independent methods.", _layout, key="audit"),),
     run=lambda case, _: audit(case),
     write=_write,
     to_dict=Audit.to_dict,

@@ -110,6 +110,7 @@ STUDY = Study(
             layout,
             _WIDTHS,
             landscape=False,
+            key="break_even",
         ),
     ),
     run=break_even_curves,

@@ -139,6 +139,7 @@ STUDY = Study(
             layout,
             _WIDTHS,
             landscape=False,
+            key="catalogue",
         ),
     ),
     run=choose_product,

@@ -137,7 +137,16 @@ def _summary(result: Comparison) -> tuple[str, list[tuple[str, str]]]:
 
 
 STUDY = Study(
-    (Sheet("Compare", "Every technology at its own best size.", layout, _WIDTHS, False),),
+    (
+        Sheet(
+            "Compare",
+            "Every technology at its own best size.",
+            layout,
+            _WIDTHS,
+            False,
+            key="compare",
+        ),
+    ),
     run=lambda case, _: compare(case, all_cores=True),
     write=write,
     to_dict=Comparison.to_dict,

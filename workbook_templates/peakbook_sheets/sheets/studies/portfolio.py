@@ -139,7 +139,15 @@ def _with_meter_options(reader: InputReader, inputs: PortfolioInputs) -> Portfol
 
 
 STUDY = Study(
-    (Sheet("Portfolio", "Every meter file of a folder, sized and ranked.", layout, _WIDTHS),),
+    (
+        Sheet(
+            "Portfolio",
+            "Every meter file of a folder, sized and ranked.",
+            layout,
+            _WIDTHS,
+            key="portfolio",
+        ),
+    ),
     run=size_portfolio,
     write=write,
     to_dict=Portfolio.to_dict,

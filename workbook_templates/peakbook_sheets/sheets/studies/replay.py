@@ -224,6 +224,7 @@ STUDY = Study(
             "from the site's own days.",
             _layout,
             widths=(34, *[14.0] * 8),
+            key="controller",
         ),
     ),
     run=_run,

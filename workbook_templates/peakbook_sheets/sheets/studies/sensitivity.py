@@ -162,12 +162,20 @@ def _run(case: Case, inputs: SensitivityInputs) -> Sensitivity:
 
 STUDY = Study(
     (
-        Sheet("Sensitivity", "Which inputs matter, one at a time.", layout, _WIDTHS, False),
+        Sheet(
+            "Sensitivity",
+            "Which inputs matter, one at a time.",
+            layout,
+            _WIDTHS,
+            False,
+            key="sensitivity",
+        ),
         Sheet(
             "Sensitivity data",
             "What the curves on Sensitivity are drawn from.",
             lambda page: page.add(*_DRAWN.values()),
             backstage=True,
+            key="sensitivity_data",
         ),
     ),
     run=_run,

@@ -13,6 +13,7 @@ from peakbook.sizing.result import Sizing
 from peakbook.storage.services import Services
 from peakbook.storage.technology import Technology
 from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.wording import heading_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import quoted
 from peakbook_sheets.kit.inputs import as_number, input_column, number_format
@@ -174,8 +175,8 @@ def write(book: Book, case: Case, sizing: Sizing) -> None:
 def _row_in_table(book: Book, name: str) -> int | None:
     """The table may hold empty rows, which the case does not."""
     table = book.read_table("technologies")
-    if table is None:
+    heading = heading_of(book, "technologies", "name")
+    if table is None or heading is None or (column := table.position_of(heading)) is None:
         return None
-    column = table.rows[0].index(declarations(Technology)["name"].label)
     rows = enumerate(table.rows[1:], 1)
     return next((row for row, cells in rows if str(cells[column]).strip() == name), None)

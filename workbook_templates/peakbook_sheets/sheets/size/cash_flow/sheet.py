@@ -200,6 +200,7 @@ SHEET = Sheet(
     "the dispatch stay as last solved. Inflows are positive, and fall at year ends.",
     layout,
     widths=(32, 13, *[_YEAR_WIDTH] * (PRINTED_YEARS + 1)),
+    key="cash_flow",
 )
 
 

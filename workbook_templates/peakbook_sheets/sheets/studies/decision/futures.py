@@ -32,7 +32,7 @@ def _layout(page: Page) -> None:
     page.canvas.watched[:] = [
         each
         for each in page.canvas.watched
-        if (each.name, each.header) != ("decision_futures", "Probability")
+        if (each.name, each.column) != ("decision_futures", "probability")
     ]
     page.add(InputTable(DecisionInputs, "levels"), InputTable(DecisionInputs, "alternatives"))
     page.heading("Stability areas")
@@ -51,6 +51,7 @@ SHEET = Sheet(
     _layout,
     widths=(36, 12, 12, 14, 14, 14, 32),
     landscape=False,
+    key="futures",
 )
 LOADS_SHEET = Sheet(
     "Future loads",
@@ -60,6 +61,7 @@ LOADS_SHEET = Sheet(
     widths=(22, 16, 16, 16, 16, 16),
     landscape=False,
     banner=False,
+    key="future_loads",
 )
 
 
@@ -76,7 +78,7 @@ def with_loads(reader: InputReader, inputs: DecisionInputs) -> DecisionInputs:
 def _read_load(book: Book, heading: str, row: int) -> Load:
     block = book.read_table(_LOADS.name, onwards=True)
     if block is None:
-        raise missing(_LOADS.name, "of future loads")
+        raise missing(_LOADS.name, "of future loads", is_input=True)
     path = ("decision", "futures", row, "load")
     if not any(cell is not None for cells in block.rows[1:] for cell in cells):
         remedy = "Paste the load there, or clear this cell."

@@ -270,6 +270,7 @@ SHEET = Sheet(
     "with perfect foresight; Controller shows what a real one keeps of that.",
     _layout,
     widths=_WIDTHS,
+    key="decision",
 )
 CHECKS = (
     Check(

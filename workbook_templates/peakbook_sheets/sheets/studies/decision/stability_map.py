@@ -75,7 +75,9 @@ def _layout(page: Page) -> None:
         page.canvas.places[f"{_ROWS}.row{down}"] = page.canvas.places[_ROWS].one_row(down)
 
 
-SHEET = Sheet("Map data", "The points of the map on Decision.", _layout, backstage=True)
+SHEET = Sheet(
+    "Map data", "The points of the map on Decision.", _layout, backstage=True, key="map_data"
+)
 
 
 def write(book: Book, decision: Decision) -> None:

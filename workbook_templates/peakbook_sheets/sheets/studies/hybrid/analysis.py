@@ -98,6 +98,7 @@ SHEET = Sheet(
     layout,
     widths=(27, 15, 15, 15, 4, 15, 15, 15, 15),
     landscape=False,
+    key="hybrid_analysis",
 )
 
 

@@ -54,6 +54,7 @@ SHEET = Sheet(
     "The engine's figures at the last run of Hybrid, and what its charts draw.",
     layout,
     backstage=True,
+    key="hybrid_chart_data",
 )
 
 

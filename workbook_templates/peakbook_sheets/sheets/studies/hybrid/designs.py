@@ -7,7 +7,9 @@ from peakbook.hybrid.result import HybridDesign, HybridSizing
 from peakbook_sheets.book.cell_values import as_cells
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.kit import style
+from peakbook_sheets.kit.canvas import quoted
 from peakbook_sheets.kit.page import Page
+from peakbook_sheets.kit.phrases import Phrases
 from peakbook_sheets.kit.results import UNDEFINED
 from peakbook_sheets.kit.tables import Column, Table
 
@@ -20,7 +22,9 @@ ROLES = {
 }
 _FIRST_COLUMN = 2
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
-_NONE, _ACCEPTED = "–", "Meets the limits"
+_NONE = "–"
+# The optimum's column turns green while its verdict is this text.
+_PHRASES = Phrases("hybrid_phrases", accepted="Meets the limits")
 
 CASH = Table(
     "hybrid_cash",
@@ -133,7 +137,8 @@ class SideBySide:
         across = list(ROLES).index("optimum")
         optimum = page.here(top, _FIRST_COLUMN + across, page.row - top)
         verdict = page.address(_ROWS[0].name, across=across)
-        page.highlight(optimum, f'={verdict}="{_ACCEPTED}"', style.GOOD_FILL)
+        page.add(_PHRASES)
+        page.highlight(optimum, f"={verdict}={quoted(_PHRASES['accepted'])}", style.GOOD_FILL)
         page.skip()
 
 
@@ -158,11 +163,11 @@ def _formula(page: Page, row: _Row, role: str, across: int) -> str:
     return f'=IF(COUNT({CASH.reference(role)})=0,"",{worked_out})'
 
 
-def _figures(design: HybridDesign | None) -> dict[str, Any]:
+def _figures(design: HybridDesign | None, accepted: str) -> dict[str, Any]:
     if design is None:
         return {"verdict": "None found"}
     figures = design.to_dict() | {
-        "verdict": design.objection or _ACCEPTED,
+        "verdict": design.objection or accepted,
         "losses": -design.loss_cost,
         "irr": UNDEFINED if design.irr is None else design.irr,
         "payback_years": "never" if design.payback_years is None else design.payback_years,
@@ -175,7 +180,8 @@ def _figures(design: HybridDesign | None) -> dict[str, Any]:
 
 
 def write(book: Book, result: HybridSizing) -> None:
-    columns = [_figures(result.designs.get(role)) for role in ROLES]
+    accepted = _PHRASES.in_book(book)["accepted"]
+    columns = [_figures(result.designs.get(role), accepted) for role in ROLES]
     for row in _ROWS:
         cells = as_cells(column.get(row.key, "" if row.formula else None) for column in columns)
         (book.cache if row.formula else book.write)(row.name, [cells])

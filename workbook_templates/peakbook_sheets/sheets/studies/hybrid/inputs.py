@@ -40,4 +40,5 @@ SHEET = Sheet(
     layout,
     widths=(30, 12, 12, 12, 12, 12, 12, 12, 12, 13, 13),
     landscape=False,
+    key="hybrid_inputs",
 )

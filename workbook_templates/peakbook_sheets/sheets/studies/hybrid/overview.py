@@ -115,6 +115,7 @@ SHEET = Sheet(
     layout,
     _WIDTHS,
     landscape=False,
+    key="hybrid",
 )
 
 

@@ -78,6 +78,7 @@ SHEET = Sheet(
     "the supercapacitors, and a high one to the battery.",
     layout,
     _WIDTHS,
+    key="hybrid_search",
 )
 
 

@@ -141,4 +141,5 @@ SHEET = Sheet(
     "Every cell of the lookup table, each an optimisation of its own.",
     _lay_out_cells,
     (12.5,) * 16,
+    key="lookup_cells",
 )

@@ -20,16 +20,15 @@ from peakbook_sheets.sheets.studies.lookup.cells import AXES, CELLS, FACTS, FIGU
 
 MOST_ROWS_SHOWN, MOST_COLUMNS_SHOWN = 21, 11
 OUTSIDE = "not in the table"
-_FIGURE, _DEFAULT_FIGURE = "lookup_map_figure", "Net present value"
+_FIGURE, _DEFAULT_FIGURE = "lookup_map_figure", "npv"
 _FIGURE_FOUND = f"MATCH({_FIGURE},{cells.HEADERS},0)"
 _VERDICT = "lookup_picked_verdict"
 # The map's heading, choice of figure and header row, which a table over one input hides.
 _MAP_HEAD, _MAP_HEAD_HEIGHTS = "lookup_map_head", (22, 17, 6, 44)
 # LibreOffice counts the header into a table's bare name, and Excel does not.
-_ALL_CELLS = f"{CELLS.name}[[Row value]:[Result]]"
+_ALL_CELLS = CELLS.span("row_value", "verdict")
 _WIDTH = FACTS["column_count"]
-_POSITION_BY_HEADER = {c.header.casefold(): at for at, c in enumerate(CELLS.columns.values(), 1)}
-_DEFAULT_POSITION = _POSITION_BY_HEADER[_DEFAULT_FIGURE.casefold()]
+_DEFAULT_POSITION = list(CELLS.columns).index(_DEFAULT_FIGURE) + 1
 
 
 def _position(side: str) -> str:
@@ -174,8 +173,10 @@ def write(book: Book, result: Lookup) -> None:
 
 def _write_map(book: Book, result: Lookup, rows: list[dict[str, Any]]) -> int:
     """Returns the place of the map's figure among the columns of the cells."""
-    position = _POSITION_BY_HEADER.get(str(value_of(book, _FIGURE)).casefold(), _DEFAULT_POSITION)
-    key, width = list(CELLS.columns)[position - 1], len(result.cells[0])
+    headings = CELLS.headings_in(book)
+    keys = {heading.casefold(): key for key, heading in headings.items()}
+    key = keys.get(str(value_of(book, _FIGURE)).casefold(), _DEFAULT_FIGURE)
+    position, width = list(headings).index(key) + 1, len(result.cells[0])
     down = _spread(result.rows, MOST_ROWS_SHOWN) if result.columns else []
     across = _spread(result.columns, MOST_COLUMNS_SHOWN) if result.columns else []
     body = [[rows[row * width + column][key] for column, _ in across] for row, _ in down]
@@ -218,7 +219,7 @@ def _lay_out_map(page: Page) -> None:
     page.heading("Map")
     row = page.row
     page.put(row, 0, "Figure to show", "label")
-    page.span(row, 1, 2, _DEFAULT_FIGURE, "input")
+    page.span(row, 1, 2, CELLS.headings[_DEFAULT_FIGURE], "input")
     page.name(_FIGURE, row, 1)
     choices = [column.header for column in FIGURES]
     page.sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})

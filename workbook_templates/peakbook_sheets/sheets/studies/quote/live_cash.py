@@ -6,7 +6,7 @@ from peakbook.finance import measures
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.book.row_heights import ROW_HEIGHT
 from peakbook_sheets.kit import style
-from peakbook_sheets.kit.canvas import CURRENCY, quoted
+from peakbook_sheets.kit.canvas import CURRENCY, column_reference, quoted
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
@@ -27,12 +27,13 @@ def _table(stored: Table) -> Table:
     def money(key: str, header: str, formula: str = "") -> Column:
         return Column(key, header, _DASHED, "{currency}", formula)
 
-    years, net = stored.reference("year"), f"{stored.name}[Net cash]"
+    net_cash = money("net", "Net cash", "=" + "+".join(f"{{{key}}}" for key in PARTS))
+    years, net = stored.reference("year"), column_reference(stored.name, net_cash.header)
     return Table(
         stored.name,
         YEAR,
         *(money(key, header) for key, header in PARTS.items()),
-        money("net", "Net cash", "=" + "+".join(f"{{{key}}}" for key in PARTS)),
+        net_cash,
         Column("factor", "Discount factor", "0.0000", formula=f"=1/(1+{RATE})^{{year}}"),
         money("discounted", "Present value", "={net}*{factor}"),
         money("cumulative", "Cumulative cash", f'=SUMIF({years},"<="&{{year}},{net})'),
@@ -98,6 +99,7 @@ SHEET = Sheet(
     _layout,
     widths=(27, 10, 10, 9, 11, 12, 10, 10, 9, 13, 15),
     landscape=False,
+    key="cash_flow",
 )
 
 

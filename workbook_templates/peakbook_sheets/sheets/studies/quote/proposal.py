@@ -150,7 +150,12 @@ def layout(page: Page) -> None:
 
 
 SHEET = Sheet(
-    "Quote", "What a battery costs at this site, and what it saves.", layout, _WIDTHS, False
+    "Quote",
+    "What a battery costs at this site, and what it saves.",
+    layout,
+    _WIDTHS,
+    False,
+    key="quote",
 )
 
 

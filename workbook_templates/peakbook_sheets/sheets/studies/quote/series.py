@@ -96,7 +96,13 @@ def _layout(page: Page) -> None:
         page.add(table)
 
 
-SHEET = Sheet("Quote data", "What the quote's charts are drawn from.", _layout, backstage=True)
+SHEET = Sheet(
+    "Quote data",
+    "What the quote's charts are drawn from.",
+    _layout,
+    backstage=True,
+    key="quote_data",
+)
 
 
 def write(book: Book, series: ProposalSeries | None) -> None:
@@ -118,8 +124,8 @@ def read(book: Book) -> ProposalSeries | None:
 
 def _read_table(book: Book, table: Table) -> Columns:
     block, columns = book.read_table(table.name), {}
-    for key, column in table.columns.items():
-        if block is None or (across := block.position_of(column.header)) is None:
+    for key, heading in table.headings_in(book).items():
+        if block is None or (across := block.position_of(heading)) is None:
             raise missing(table.name)
         columns[key] = [row[across] for row in block.rows[1:]]
     return columns

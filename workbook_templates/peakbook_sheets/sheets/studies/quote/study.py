@@ -87,6 +87,7 @@ STUDY = Study(
             "Whom the quote is for, and what it offers. Press Quote after a change.",
             _lay_out_inputs,
             widths=(24, 26, 16, 14, 14, 14, 14),
+            key="quote_inputs",
         ),
         series.SHEET,
     ),
