@@ -1,8 +1,13 @@
-"""Write the blank workbook and docs/inputs.md again. Run it after changing an input or a sheet."""
+"""Write the files that are made from the declarations. Run it after changing an input or a sheet.
+
+They are the blank workbook, docs/inputs.md and the engine's list of released labels.
+"""
 
 from pathlib import Path
 
+from peakbook.parameters import LABELS_FILE
 from peakbook_sheets.inputs_page import inputs_page
+from peakbook_sheets.label_list import label_list
 from peakbook_sheets.template import new_workbook
 
 HERE = Path(__file__).resolve().parent
@@ -10,3 +15,4 @@ HERE = Path(__file__).resolve().parent
 if __name__ == "__main__":
     new_workbook(HERE / "Peakbook.xlsx")
     (HERE.parent / "docs" / "inputs.md").write_text(inputs_page(), encoding="utf-8", newline="\n")
+    LABELS_FILE.write_text(label_list(), encoding="utf-8", newline="\n")

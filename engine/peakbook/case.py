@@ -39,7 +39,7 @@ class Site(Parameters):
         above=0,
     )
     load_scale: float = parameter(
-        1.0, "Load factor", "×", help="Multiplies the whole load.", above=0, advanced=True
+        1.0, "Load multiplier", "×", help="Multiplies the whole load.", above=0, advanced=True
     )
 
 

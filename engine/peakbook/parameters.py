@@ -4,10 +4,12 @@ A field made with `parameter()` is one input cell. A field made with `table()` h
 another `Parameters` class and becomes an Excel table.
 """
 
+import tomllib
 import types
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 from typing import Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
@@ -18,6 +20,8 @@ from peakbook.text.numbers import parse_number
 
 REQUIRED: Any = ...
 SHARE = "%"
+# Every label that an input has had. workbook_templates/regenerate.py adds each new one.
+LABELS_FILE = Path(__file__).with_name("released_labels.toml")
 _YES = {"yes", "y", "true", "on", "1", "x", "ja", "wahr", "oui", "vrai", "sí", "si", "verdadero"}
 _NO = {"no", "n", "false", "off", "0", "nein", "falsch", "non", "faux", "falso"}
 
@@ -41,6 +45,14 @@ class Declaration:
     optional: bool = False
     default: Any = REQUIRED
     row_type: "type[Parameters] | None" = None
+    # The name of the class that holds the input, under which LABELS_FILE lists it.
+    group: str = ""
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Today's label, then any earlier ones, which saved workbooks and formulas still use."""
+        released = released_labels().get(self.group, {}).get(self.name, ())
+        return tuple(dict.fromkeys((self.label, *released)))
 
     @property
     def is_number(self) -> bool:
@@ -172,9 +184,19 @@ def declarations(group: type[Parameters]) -> dict[str, Declaration]:
             if isinstance(declared, Declaration):
                 default = REQUIRED if field.is_required() else field.default
                 found[name] = replace(
-                    declared, name=name, default=default, **_type_facts(field.annotation)
+                    declared,
+                    name=name,
+                    group=group.__name__,
+                    default=default,
+                    **_type_facts(field.annotation),
                 )
     return found
+
+
+@cache
+def released_labels() -> dict[str, dict[str, list[str]]]:
+    """The labels in LABELS_FILE, by the name of the group and then of the input."""
+    return tomllib.loads(LABELS_FILE.read_text(encoding="utf-8"))
 
 
 def _type_facts(annotation: Any) -> dict[str, Any]:

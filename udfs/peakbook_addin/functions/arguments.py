@@ -2,8 +2,8 @@
 
 A tariff, technologies or settings come from a preset's name or from a block of cells. A block
 holds rows of name and value; further columns are free for units and notes. A row with a table's
-name alone begins that table: its header follows, and a blank row ends it. The workbook's labels
-do as well as the names.
+name alone begins that table: its header follows, and a blank row ends it. An input may be
+called by its name, by its label in the workbook, or by a label of an earlier release.
 """
 
 from collections.abc import Mapping, Sequence
@@ -230,7 +230,7 @@ def _known(block: Cells, cell: Cell, names: Mapping[str, str]) -> str:
 
 def _names(group: type[Parameters]) -> dict[str, str]:
     declared = declarations(group)
-    by_label = {each.label.casefold(): name for name, each in declared.items()}
+    by_label = {label.casefold(): name for name, each in declared.items() for label in each.labels}
     return by_label | {name: name for name in declared}
 
 

@@ -81,9 +81,12 @@ def _numbers(costs: Cells) -> list[list[float]]:
             try:
                 rows[down][across] = parse_number(cell)
             except ValueError as error:
-                message = "It is blank." if cell is None else str(error).split(" Type a")[0]
                 where = f"costs, row {down + 1}, column {across + 1}"
-                problems.add(where, message, "Give only the costs, without their headings.")
+                if cell is None or (isinstance(cell, str) and cell[0].isalpha()):
+                    message = "It is blank." if cell is None else f'"{cell}" is not a number.'
+                    problems.add(where, message, "Give only the costs, without their headings.")
+                else:
+                    problems.add(where, str(error))
     del problems.found[_MOST_CELLS_NAMED:]
     problems.raise_if_any()
     return rows

@@ -11,6 +11,7 @@ from peakbook.load.synthetic import factory_load
 from peakbook.storage.rules import Rules
 from peakbook.storage.technology import Technology
 from peakbook.studies.lookup import LookupInputs
+from peakbook.studies.sweep.variables import EXACT_CAPPING, named_inputs
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets.declarations import Example
 from peakbook_sheets.examples.shaping import stretched_to
@@ -28,7 +29,7 @@ def example() -> Example:
         rules=Rules(objective="wear"),
     )
     table_7 = LookupInputs(
-        row_input="Exact peak capping", row_values="1%; 2.5%; 5%; 10%; 15%; 20%; 25%"
+        row_input=named_inputs()[EXACT_CAPPING].label, row_values="1%; 2.5%; 5%; 10%; 15%; 20%; 25%"
     )
     return Example(case, {"lookup": table_7})
 

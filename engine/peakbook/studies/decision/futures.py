@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import product
 
 from peakbook.case import Case
@@ -167,7 +168,12 @@ def _with_change(case: Case, change: str) -> Case:
 
 
 def _variable(case: Case, typed: str) -> Variable:
-    variable = variable_named(case, typed)
+    try:
+        variable = variable_named(case, typed)
+    except InputError as error:
+        # One cell may hold several changes, so the message says which name is at fault.
+        found = (replace(p, message=f'"{p.where}": {p.message}') for p in error.problems)
+        raise InputError(*found) from None
     if variable.name in _SET_BY_ALTERNATIVES:
         message = f"{variable.label} is settled by the alternatives, before the future is known."
         raise InputError(Problem("", message, "Change the Alternatives table instead."))
@@ -182,12 +188,6 @@ def _at(*path: str | int) -> Iterator[None]:
         yield
     except InputError as error:
         found = (
-            Problem(describe(place), _with_subject(each), each.remedy, place)
-            for each in error.problems
+            Problem(describe(place), each.message, each.remedy, place) for each in error.problems
         )
         raise InputError(*found) from None
-
-
-def _with_subject(problem: Problem) -> str:
-    is_unknown = problem.message.startswith(("There is no", "The table has no")) and problem.where
-    return f'"{problem.where}": {problem.message}' if is_unknown else problem.message

@@ -25,7 +25,7 @@ class Future(Parameters):
         at_least=0,
         at_most=1,
     )
-    load_scale: float = parameter(1.0, "Load factor", "×", help="Multiplies the load.", above=0)
+    load_scale: float = parameter(1.0, "Load multiplier", "×", help="Multiplies the load.", above=0)
     energy_price_scale: float = parameter(
         1.0, "Energy price factor", "×", help="Multiplies every price of energy.", at_least=0
     )

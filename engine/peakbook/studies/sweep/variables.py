@@ -14,6 +14,7 @@ from peakbook.tariff.period_masks import in_demand_windows
 SYSTEM_COST, ROUND_TRIP = "system_cost_scale", "round_trip_efficiency"
 EXACT_CAPPING = "exact_peak_capping"
 SIZES = ("energy_kwh", "power_kw")
+_COMPOSITE_GROUP = "Composites"
 
 # Inputs that have no cell of their own, but set several others for one technology.
 _COMPOSITES = {
@@ -23,6 +24,7 @@ _COMPOSITES = {
         "×",
         at_least=0,
         name=SYSTEM_COST,
+        group=_COMPOSITE_GROUP,
     ),
     ROUND_TRIP: Declaration(
         "Round-trip efficiency",
@@ -31,6 +33,7 @@ _COMPOSITES = {
         at_least=0.01,
         at_most=1,
         name=ROUND_TRIP,
+        group=_COMPOSITE_GROUP,
     ),
     EXACT_CAPPING: Declaration(
         "Exact peak capping",
@@ -39,6 +42,7 @@ _COMPOSITES = {
         above=0,
         below=1,
         name=EXACT_CAPPING,
+        group=_COMPOSITE_GROUP,
     ),
 }
 _NO_EFFECT_ON_RESULTS = ("source_year", *declarations(SECTIONS["solving"]))
@@ -188,13 +192,16 @@ def named_inputs() -> dict[str, Declaration]:
 
 
 def variable_named(case: Case, typed: str, path: InputPath = ()) -> Variable:
-    """`typed` is a `--set` name or a label. Faults are reported at `path`, where it was typed."""
+    """The input that `typed` names: by its `--set` name, its label or an earlier label.
+
+    Faults are reported at `path`, which says where the name was typed.
+    """
     if not case.candidates:
         raise InputError(
             Problem("technologies", "There is no technology.", "Add a row.", ("technologies",))
         )
     known = named_inputs()
-    by_key = {_key(declared.label): name for name, declared in known.items()}
+    by_key = {_key(label): name for name, declared in known.items() for label in declared.labels}
     name = (by_key | {_key(name): name for name in known}).get(_key(typed), typed.strip())
     try:
         declared = known.get(name) or _cell_declaration(case, name, known)
