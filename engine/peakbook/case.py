@@ -9,6 +9,7 @@ from peakbook.errors import InputError, InputPath, Problem, Problems, suggest
 from peakbook.finance.assumptions import Finance
 from peakbook.load.billing_year import factor_for
 from peakbook.load.series import Load
+from peakbook.meter.load_input import LoadInput
 from peakbook.parameters import (
     SHARE,
     Conflict,
@@ -117,7 +118,7 @@ class Solving(Parameters):
 class Case(Parameters):
     """A site's load, its tariff, the technologies on offer and the assumptions."""
 
-    load: Load
+    load: LoadInput
     tariff: Tariff
     technologies: tuple[Technology, ...] = table("Technologies", help="The batteries on offer.")
     site: Site = Site()
