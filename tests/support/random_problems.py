@@ -102,9 +102,9 @@ def _charges(random, load_kw, month, step_hours, money, convex):
         buy = buy - money * 0.3 * (random.random(count) < 0.2)
     months = [np.flatnonzero(month == each) for each in np.unique(month)]
     sets = [np.arange(count), *months, np.flatnonzero(random.random(count) < 0.4)]
-    peaks = [Peak("peak", each) for each in sets if len(each) and random.random() < 0.6]
+    peaks = [Peak(("peak", None), each) for each in sets if len(each) and random.random() < 0.6]
     if random.random() < 0.15:
-        peaks.append(Peak("limit", np.arange(count), peak_kw * random.uniform(0.5, 1.1)))
+        peaks.append(Peak(("", None), np.arange(count), peak_kw * random.uniform(0.5, 1.1)))
     billed = []
     for index in range(len(peaks)):
         prices = money * random.uniform(0, 0.8, random.choice([1, 1, 1, 3]))

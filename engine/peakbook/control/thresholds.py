@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -31,9 +32,9 @@ class Thresholds:
     def __init__(
         self, design: Charges, grid_kw: Floats, charges: Charges, limit_kw: float | None
     ) -> None:
-        reached_kw = {peak.label: grid_kw[peak.intervals].max(initial=0) for peak in design.peaks}
-        limits_kw = {peak.label: peak.limit_kw for peak in design.peaks}
-        peaks_kw = [float(reached_kw.get(peak.label, 0)) for peak in charges.peaks]
+        reached_kw = {peak.key: grid_kw[peak.intervals].max(initial=0) for peak in design.peaks}
+        limits_kw = {peak.key: peak.limit_kw for peak in design.peaks}
+        peaks_kw = [float(reached_kw.get(peak.key, 0)) for peak in charges.peaks]
         self._levels = list(_levels(charges, peaks_kw, limits_kw))
         self._limit_kw = inf if limit_kw is None else limit_kw
 
@@ -65,7 +66,7 @@ class Thresholds:
 
 
 def _levels(
-    charges: Charges, peaks_kw: list[float], limits_kw: Mapping[str, float | None]
+    charges: Charges, peaks_kw: list[float], limits_kw: Mapping[Any, float | None]
 ) -> Iterator[_Level]:
     for billed in charges.billed_demands:
         planned_kw = max((share * peaks_kw[peak] for peak, share in billed.shares), default=0.0)
@@ -78,7 +79,7 @@ def _levels(
             else:
                 yield _Level(((peak, 1.0),), peaks_kw[peak], least_kw=covered_kw)
     for index, each in enumerate(charges.peaks):
-        if (limit_kw := limits_kw.get(each.label)) is not None:
+        if (limit_kw := limits_kw.get(each.key)) is not None:
             yield _Level(((index, 1.0),), limit_kw, most_kw=limit_kw)
 
 

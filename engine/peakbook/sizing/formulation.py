@@ -142,7 +142,7 @@ def _with_yearly_peak(charges: Charges, count: int, limit_kw: float | None) -> t
     """Charges that have a peak over all intervals, at most `limit_kw`, and that peak's index."""
     peaks = [*charges.peaks]
     if not any(len(peak.intervals) == count for peak in peaks):
-        peaks.append(Peak("Yearly peak", np.arange(count)))
+        peaks.append(Peak(("", None), np.arange(count)))
     index = next(at for at, peak in enumerate(peaks) if len(peak.intervals) == count)
     limits_kw = [kw for kw in (limit_kw, peaks[index].limit_kw) if kw is not None]
     peaks[index] = replace(peaks[index], limit_kw=min(limits_kw, default=None))

@@ -82,6 +82,21 @@ def test_it_holds_the_optimums_peaks_in_the_year_they_were_made_for(kind):
     )
 
 
+def test_the_name_of_a_period_changes_no_threshold():
+    def saving(name):
+        tariff = Tariff(
+            periods=[{"name": name, "from_time": "00:00", "to_time": "05:00"}],
+            demand_charges=[
+                {"name": "Demand", "price_per_kw": 20, "per": "month"},
+                {"name": "Night demand", "period": name, "price_per_kw": 5, "per": "month"},
+            ],
+        )
+        case = fixed_at(factory_case(tariff=tariff), 200, 100)
+        return earned_in(controller_of(case), case.year()).saving
+
+    assert saving("All hours") == pytest.approx(saving("Night"))
+
+
 def test_a_missed_peak_raises_the_threshold_until_the_month_ends():
     load_kw = np.full(8760, 100.0)
     load_kw[300::730] = 200

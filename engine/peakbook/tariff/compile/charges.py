@@ -15,7 +15,8 @@ from peakbook.arrays import Floats, Ints
 class Peak:
     """The highest import among some intervals of the year."""
 
-    label: str
+    # Its period and month, by which it is found in another year. "" is all hours, None all year.
+    key: tuple[str, int | None]
     intervals: Ints
     limit_kw: float | None = None
 

@@ -40,10 +40,8 @@ class Peaks:
         for index in alike:
             if (self.found[index].intervals == intervals).all():
                 return index
-        names = (row.name for row in self.tariff.periods if row.name.casefold() == period)
-        label = f"{next(names) if period else 'All hours'}, {_when(month)}"
         alike.append(len(self.found))
-        self.found.append(Peak(label, intervals))
+        self.found.append(Peak((period, month), intervals))
         return alike[-1]
 
 
