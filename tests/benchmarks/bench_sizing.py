@@ -54,7 +54,7 @@ def measure(full_solve_seconds):
     share = seconds / full_solve_seconds
     yield Row("100 equipment prices", seconds, share, "of a full solve", "under 0.1", share < 0.1)
 
-    imports = "import pandas, pyomo.environ, numba, highspy"
+    imports = "import pyomo.environ, numba, highspy"
     import_seconds, _ = timed(lambda: _python(imports), repeats=5)
     seconds, megabytes = timed(_whole_process, repeats=5)
     met = seconds < 1.5 * import_seconds + 1 and megabytes < 500
