@@ -43,3 +43,11 @@ def test_no_break_even_is_not_available():
 def test_a_long_table_points_to_the_button(monkeypatch):
     monkeypatch.setattr(case_arguments, "LONGEST_WAIT_SECONDS", 0.2)
     assert "press Lookup" in call("PB_LOOKUP", *CASE, "Power cost", "1 to 900 by 1")
+
+
+def test_a_formula_that_names_an_input_by_its_earlier_label_still_works():
+    wanted = sized("npv", load_scale=2)
+    assert wanted != pytest.approx(sized("npv", load_scale=1))
+    for label in ("Load factor", "Load multiplier"):
+        found = call("PB_LOOKUP", *CASE, label, 2.0, None, None, "npv")
+        assert found == pytest.approx(wanted)

@@ -19,7 +19,7 @@ from peakbook_sheets.sheets.inputs import load as load_sheet
 from peakbook_sheets.sheets.inputs.case_cells import read_case
 from peakbook_sheets.sheets.status import run_record
 from peakbook_sheets.template import new_book
-from peakbook_sheets.words.studies import with_labels
+from peakbook_sheets.words.labels import with_labels
 from support.small_cases import hourly_week
 
 

@@ -70,7 +70,8 @@ STUDIES = (
     ),
 )
 
-# The name is also that of a module in `peakbook_sheets.examples`, which has `example()`.
+# A name says which function makes it: "li" is made by `examples.li.example()`, and
+# "pelaez-galvanising" by `examples.pelaez.galvanising()`.
 EXAMPLES = {
     "factory": "A synthetic factory with monthly demand charges.",
     "martins": "An NMC battery sized by its wear cost, on a synthetic year.",
@@ -96,4 +97,5 @@ def example(name: str) -> "Example":
     key = name.strip().casefold()
     if key not in EXAMPLES:
         raise InputError(Problem(name, "There is no such example.", suggest(name, EXAMPLES)))
-    return import_module(f"peakbook_sheets.examples.{key.replace('-', '_')}").example()
+    module, _, function = key.replace("-", "_").partition("_")
+    return getattr(import_module(f"peakbook_sheets.examples.{module}"), function or "example")()

@@ -12,7 +12,7 @@ from peakbook.studies.sensitivity import SensitivityInputs, Varied
 from peakbook.studies.sweep.variables import SYSTEM_COST, named_inputs
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets.declarations import Example
-from peakbook_sheets.examples.shaping import stretched_to
+from peakbook_sheets.examples.factory import stretched_to
 
 _PRESETS = ("li-lithium-ion", "li-vanadium", "li-lead-acid", "li-flywheel")
 _MONDAY = np.datetime64("2025-05-26")

@@ -14,7 +14,7 @@ from peakbook.studies.lookup import LookupInputs
 from peakbook.studies.sweep.variables import EXACT_CAPPING, named_inputs
 from peakbook.tariff.sources import load_tariff
 from peakbook_sheets.declarations import Example
-from peakbook_sheets.examples.shaping import stretched_to
+from peakbook_sheets.examples.factory import stretched_to
 
 
 def example() -> Example:

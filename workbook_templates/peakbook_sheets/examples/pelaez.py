@@ -1,4 +1,4 @@
-"""A synthetic pickling line under the tariff, modules and finance of Peláez et al."""
+"""Three synthetic steel processes, under the tariff, modules and finance of Peláez et al."""
 
 from peakbook.case import Case, Site
 from peakbook.finance.assumptions import Finance
@@ -9,7 +9,19 @@ from peakbook.tariff.sources import load_tariff
 from peakbook_sheets.declarations import Example
 
 
-def example(process: str = "pickling", seconds: int = 14_400) -> Example:
+def example() -> Example:
+    return _steel_works("pickling", seconds=14_400)
+
+
+def galvanising() -> Example:
+    return _steel_works("galvanising", seconds=3600)
+
+
+def rolling_mill() -> Example:
+    return _steel_works("rolling mill", seconds=3600)
+
+
+def _steel_works(process: str, seconds: int) -> Example:
     case = Case(
         load=process_load(process, seconds=seconds),
         tariff=load_tariff("pelaez"),

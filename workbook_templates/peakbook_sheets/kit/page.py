@@ -11,6 +11,7 @@ from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Canvas, Place, currency_formula
 
 DEFAULT_WIDTH = 14.0
+GAP_HEIGHT = 6.0
 _A4 = 9
 _HEIGHTS = {"title": 30.0, "heading": 22.0}
 
@@ -70,8 +71,20 @@ class Page:
         for part in parts:
             part.lay_out(self)
 
+    def add_side_by_side(self, *tables: Part) -> None:
+        """Tables that begin in the same row, each at its own `first_column`. They end the sheet."""
+        top = self.row
+        for table in tables:
+            self.row = top
+            table.lay_out(self)
+
     def skip(self, rows: int = 1) -> None:
         self.row += rows
+
+    def gap(self) -> None:
+        """An empty row that is much lower than the others."""
+        self.sheet.set_row(self.row, GAP_HEIGHT)
+        self.skip()
 
     def heading(self, text: str, note: str = "") -> None:
         self.text(text, "heading")

@@ -11,7 +11,7 @@ from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.phrases import Phrases
 from peakbook_sheets.kit.tables import Heat, heat_map
-from peakbook_sheets.words.studies import with_labels
+from peakbook_sheets.words.labels import with_labels
 
 UNDEFINED = "undefined"
 # A check compares the word that a run writes with the one that a formula gives.

@@ -1,10 +1,21 @@
 """A sizing in words, for the Summary sheet and the terminal alike."""
 
+from peakbook.case import Case
 from peakbook.sizing.result import Sizing, SizingFigures
 
 
 def size_in_words(sizing: Sizing | SizingFigures) -> str:
     return f"{_amount(sizing.energy_kwh)} kWh and {_amount(sizing.power_kw)} kW"
+
+
+def subject_line(case: Case) -> str:
+    """The site, the tariff and the load that a sheet of results is about."""
+    parts = (
+        case.site.site_name,
+        case.tariff.tariff_name and f"Tariff: {case.tariff.tariff_name}",
+        f"Load: {case.load.source or 'as pasted'}",
+    )
+    return "  ·  ".join(part for part in parts if part)
 
 
 def headline(sizing: Sizing) -> str:
@@ -32,6 +43,11 @@ def headline(sizing: Sizing) -> str:
 
 def summary(sizing: Sizing) -> tuple[str, list[tuple[str, str]]]:
     """The headline and the key figures."""
+    return headline(sizing), key_figures(sizing)
+
+
+def key_figures(sizing: Sizing) -> list[tuple[str, str]]:
+    """Lines of label and text, for the terminal."""
 
     def money(amount: float, per: str = "") -> str:
         return f"{round(amount):,} {sizing.currency}{per}"
@@ -51,7 +67,7 @@ def summary(sizing: Sizing) -> tuple[str, list[tuple[str, str]]]:
             ("Internal rate of return", "undefined" if irr is None else f"{irr:.1%}"),
             ("Payback", "undefined" if payback is None else f"{payback:.1f} years"),
         ]
-    return headline(sizing), [*lines, ("Solved by", how_solved(sizing))]
+    return [*lines, ("Solved by", how_solved(sizing))]
 
 
 def how_solved(sizing: Sizing) -> str:

@@ -64,10 +64,7 @@ HEALTH = Table(
 
 def layout(page: Page) -> None:
     page.add(ENGINE)
-    top = page.row
-    for table in (WEEK, DURATION, DAILY, HEALTH):
-        page.row = top
-        page.add(table)
+    page.add_side_by_side(WEEK, DURATION, DAILY, HEALTH)
 
 
 SHEET = Sheet(

@@ -7,7 +7,7 @@ from peakbook_sheets.declarations import Study
 from peakbook_sheets.sheets.size import bills, chart_data, dispatch, summary
 from peakbook_sheets.sheets.size.cash_flow import sheet as cash_flow
 from peakbook_sheets.sheets.status import checks
-from peakbook_sheets.words import sizing as sizing_words
+from peakbook_sheets.words.sizing import headline, key_figures
 
 # Each has SHEET, CHECKS and write(book, case, sizing).
 _DETAILS = (bills, cash_flow, dispatch)
@@ -33,7 +33,7 @@ STUDY = Study(
     run=_run,
     write=_write,
     to_dict=lambda result: result[0].to_dict(),
-    summary=lambda result: sizing_words.summary(result[0]),
+    summary=lambda result: (headline(result[0]), key_figures(result[0])),
     after=("inspect",),
     checks=tuple(check for module in _DETAILS for check in module.CHECKS),
 )

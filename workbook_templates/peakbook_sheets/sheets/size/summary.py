@@ -1,7 +1,6 @@
 """The recommendation and its business case, for someone who reads nothing else."""
 
 from dataclasses import replace
-from typing import Any
 
 from peakbook.case import Case
 from peakbook.sizing.result import Sizing
@@ -14,12 +13,13 @@ from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.kit.tiles import Tile, Tiles
 from peakbook_sheets.registry import STUDIES
 from peakbook_sheets.sheets.size.bills import MONTHLY
 from peakbook_sheets.sheets.size.cash_flow.sheet import CUMULATIVE_CASH
 from peakbook_sheets.sheets.size.chart_data import DURATION, ENGINE, MONDAY, WEEK
 from peakbook_sheets.sheets.status import checks, run_record
-from peakbook_sheets.words import sizing as sizing_words
+from peakbook_sheets.words.sizing import headline, how_solved, subject_line
 
 _WIDTHS = (32, 16, 16, 16, 16, 16, 16)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
@@ -30,15 +30,14 @@ _HEADLINE = Lines("summary_headline", look="headline", width=sum(_WIDTHS))
 _WARNINGS = Lines("summary_warnings", 12, "warning", sum(_WIDTHS))
 _METHOD = Lines("summary_method", 2, "note", sum(_WIDTHS))
 
-# Label, formula, number format and unit.
-_TILES = (
-    ("Net present value", "=live_npv", style.MONEY, _MONEY),
-    ("Capacity", "=size_energy_kwh", _SIZE, "kWh"),
-    ("Power", "=size_power_kw", _SIZE, "kW"),
-    ("Investment", "=live_investment", style.MONEY, _MONEY),
-    ("Yearly benefit", "=summary_benefit", style.MONEY, f"{_MONEY}, ideal"),
-    ("IRR", "=live_irr", style.PERCENT, "a year"),
-    ("Payback", "=live_payback_years", "0.0", "years"),
+_TILES = Tiles(
+    Tile("Net present value", "=live_npv", style.MONEY, _MONEY),
+    Tile("Capacity", "=size_energy_kwh", _SIZE, "kWh"),
+    Tile("Power", "=size_power_kw", _SIZE, "kW"),
+    Tile("Investment", "=live_investment", style.MONEY, _MONEY),
+    Tile("Yearly benefit", "=summary_benefit", style.MONEY, f"{_MONEY}, ideal"),
+    Tile("IRR", "=live_irr", style.PERCENT, "a year"),
+    Tile("Payback", "=live_payback_years", "0.0", "years"),
 )
 
 
@@ -166,9 +165,9 @@ _SMALL_CHARTS = (
 def layout(page: Page) -> None:
     page.row -= 1
     page.add(_SUBJECT, _HEADLINE)
-    _gap(page)
-    _lay_out_tiles(page)
-    _gap(page)
+    page.gap()
+    page.add(_TILES)
+    page.gap()
     checks.colour_flag(page, page.row, 0)
     page.text(f"={checks.FLAG}", bold=True)
     page.add(_WARNINGS, Charts(_WEEK_CHART, height=330), Charts(*_SMALL_CHARTS, height=280))
@@ -200,14 +199,9 @@ SHEET = Sheet(
 def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> None:
     """`rounded` is None if no size in whole steps meets the limits."""
     starts = sizing.dispatch.starts.astype("datetime64[D]")
-    subject = (
-        case.site.site_name,
-        case.tariff.tariff_name and f"Tariff: {case.tariff.tariff_name}",
-        f"Load: {case.load.source or 'as pasted'}, {starts[0]} to {starts[-1]}",
-    )
-    _SUBJECT.write(book, "  ·  ".join(part for part in subject if part))
+    _SUBJECT.write(book, f"{subject_line(case)}, {starts[0]} to {starts[-1]}")
     advice = "" if sizing.has_battery else " Break-even finds the price at which one would."
-    _HEADLINE.write(book, sizing_words.headline(sizing) + advice)
+    _HEADLINE.write(book, headline(sizing) + advice)
     _WARNINGS.write(book, sizing.warnings)
     _BUSINESS.write(
         book,
@@ -225,7 +219,7 @@ def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> Non
     _SCHEMES.write_rows(book, rows)
     income = sizing.service_income or {"None is switched on": 0.0}
     _SERVICES.write(book, name=income, income=income.values())
-    _METHOD.write(book, [f"By {sizing_words.how_solved(sizing)}.", sizing.method_reason])
+    _METHOD.write(book, [f"By {how_solved(sizing)}.", sizing.method_reason])
 
 
 def refresh(book: Book) -> None:
@@ -252,27 +246,3 @@ def _lay_out_study_line(page: Page, prefix: str, line: SummaryLine) -> None:
     page.put(row, 1, value, "value", num_format=line.number_format)
     page.name(name, row, 1)
     page.name(f"{name}_note", row, 3)
-
-
-def _lay_out_tiles(page: Page) -> None:
-    for column, (label, formula, number_format, unit) in enumerate(_TILES):
-        fill, ink = (style.PALE, style.NAVY) if column else (style.NAVY, "#FFFFFF")
-        tile: dict[str, Any] = {
-            "bg_color": fill,
-            "font_color": ink,
-            "align": "center",
-            "shrink": True,
-        }
-        tile |= {"left": 5, "left_color": "#FFFFFF"} if column else {}
-        page.put(page.row, column, label, **tile)
-        big: dict[str, Any] = {"font_size": 18, "bold": True, "num_format": number_format}
-        page.put(page.row + 1, column, formula, **tile, **big)
-        page.put(page.row + 2, column, unit, **tile, font_size=9)
-    for height in (20, 28, 18):
-        page.sheet.set_row(page.row, height)
-        page.skip()
-
-
-def _gap(page: Page) -> None:
-    page.sheet.set_row(page.row, 6)
-    page.skip()

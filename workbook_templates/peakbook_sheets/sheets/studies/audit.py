@@ -8,7 +8,7 @@ from peakbook_sheets.kit import style
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.words.sizing import how_solved, size_in_words
+from peakbook_sheets.words.audit import headline, summary
 
 _A_YEAR = "{currency}/year"
 _HEADLINE = Lines("audit_headline", look="headline")
@@ -50,23 +50,9 @@ def _layout(page: Page) -> None:
     page.add(_SOLVES)
 
 
-def _summary(result: Audit) -> tuple[str, list[tuple[str, str]]]:
-    verdict = "confirms" if result.agrees else "DOES NOT CONFIRM"
-    headline = (
-        f"The full model {verdict} the result: the yearly costs differ by {result.difference:.4%}."
-    )
-    return headline, [
-        (
-            f"{each.annual_cost:,.2f} {each.currency} a year",
-            f"{size_in_words(each)}, by {how_solved(each)}",
-        )
-        for each in (result.fast, result.full)
-    ]
-
-
 def _write(book: Book, case: Case, _: None, result: Audit) -> None:
     fast, full = result.fast, result.full
-    _HEADLINE.write(book, _summary(result)[0])
+    _HEADLINE.write(book, headline(result))
     scale = max(abs(full.annual_cost), abs(full.bill_before)) / max(abs(full.annual_cost), 1)
     tolerance = (AUDIT_TOLERANCE + fast.gap + full.gap) * scale
     _COSTS.write(book, fast_cost=fast.annual_cost, full_cost=full.annual_cost, tolerance=tolerance)
@@ -78,7 +64,7 @@ STUDY = Study(
     run=lambda case, _: audit(case),
     write=_write,
     to_dict=Audit.to_dict,
-    summary=_summary,
+    summary=summary,
     after=("size",),
     checks=(
         Check(

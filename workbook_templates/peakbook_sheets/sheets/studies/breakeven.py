@@ -1,7 +1,5 @@
 """The value of an input at which a battery just pays."""
 
-import math
-
 from peakbook.case import Case
 from peakbook.studies.breakeven import (
     BreakEven,
@@ -18,6 +16,7 @@ from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.breakeven import headlines, summary
 
 _WIDTHS = (30, *[14] * 7)
 _MONEY = "{currency}"
@@ -68,7 +67,7 @@ def layout(page: Page) -> None:
 
 def write(book: Book, case: Case, inputs: BreakEvenInputs, result: BreakEvenCurves) -> None:
     variable, hurdle = result.free.variable, inputs.target_irr
-    _HEADLINE.write(book, _notes(result))
+    _HEADLINE.write(book, headlines(result))
     _WARNINGS.write(book, result.warnings)
     _ANSWERS.write_rows(book, [_answer(_HELD, result.held), _answer(_FREE, result.free)])
     rate = "" if hurdle is None else f" at the hurdle rate of {hurdle * 100:.4g}%"
@@ -95,13 +94,6 @@ def _answer(size: str, found: BreakEven) -> dict[str, object]:
     }
 
 
-def _notes(result: BreakEvenCurves) -> list[str]:
-    held, free = result.held, result.free
-    if held.value is not None and math.isclose(held.value, free.value or 0, rel_tol=1e-5):
-        return [f"{held.note} It is the same if the size is chosen again."]
-    return [held.note, free.note] if result.held_curve else [free.note]
-
-
 STUDY = Study(
     (
         Sheet(
@@ -116,6 +108,6 @@ STUDY = Study(
     run=break_even_curves,
     write=write,
     to_dict=BreakEvenCurves.to_dict,
-    summary=lambda result: (" ".join(_notes(result)), []),
+    summary=summary,
     inputs=BreakEvenInputs,
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.storage.catalogue import Catalogue
-from peakbook.studies.catalogue import ProductChoice, ProductOffer, choose_product
+from peakbook.studies.catalogue import ProductChoice, choose_product
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book, value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
@@ -17,7 +17,7 @@ from peakbook_sheets.kit.inputs import InputTable
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.words.sizing import size_in_words
+from peakbook_sheets.words.catalogue import headline, summary
 
 _PREFIX = "catalogue"
 _WIDTHS = (26, *[12] * 10, 16)
@@ -75,7 +75,7 @@ def layout(page: Page) -> None:
 
 
 def write(book: Book, case: Case, _: Catalogue, choice: ProductChoice) -> None:
-    _HEADLINE.write(book, _headline(choice))
+    _HEADLINE.write(book, headline(choice))
     _WARNINGS.write(book, choice.warnings)
     rows = [
         offer.to_dict()
@@ -112,25 +112,6 @@ def read_catalogue(path: Path, currency: str) -> Catalogue:
     return catalogue
 
 
-def _headline(choice: ProductChoice) -> str:
-    if choice.best:
-        return f"Offer {choice.best.name}: {_in_words(choice.best, choice.currency)}."
-    if choice.offers:
-        return "No product pays for itself at these prices."
-    return "No product is within the budget and the limits."
-
-
-def _in_words(offer: ProductOffer, currency: str) -> str:
-    point = offer.point
-    price, npv = (f"{money:,.0f} {currency}" for money in (point.investment, point.npv))
-    return f"{size_in_words(point)} for {price}, with a net present value of {npv}"
-
-
-def _summary(choice: ProductChoice) -> tuple[str, list[tuple[str, str]]]:
-    lines = [(offer.name, _in_words(offer, choice.currency)) for offer in choice.offers]
-    return _headline(choice), lines + [(name, "outside the limits") for name in choice.ruled_out]
-
-
 STUDY = Study(
     (
         Sheet(
@@ -145,7 +126,7 @@ STUDY = Study(
     run=choose_product,
     write=write,
     to_dict=ProductChoice.to_dict,
-    summary=_summary,
+    summary=summary,
     inputs=Catalogue,
     propose=lambda _, catalogue: catalogue if catalogue.products else Catalogue.invented(),
 )

@@ -1,7 +1,7 @@
 """Every technology at its own optimum, ranked."""
 
 from peakbook.case import Case
-from peakbook.studies.compare import Comparison, Contender, compare
+from peakbook.studies.compare import Comparison, compare
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
@@ -9,7 +9,7 @@ from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.words.sizing import size_in_words
+from peakbook_sheets.words.compare import headline, summary
 
 _WIDTHS = (24, 14, *[12] * 9)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
@@ -98,7 +98,7 @@ def layout(page: Page) -> None:
 
 
 def write(book: Book, case: Case, _: None, result: Comparison) -> None:
-    _HEADLINE.write(book, _headline(result))
+    _HEADLINE.write(book, headline(result))
     _WARNINGS.write(book, result.warnings)
     rows = [
         each.to_dict() | {"verdict": f"{rank}" if each.point.has_battery else "does not pay"}
@@ -108,32 +108,6 @@ def write(book: Book, case: Case, _: None, result: Comparison) -> None:
     _RANKING.write_rows(book, rows + unmet)
     _COSTS.write_rows(book, rows)
     _PEAKS.write_rows(book, rows)
-
-
-def _headline(result: Comparison) -> str:
-    if not result.ranking:
-        return "No technology can meet the limits."
-    best = result.ranking[0]
-    if not best.point.has_battery:
-        return "No technology pays for itself at these prices and within these limits."
-    if len(result.ranking) + len(result.unmet) == 1:
-        lead = f"{best.point.technology} is the only row on Technologies"
-    else:
-        lead = f"{best.point.technology} comes first"
-    return f"{lead}: {_in_words(best, result.currency)}."
-
-
-def _in_words(contender: Contender, currency: str) -> str:
-    if not contender.point.has_battery:
-        return "does not pay"
-    gain = contender.annual_gain
-    verb = "gain" if gain >= 0 else "lose"
-    return f"{size_in_words(contender.point)} {verb} {abs(gain):,.0f} {currency} a year"
-
-
-def _summary(result: Comparison) -> tuple[str, list[tuple[str, str]]]:
-    lines = [(each.point.technology, _in_words(each, result.currency)) for each in result.ranking]
-    return _headline(result), lines + [(name, "cannot meet the limits") for name in result.unmet]
 
 
 STUDY = Study(
@@ -150,5 +124,5 @@ STUDY = Study(
     run=lambda case, _: compare(case, all_cores=True),
     write=write,
     to_dict=Comparison.to_dict,
-    summary=_summary,
+    summary=summary,
 )

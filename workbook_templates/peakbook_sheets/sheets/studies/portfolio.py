@@ -17,11 +17,10 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.inputs import load as load_sheet
-from peakbook_sheets.words.sizing import size_in_words
+from peakbook_sheets.words.portfolio import headline, summary
 
 _WIDTHS = (38, *[13] * 11)
 _MONEY = "{currency}"
-_MOST_SITES_IN_A_TERMINAL = 20
 _HEADLINE = Lines("portfolio_headline", look="headline", width=sum(_WIDTHS))
 _WARNINGS = Lines("portfolio_warnings", 8, "warning", sum(_WIDTHS))
 _PAYBACKS = Table(
@@ -81,7 +80,7 @@ def layout(page: Page) -> None:
 
 
 def write(book: Book, case: Case, _: PortfolioInputs, portfolio: Portfolio) -> None:
-    _HEADLINE.write(book, _headline(portfolio))
+    _HEADLINE.write(book, headline(portfolio))
     _WARNINGS.write(book, portfolio.warnings)
     rows = [_row(site, portfolio.warnings) for site in portfolio.sites]
     _SITES.write_rows(book, rows)
@@ -106,33 +105,6 @@ def _row(site: SiteResult, told_above: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-def _headline(portfolio: Portfolio) -> str:
-    sized = [(site.today, site.second) for site in portfolio.sites if site.today and site.second]
-    if not sized:
-        return "No file could be sized."
-    today, second = (sum(point.npv > 0 for point in points) for points in zip(*sized, strict=True))
-    npv = sum(max(point.npv, 0) for point, _ in sized)
-    return (
-        f"A battery pays at {today:,} of {len(sized):,} sites today, worth {npv:,.0f} "
-        f"{portfolio.currency} in all, and at {second:,} in the second scenario."
-    )
-
-
-def _in_words(site: SiteResult, currency: str) -> str:
-    if not site.today or not site.today.has_battery:
-        return site.reason or "no battery pays"
-    return f"{size_in_words(site.today)}, net present value {site.today.npv:,.0f} {currency}"
-
-
-def _summary(portfolio: Portfolio) -> tuple[str, list[tuple[str, str]]]:
-    shown = [
-        site
-        for rank, site in enumerate(portfolio.sites)
-        if rank < _MOST_SITES_IN_A_TERMINAL or site.reason
-    ]
-    return _headline(portfolio), [(s.file, _in_words(s, portfolio.currency)) for s in shown]
-
-
 def _with_meter_options(reader: InputReader, inputs: PortfolioInputs) -> PortfolioInputs:
     options = load_sheet.read_options(reader)
     return inputs.changed(meter=options) if options else inputs
@@ -151,7 +123,7 @@ STUDY = Study(
     run=size_portfolio,
     write=write,
     to_dict=Portfolio.to_dict,
-    summary=_summary,
+    summary=summary,
     inputs=PortfolioInputs,
     read_undeclared=_with_meter_options,
     needs_load=False,

@@ -4,7 +4,7 @@ import numpy as np
 
 from peakbook.case import Case
 from peakbook.studies.replay.inputs import ReplayInputs
-from peakbook.studies.replay.result import Policy, Replay
+from peakbook.studies.replay.result import Replay
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Study, SummaryLine
 from peakbook_sheets.kit import style
@@ -13,6 +13,7 @@ from peakbook_sheets.kit.inputs import Inputs
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.replay import named_policies, summary
 
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _SIGNED_PERCENT = "+0%;-0%;0%"
@@ -133,24 +134,13 @@ def _layout(page: Page) -> None:
     )
     page.add(_METERED)
     page.heading("The charts' figures")
-    top = page.row
-    page.add(_CURVE)
-    page.row = top
-    page.add(_BEATEN)
+    page.add_side_by_side(_CURVE, _BEATEN)
 
 
 def _run(case: Case, inputs: ReplayInputs) -> Replay:
     from peakbook.studies.replay.study import replay
 
     return replay(case, inputs)
-
-
-def _named_policies(result: Replay) -> dict[str, Policy]:
-    return {
-        "As optimised, with no margins": result.as_optimised,
-        "The same battery, best margins": result.tuned,
-        "Recommended, capacity too": result.recommended,
-    }
 
 
 def _write(book: Book, case: Case, inputs: ReplayInputs, result: Replay) -> None:
@@ -166,7 +156,7 @@ def _write(book: Book, case: Case, inputs: ReplayInputs, result: Replay) -> None
         new_peak_chance=result.new_peak_chance,
     )
     _POLICIES.write_rows(
-        book, [{"name": name, **each.to_dict()} for name, each in _named_policies(result).items()]
+        book, [{"name": name, **each.to_dict()} for name, each in named_policies(result).items()]
     )
     held = {
         (0, 0): "either way",
@@ -197,25 +187,6 @@ def _write(book: Book, case: Case, inputs: ReplayInputs, result: Replay) -> None
     _CURVE.write(book, margin=margins, npv=npvs)
 
 
-def _summary(result: Replay) -> tuple[str, list[tuple[str, str]]]:
-    if not result.sizing.has_battery:
-        return result.headline, []
-    currency = result.sizing.currency
-    ideal = f"{result.ideal_saving:,.0f} {currency} a year, NPV {result.sizing.npv:,.0f}"
-    return result.headline, [
-        ("Perfect foresight", ideal),
-        *(
-            (
-                name,
-                f"median {each.median_saving:,.0f} (NPV {each.median_npv:,.0f}), nine in ten "
-                f"{each.p90_saving:,.0f} (NPV {each.p90_npv:,.0f}); a threshold is missed in "
-                f"{each.miss_chance:.0%} of years",
-            )
-            for name, each in _named_policies(result).items()
-        ),
-    ]
-
-
 STUDY = Study(
     (
         Sheet(
@@ -230,7 +201,7 @@ STUDY = Study(
     run=_run,
     write=_write,
     to_dict=Replay.to_dict,
-    summary=_summary,
+    summary=summary,
     inputs=ReplayInputs,
     after=("size",),
     summary_lines=(

@@ -19,6 +19,7 @@ from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines, ResultGrid
 from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.sensitivity import headline, summary
 
 _WIDTHS = (28, *[13] * 9)
 _MONEY, _CHANGE = "{currency}", "+#,##0;-#,##0;0"
@@ -91,7 +92,7 @@ def layout(page: Page) -> None:
 
 
 def write(book: Book, case: Case, _: SensitivityInputs, result: Sensitivity) -> None:
-    _HEADLINE.write(book, _headline(result))
+    _HEADLINE.write(book, headline(result))
     _WARNINGS.write(book, result.warnings)
     _TORNADO.write_rows(book, [_bars(swing, result.today) for swing in result.swings])
     curves = [(swing.variable, result.normalised(swing)) for swing in result.swings]
@@ -133,27 +134,6 @@ def _bars(swing: Swing, today: SizingFigures) -> dict[str, object]:
     return row
 
 
-def _ends_in_words(swing: Swing, currency: str) -> str:
-    return ", ".join(
-        f"{'no result' if isinstance(end, Unmet) else f'{round(end.npv):,} {currency}'} "
-        f"at {swing.variable.show(value)}"
-        for value, end in ((swing.low_value, swing.low), (swing.high_value, swing.high))
-    )
-
-
-def _headline(result: Sensitivity) -> str:
-    first, money = result.swings[0], result.currency
-    today = f"the net present value of {round(result.today.npv):,} {money}"
-    if not round(first.npv_range):
-        return f"None of these changes moves {today}."
-    return f"{first.variable.label} matters most to {today}: {_ends_in_words(first, money)}."
-
-
-def _summary(result: Sensitivity) -> tuple[str, list[tuple[str, str]]]:
-    lines = [(each.variable.label, _ends_in_words(each, result.currency)) for each in result.swings]
-    return _headline(result), lines
-
-
 def _run(case: Case, inputs: SensitivityInputs) -> Sensitivity:
     return sensitivity(
         case, inputs.varied, inputs.change, hold_size=inputs.hold_size, all_cores=True
@@ -181,6 +161,6 @@ STUDY = Study(
     run=_run,
     write=write,
     to_dict=Sensitivity.to_dict,
-    summary=_summary,
+    summary=summary,
     inputs=SensitivityInputs,
 )

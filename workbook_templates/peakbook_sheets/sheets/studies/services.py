@@ -14,6 +14,7 @@ from peakbook_sheets.kit.inputs import Inputs, InputTable
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Lines, ResultGrid
 from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.services import aim_in_words, headline, pair_in_words, summary
 
 if TYPE_CHECKING:
     from peakbook.studies.services.break_even_prices import Threshold
@@ -133,7 +134,7 @@ def _run(case: Case, inputs: ServicesInputs) -> "ServiceComparison":
 
 
 def _write(book: Book, _: Case, __: ServicesInputs, result: "ServiceComparison") -> None:
-    HEADLINE.write(book, _headline(result))
+    HEADLINE.write(book, headline(result))
     WARNINGS.write(book, result.warnings)
     offers, timeless = result.offers, result.undiscounted
     OFFERS.write_rows(book, (_row(pair, offer.to_dict()) for pair, offer in offers.items()))
@@ -149,7 +150,7 @@ def _write(book: Book, _: Case, __: ServicesInputs, result: "ServiceComparison")
     )
     BREAK_EVEN_PAIR.write(
         book,
-        f"For {_named(result.break_even_pair)}, with the size chosen again at each price. "
+        f"For {pair_in_words(result.break_even_pair)}, with the size chosen again at each price. "
         "The spread widens with the valley price held.",
     )
     THRESHOLDS.write_rows(book, map(_threshold_row, result.thresholds))
@@ -180,15 +181,11 @@ def _row(pair: "Pair", figures: dict[str, Any]) -> dict[str, Any]:
     return shown | {"scenario": pair[0], "technology": technology}
 
 
-def _aim(threshold: "Threshold") -> str:
-    return "NPV of 0" if threshold.target_irr is None else f"IRR of {threshold.target_irr:.1%}"
-
-
 def _threshold_row(threshold: "Threshold") -> dict[str, Any]:
     price, today = threshold.price, threshold.price_today
     return {
         "kind": threshold.kind.capitalize(),
-        "aim": _aim(threshold),
+        "aim": aim_in_words(threshold),
         "price_today": today,
         "price": "none" if price is None else float(f"{price:.5g}"),
         "share": price / today if price is not None and today else None,
@@ -214,7 +211,7 @@ def _write_chart(book: Book, result: "ServiceComparison") -> None:
         on_the_bill = [stream.present_value for stream in offer.streams[:_BILL_STREAMS]]
         body.append([*on_the_bill, *services, -offer.appraisal.life_cycle_cost])
     bill_names = [stream.name for stream in result.offers[result.best].streams[:_BILL_STREAMS]]
-    labels = [_named(pair) for pair in bought]
+    labels = [pair_in_words(pair) for pair in bought]
     CHARTED.write(
         book,
         body or [[0.0] * CHARTED.columns],
@@ -222,46 +219,6 @@ def _write_chart(book: Book, result: "ServiceComparison") -> None:
         [*bill_names, *names, "Life-cycle cost"],
         "Present value",
     )
-
-
-def _named(pair: "Pair") -> str:
-    return f"{pair[1]} ({pair[0]})"
-
-
-def _headline(result: "ServiceComparison") -> str:
-    best, currency = result.offers[result.best], result.currency
-    words = f"No battery pays in the best scenario, {result.best[0]}."
-    if best.has_battery:
-        words = (
-            f"The lowest yearly cost is that of {_named(result.best)}: {best.energy_kwh:,.0f} kWh "
-            f"and {best.power_kw:,.0f} kW, with an NPV of {best.appraisal.npv:,.0f} {currency}."
-        )
-    elif not any(offer.has_battery for offer in result.offers.values()):
-        words = "No battery pays in any scenario."
-    if round(best.scheme_saving) > 0:
-        words += (
-            f" A change of billing scheme, which needs no battery, saves "
-            f"{best.scheme_saving:,.0f} {currency} a year."
-        )
-    return words
-
-
-def _summary(result: "ServiceComparison") -> tuple[str, list[tuple[str, str]]]:
-    lines = [
-        (
-            _named(pair),
-            f"{offer.energy_kwh:,.0f} kWh, NPV {offer.appraisal.npv:,.0f} {result.currency}"
-            if offer.has_battery
-            else "no size pays",
-        )
-        for pair, offer in result.offers.items()
-    ]
-    lines.append(("Break-even of", _named(result.break_even_pair)))
-    for each in result.thresholds:
-        price = "none" if each.price is None else f"{each.price:,.5g} {result.currency}/kWh"
-        label = f"{each.kind.capitalize()} for an {_aim(each)}"
-        lines.append((label, f"{price} (today {each.price_today:,.5g})"))
-    return _headline(result), lines
 
 
 STUDY = Study(
@@ -291,7 +248,7 @@ STUDY = Study(
     run=_run,
     write=_write,
     to_dict=lambda result: result.to_dict(),
-    summary=_summary,
+    summary=summary,
     inputs=ServicesInputs,
     propose=with_scenarios,
 )

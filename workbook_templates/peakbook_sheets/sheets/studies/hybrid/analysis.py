@@ -86,10 +86,7 @@ def layout(page: Page) -> None:
         "Left: in 24 hours of running, with braking as negative. Right: for a store without "
         "losses; empty where it could not recharge between the peaks.",
     )
-    top = page.row
-    for table in (_BANDS, _NEEDS):
-        page.row = top
-        page.add(table)
+    page.add_side_by_side(_BANDS, _NEEDS)
 
 
 SHEET = Sheet(

@@ -43,10 +43,7 @@ BY_CUT_OFF = Table(
 
 def layout(page: Page) -> None:
     page.add(ENGINE)
-    top = page.row
-    for table in (CYCLE, BY_LEVEL, BY_CUT_OFF):
-        page.row = top
-        page.add(table)
+    page.add_side_by_side(CYCLE, BY_LEVEL, BY_CUT_OFF)
 
 
 SHEET = Sheet(

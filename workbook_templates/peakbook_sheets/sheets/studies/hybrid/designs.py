@@ -12,14 +12,8 @@ from peakbook_sheets.kit.page import Page
 from peakbook_sheets.kit.phrases import Phrases
 from peakbook_sheets.kit.results import UNDEFINED
 from peakbook_sheets.kit.tables import Column, Table
+from peakbook_sheets.words.hybrid import ROLES
 
-ROLES = {
-    "battery_only": "Battery only",
-    "supercapacitors_only": "Supercapacitors only",
-    "first_guess": "First guess",
-    "optimum": "Optimum",
-    "smallest": "Smallest near the best",
-}
 _FIRST_COLUMN = 2
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _NONE = "–"

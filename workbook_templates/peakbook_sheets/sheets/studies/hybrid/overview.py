@@ -15,6 +15,7 @@ from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.studies.hybrid import designs
 from peakbook_sheets.sheets.studies.hybrid.chart_data import CYCLE, ENGINE
+from peakbook_sheets.words.sizing import subject_line
 
 _WIDTHS = (36, 12, 19, 19, 19, 19, 19)
 _A_YEAR = "{currency}/year"
@@ -120,12 +121,7 @@ SHEET = Sheet(
 
 
 def write(book: Book, case: Case, result: HybridSizing) -> None:
-    subject = (
-        case.site.site_name,
-        case.tariff.tariff_name and f"Tariff: {case.tariff.tariff_name}",
-        f"Load: {case.load.source or 'as pasted'}",
-    )
-    _SUBJECT.write(book, "  ·  ".join(part for part in subject if part))
+    _SUBJECT.write(book, subject_line(case))
     _HEADLINE.write(book, result.verdict)
     _FINDINGS.write(book, result.findings)
     _WARNINGS.write(book, result.warnings)

@@ -127,10 +127,8 @@ def _lay_out_cells(page: Page) -> None:
 
 def lay_out_axes(page: Page) -> None:
     page.add(FACTS)
-    top = page.row
+    page.add_side_by_side(*AXES.values())
     for side, table in AXES.items():
-        page.row = top
-        page.add(table)
         # A drop-down list cannot name a table's column, but it can use a name that does.
         page.canvas.reserve(f"lookup_{side}_choices")
         page.canvas.workbook.define_name(f"lookup_{side}_choices", f"={table.reference('value')}")

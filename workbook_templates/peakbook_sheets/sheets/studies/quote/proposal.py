@@ -10,26 +10,25 @@ from peakbook_sheets.book.port import Book, Cell, missing
 from peakbook_sheets.book.row_heights import ROW_HEIGHT, height_of
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, ChartSeries, draw
-from peakbook_sheets.kit.page import Page, Sheet
+from peakbook_sheets.kit.page import GAP_HEIGHT, Page, Sheet
 from peakbook_sheets.kit.results import UNDEFINED, Lines
+from peakbook_sheets.kit.tiles import TILE_HEIGHTS, Tile, Tiles
 from peakbook_sheets.sheets.studies.quote import series
 from peakbook_sheets.words.quote import Fact, Words
 
 _WIDTHS = (17,) * 6
 _WIDTH = sum(_WIDTHS)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
-_GAP, _HEADING, _CHART_HEIGHT = 6.0, 22.0, 180.0
-_TILE_HEIGHTS = (20.0, 28.0, 18.0)
+_HEADING, _CHART_HEIGHT = 22.0, 180.0
 _CASH_TITLE = "quote_cash_title"
 PRICE = "quote_installed_price"
 
-# Label, cell, number format and unit. The first is twice as wide.
-_TILES = (
-    ("Price, installed", None, style.MONEY, _MONEY),
-    ("Realistic saving", "=quote_realistic_saving", style.MONEY, _A_YEAR),
-    ("Payback", "=quote_realistic_payback_years", "0.0", "years"),
-    ("IRR", "=quote_realistic_irr", style.PERCENT, "a year"),
-    ("Net present value", "=quote_realistic_npv", style.MONEY, _MONEY),
+_TILES = Tiles(
+    Tile("Price, installed", None, style.MONEY, _MONEY, name=PRICE, columns=2),
+    Tile("Realistic saving", "=quote_realistic_saving", style.MONEY, _A_YEAR),
+    Tile("Payback", "=quote_realistic_payback_years", "0.0", "years"),
+    Tile("IRR", "=quote_realistic_irr", style.PERCENT, "a year"),
+    Tile("Net present value", "=quote_realistic_npv", style.MONEY, _MONEY),
 )
 # By key: label, number format and unit.
 RETURNS = {
@@ -53,7 +52,7 @@ _EXPLANATION_HEIGHT = height_of(_EXPLANATION, _WIDTH, 9)
 _RETURNS_HEIGHTS = [ROW_HEIGHT] * (1 + len(RETURNS)) + [_EXPLANATION_HEIGHT]
 # What stands only in a real proposal, by the name of its rows: their heights.
 _BODY = {
-    "quote_rows_tiles": [_GAP, *_TILE_HEIGHTS],
+    "quote_rows_tiles": [GAP_HEIGHT, *TILE_HEIGHTS],
     "quote_rows_system": [_HEADING],
     "quote_rows_returns": [_HEADING, *_RETURNS_HEIGHTS, _CHART_HEIGHT, _HEADING],
 }
@@ -129,13 +128,13 @@ _LINES = {
 def layout(page: Page) -> None:
     page.sheet.fit_to_pages(1, 1)
     page.sheet.set_footer("&L&8Worked out with Peakbook")
-    page.sheet.set_row(page.row - 1, _GAP)
+    page.sheet.set_row(page.row - 1, GAP_HEIGHT)
     page.add(_FACTS["parties"])
-    _gap(page)
+    page.gap()
     page.add(_LINES["headline"], _LINES["warnings"])
     _name_rows(page, "quote_rows_tiles")
-    _gap(page)
-    _lay_out_tiles(page)
+    page.gap()
+    page.add(_TILES)
     _name_rows(page, "quote_rows_system")
     page.heading("The system")
     page.add(_FACTS["system"])
@@ -145,7 +144,7 @@ def layout(page: Page) -> None:
     _lay_out_charts(page)
     page.heading("What these figures assume")
     page.add(_FACTS["assumptions"])
-    _gap(page)
+    page.gap()
     page.add(_LINES["terms"])
 
 
@@ -196,28 +195,6 @@ def _cells(book: Book, name: str) -> list[Cell]:
 
 def _name_rows(page: Page, name: str) -> None:
     page.name(name, page.row, 0, len(_BODY[name]))
-
-
-def _gap(page: Page) -> None:
-    page.sheet.set_row(page.row, _GAP)
-    page.skip()
-
-
-def _lay_out_tiles(page: Page) -> None:
-    top = page.row
-    page.name(PRICE, top + 1, 0)
-    for position, (label, content, number_format, unit) in enumerate(_TILES):
-        fill, ink = (style.PALE, style.NAVY) if position else (style.NAVY, "#FFFFFF")
-        tile = {"bg_color": fill, "font_color": ink, "align": "center", "shrink": True}
-        tile |= {"left": 5, "left_color": "#FFFFFF"} if position else {}
-        first, last = position + bool(position), position + 1
-        big = {"font_size": 18, "bold": True, "num_format": number_format}
-        page.span(top, first, last, label, "plain", **tile)
-        page.span(top + 1, first, last, content, "plain", **tile, **big)
-        page.span(top + 2, first, last, unit, "plain", **tile, font_size=9)
-    for height in _TILE_HEIGHTS:
-        page.sheet.set_row(page.row, height)
-        page.skip()
 
 
 def _lay_out_returns(page: Page) -> None:

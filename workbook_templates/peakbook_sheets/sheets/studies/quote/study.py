@@ -14,7 +14,7 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.registry import registration
 from peakbook_sheets.sheets.studies.quote import proposal, series
-from peakbook_sheets.words import quote as wording
+from peakbook_sheets.words.quote import summary, words_of
 
 # The studies whose inputs a quote reads too, by the field of its own inputs that takes them.
 _BORROWED = {"catalogue": "catalogue", "controller": "replay"}
@@ -56,7 +56,7 @@ def _read_borrowed(reader: InputReader, inputs: QuoteInputs) -> QuoteInputs:
 
 
 def _write(book: Book, case: Case, inputs: QuoteInputs, result: Quote) -> None:
-    words, system = wording.words_of(case, inputs, result), result.system
+    words, system = words_of(case, inputs, result), result.system
     if system is None:
         proposal.write(book, words, {})
         series.write(book, None)
@@ -94,7 +94,7 @@ STUDY = Study(
     run=quote,
     write=_write,
     to_dict=Quote.to_dict,
-    summary=wording.summary,
+    summary=summary,
     inputs=QuoteInputs,
     read_undeclared=_read_borrowed,
 )

@@ -1,0 +1,35 @@
+"""A lookup table in words, for its sheet and the terminal alike."""
+
+from peakbook.sizing.result import SizingFigures
+from peakbook.studies.lookup import CANNOT_BE_MET, Lookup
+from peakbook.studies.sweep.batch import Unmet
+from peakbook_sheets.words.sizing import size_in_words
+
+_MOST_LINES_PRINTED = 25
+
+
+def headline(result: Lookup) -> str:
+    flat = [cell for row in result.cells for cell in row]
+    over = " and ".join(axis.variable.label for axis in (result.rows, result.columns) if axis)
+    paying = sum(isinstance(cell, SizingFigures) and cell.npv > 0 for cell in flat)
+    return f"A table over {over}: a battery pays in {paying:,} of {len(flat):,} cells."
+
+
+def summary(result: Lookup) -> tuple[str, list[tuple[str, str]]]:
+    """Each row's cell with the highest NPV."""
+    lines = []
+    for value, row in zip(result.rows.values, result.cells, strict=True):
+        at = max(range(len(row)), key=lambda at: getattr(row[at], "npv", -float("inf")))
+        text = _in_words(row[at], result.currency)
+        if result.columns and isinstance(row[at], SizingFigures):
+            text = f"best at {result.columns.variable.show(result.columns.values[at])}: {text}"
+        lines.append((result.rows.variable.show(value), text))
+    return headline(result), lines if len(lines) <= _MOST_LINES_PRINTED else []
+
+
+def _in_words(cell: SizingFigures | Unmet, currency: str) -> str:
+    if isinstance(cell, Unmet):
+        return CANNOT_BE_MET
+    if not cell.has_battery:
+        return "no battery"
+    return f"{size_in_words(cell)}, net present value {cell.npv:,.0f} {currency}"

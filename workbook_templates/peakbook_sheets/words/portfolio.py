@@ -1,0 +1,34 @@
+"""A portfolio in words, for its sheet and the terminal alike."""
+
+from peakbook.studies.portfolio.site import SiteResult
+from peakbook.studies.portfolio.study import Portfolio
+from peakbook_sheets.words.sizing import size_in_words
+
+_MOST_SITES_IN_A_TERMINAL = 20
+
+
+def headline(portfolio: Portfolio) -> str:
+    sized = [(site.today, site.second) for site in portfolio.sites if site.today and site.second]
+    if not sized:
+        return "No file could be sized."
+    today, second = (sum(point.npv > 0 for point in points) for points in zip(*sized, strict=True))
+    npv = sum(max(point.npv, 0) for point, _ in sized)
+    return (
+        f"A battery pays at {today:,} of {len(sized):,} sites today, worth {npv:,.0f} "
+        f"{portfolio.currency} in all, and at {second:,} in the second scenario."
+    )
+
+
+def summary(portfolio: Portfolio) -> tuple[str, list[tuple[str, str]]]:
+    shown = [
+        site
+        for rank, site in enumerate(portfolio.sites)
+        if rank < _MOST_SITES_IN_A_TERMINAL or site.reason
+    ]
+    return headline(portfolio), [(s.file, _in_words(s, portfolio.currency)) for s in shown]
+
+
+def _in_words(site: SiteResult, currency: str) -> str:
+    if not site.today or not site.today.has_battery:
+        return site.reason or "no battery pays"
+    return f"{size_in_words(site.today)}, net present value {site.today.npv:,.0f} {currency}"

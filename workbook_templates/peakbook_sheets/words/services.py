@@ -1,0 +1,52 @@
+"""A comparison of services in words, for its sheet and the terminal alike."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from peakbook.studies.services.break_even_prices import Threshold
+    from peakbook.studies.services.study import Pair, ServiceComparison
+
+
+def headline(result: "ServiceComparison") -> str:
+    best, currency = result.offers[result.best], result.currency
+    words = f"No battery pays in the best scenario, {result.best[0]}."
+    if best.has_battery:
+        words = (
+            f"The lowest yearly cost is that of {pair_in_words(result.best)}: "
+            f"{best.energy_kwh:,.0f} kWh and {best.power_kw:,.0f} kW, "
+            f"with an NPV of {best.appraisal.npv:,.0f} {currency}."
+        )
+    elif not any(offer.has_battery for offer in result.offers.values()):
+        words = "No battery pays in any scenario."
+    if round(best.scheme_saving) > 0:
+        words += (
+            f" A change of billing scheme, which needs no battery, saves "
+            f"{best.scheme_saving:,.0f} {currency} a year."
+        )
+    return words
+
+
+def summary(result: "ServiceComparison") -> tuple[str, list[tuple[str, str]]]:
+    lines = [
+        (
+            pair_in_words(pair),
+            f"{offer.energy_kwh:,.0f} kWh, NPV {offer.appraisal.npv:,.0f} {result.currency}"
+            if offer.has_battery
+            else "no size pays",
+        )
+        for pair, offer in result.offers.items()
+    ]
+    lines.append(("Break-even of", pair_in_words(result.break_even_pair)))
+    for each in result.thresholds:
+        price = "none" if each.price is None else f"{each.price:,.5g} {result.currency}/kWh"
+        label = f"{each.kind.capitalize()} for an {aim_in_words(each)}"
+        lines.append((label, f"{price} (today {each.price_today:,.5g})"))
+    return headline(result), lines
+
+
+def pair_in_words(pair: "Pair") -> str:
+    return f"{pair[1]} ({pair[0]})"
+
+
+def aim_in_words(threshold: "Threshold") -> str:
+    return "NPV of 0" if threshold.target_irr is None else f"IRR of {threshold.target_irr:.1%}"
