@@ -1,4 +1,8 @@
-"""A case: everything that one answer depends on, frozen and validated."""
+"""A case: everything that one answer depends on, frozen and validated.
+
+The module also declares the case's small groups of inputs, finds any input by its `--set` name, and
+tests a size against the case's limits.
+"""
 
 from collections.abc import Mapping
 from typing import Any, Literal, Self
@@ -28,6 +32,8 @@ DEFAULT_CURRENCY = "EUR"
 
 
 class Site(Parameters):
+    """The site's name and currency, and how its load is scaled. docs/inputs.md lists the fields."""
+
     site_name: str = parameter("", "Site", help="The name that results are headed with.")
     currency: str = parameter(
         "", "Currency", help=f"Such as USD. Empty means the tariff's, or else {DEFAULT_CURRENCY}."
@@ -45,7 +51,7 @@ class Site(Parameters):
 
 
 class Outlook(Parameters):
-    """How later years differ from the first."""
+    """How later years differ from the first. docs/inputs.md lists the fields."""
 
     load_growth: float = parameter(
         0.0,
@@ -87,6 +93,8 @@ class Outlook(Parameters):
 
 
 class Solving(Parameters):
+    """Which method and solver are used, and when they stop. docs/inputs.md lists the fields."""
+
     method: Literal["fast", "full"] = parameter(
         "fast",
         "Method",
@@ -116,7 +124,32 @@ class Solving(Parameters):
 
 
 class Case(Parameters):
-    """A site's load, its tariff, the technologies on offer and the assumptions."""
+    """A site's load, its tariff, the technologies on offer and the assumptions.
+
+    A case is frozen: `with_settings` makes a changed copy. docs/inputs.md lists the fields of
+    every group, with their units and defaults.
+
+    Parameters
+    ----------
+    load : Load, pandas.Series or pandas.DataFrame
+        The metered load, as from `read_meter`. A pandas object goes through the same reader.
+    tariff : Tariff
+        What the site pays for its power.
+    technologies : sequence of Technology, optional
+        The batteries on offer. Sizing needs at least one.
+    site : Site, optional
+        The site's name and currency, and any scaling of its load.
+    finance : Finance, optional
+        The discount rate, price changes, tax and any loan.
+    rules : Rules, optional
+        What the battery must do, and the limits on its size and price.
+    outlook : Outlook, optional
+        How later years differ from the first.
+    services : Services, optional
+        Income beside the bill.
+    solving : Solving, optional
+        The method, the solver and its time limit.
+    """
 
     load: LoadInput
     tariff: Tariff
@@ -159,26 +192,47 @@ class Case(Parameters):
 
     @property
     def currency(self) -> str:
+        """The currency of every sum: the site's, or else the tariff's, or else EUR."""
         return self.site.currency or self.tariff.tariff_currency or DEFAULT_CURRENCY
 
     @property
     def candidates(self) -> tuple[Technology, ...]:
-        """The technology that the rules name, or else all of them."""
+        """The technologies to choose among: the one that the rules name, or else all."""
         wanted = self.rules.technology.casefold()
         return tuple(each for each in self.technologies if wanted in ("", each.name.casefold()))
 
     def year(self) -> Load:
-        """The billed year of the load, scaled as the site's inputs ask."""
+        """The year of load that is billed.
+
+        Returns
+        -------
+        Load
+            One year, in kW, scaled to the site's `annual_kwh` and then by its `load_scale`.
+        """
         year, factor = self.load.year, self.site.load_scale
         if self.site.annual_kwh is not None:
             factor *= factor_for(year, self.site.annual_kwh)
         return year if factor == 1 else year.scaled(factor)
 
     def with_settings(self, settings: Mapping[str, object]) -> "Case":
-        """A copy with inputs changed by name, as `--set` does.
+        """Make a copy with inputs changed by name, as `--set` does.
 
-        A name is a parameter (`discount_rate`), a column of the Technologies table, which changes
-        every row (`soc_min`), or one cell as `table.row.column`, with the row's number or name.
+        Parameters
+        ----------
+        settings : mapping
+            New values, in the units of docs/inputs.md, as numbers or as text such as "6%". A key is
+            an input's name (`discount_rate`); a column of the Technologies table, which changes
+            every row (`soc_min`); or one cell as `table.row.column`, with the row's number or name.
+
+        Returns
+        -------
+        Case
+            The validated copy. The original is left as it is.
+
+        Raises
+        ------
+        InputError
+            With a problem for every unknown name and every value that is at fault.
         """
         values: dict[str, Any] = dict(self)
         problems = Problems()
@@ -192,7 +246,24 @@ class Case(Parameters):
         return changed
 
     def setting(self, name: str) -> Any:
-        """The value of an input by its `--set` name; of the first candidate, for a technology."""
+        """Look up the value of one input.
+
+        Parameters
+        ----------
+        name : str
+            A name as `with_settings` takes it. A technology's input is read from the first of
+            `candidates`.
+
+        Returns
+        -------
+        object
+            The value, in the unit of docs/inputs.md. None if an optional input is empty.
+
+        Raises
+        ------
+        InputError
+            If there is no such input.
+        """
         if name in declarations(Technology) and self.candidates:
             return getattr(self.candidates[0], name)
         value: Any = self
@@ -201,6 +272,7 @@ class Case(Parameters):
         return value
 
     def declaration_of(self, name: str) -> Declaration:
+        """The label, unit and limits of the input with this `--set` name."""
         *within, last = self.paths_of(name)[0]
         group: Any = self
         for step in within:
@@ -208,7 +280,11 @@ class Case(Parameters):
         return declarations(group.__class__)[str(last)]
 
     def paths_of(self, name: str) -> list[InputPath]:
-        """Where in the case the input with this `--set` name lives."""
+        """Where in the case the input with this `--set` name stands.
+
+        A column of the Technologies table has a path for each row. An unknown name raises an
+        InputError.
+        """
         if name in declarations(Technology) and self.technologies:
             return [("technologies", row, name) for row in range(len(self.technologies))]
         homes = {each: (section, each) for section, each in _declared_names()}
@@ -268,7 +344,10 @@ def _with_value(container: Any, path: InputPath, value: object) -> Any:
 def is_within_limits(
     case: Case, technology: Technology, energy_kwh: float, power_kw: float
 ) -> bool:
-    """The budget and the largest sizes. `technology` is in the site's currency."""
+    """Whether a size keeps to the case's budget and to its largest capacity and power.
+
+    `technology` must be priced in the site's currency.
+    """
     limits = (
         (energy_kwh, case.rules.max_energy_kwh),
         (power_kw, case.rules.max_power_kw),

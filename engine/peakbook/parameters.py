@@ -59,6 +59,7 @@ class Declaration:
         return self.kind in (float, int)
 
     def limits_in_words(self) -> str:
+        """The allowed range, such as "at least 0% and below 100%". Empty if there is none."""
         limits = {
             "at least": self.at_least,
             "above": self.above,
@@ -70,9 +71,11 @@ class Declaration:
         )
 
     def show(self, number: float) -> str:
+        """A number as the user would type it: a share with its percent sign."""
         return f"{number * 100:,.10g}%" if self.unit.startswith(SHARE) else f"{number:,.10g}"
 
     def allows(self, number: float) -> bool:
+        """Whether a number is within the input's limits."""
         return (
             (self.at_least is None or number >= self.at_least)
             and (self.above is None or number > self.above)
@@ -87,7 +90,7 @@ class Declaration:
         if typed is None or typed == "":
             if self.optional:
                 return None
-            # A blank never falls back on a price or rate that the user cannot see.
+            # A blank may stand for 0 or 1, but not for a default price or rate that is unseen.
             if self.default is REQUIRED or (self.is_number and self.default not in (0, 1)):
                 raise ValueError(f"{self.label} is empty. Fill it in.")
             return self.default
@@ -129,14 +132,19 @@ class Declaration:
 
 
 def parameter(default: Any, label: str, unit: str = "", *, help: str, **limits: Any) -> Any:
-    """One input. `limits` are `at_least`, `above`, `at_most`, `below` and `advanced`."""
+    """Declare one input, with its default (or REQUIRED), label, unit and help.
+
+    `limits` are `at_least`, `above`, `at_most`, `below` and `advanced`. The field's name is the
+    input's key in workbooks, in `--set` and in Python, and so is each value of a `Literal`: neither
+    may change. The label may be reworded.
+    """
     field: Any = Field(default, title=label, description=help)
     field.metadata.append(Declaration(label, help, unit, **limits))
     return field
 
 
 def table(label: str, *, help: str, default: tuple[Any, ...] = (), advanced: bool = False) -> Any:
-    """A table of inputs, on a field typed `tuple[Row, ...]`."""
+    """Declare a table of inputs, on a field typed `tuple[Row, ...]`."""
     return parameter(default, label, help=help, advanced=advanced)
 
 
@@ -163,7 +171,25 @@ class Parameters(BaseModel):
 
     @classmethod
     def parse(cls, values: Mapping[str, object], path: InputPath = ()) -> Self:
-        """Validate typed values, raising one InputError for all faults. `path` leads theirs."""
+        """Make the group from values as a user types them, such as "6%" or "yes".
+
+        Parameters
+        ----------
+        values : mapping
+            Values by input name, in the units of docs/inputs.md. The rest take their defaults.
+        path : tuple, optional
+            Where the group stands within a case. It leads the path of each problem.
+
+        Returns
+        -------
+        Parameters
+            A validated instance of this class.
+
+        Raises
+        ------
+        InputError
+            With a problem for every value that is at fault, missing or unknown.
+        """
         try:
             return cls.model_validate(dict(values))
         except ValidationError as error:
@@ -171,7 +197,23 @@ class Parameters(BaseModel):
             raise InputError(*problems) from None
 
     def changed(self, **changes: object) -> Self:
-        """A validated copy with some inputs changed."""
+        """Make a copy with some inputs changed.
+
+        Parameters
+        ----------
+        **changes
+            New values by input name, read as by `parse`.
+
+        Returns
+        -------
+        Parameters
+            The validated copy. The original is left as it is.
+
+        Raises
+        ------
+        InputError
+            With a problem for every value that is at fault or unknown.
+        """
         return self.parse({**dict(self), **changes})
 
 

@@ -1,6 +1,7 @@
-"""The customer's copy: a new workbook that is given the proposal and its series, and nothing else.
+"""The customer's copy: a new workbook with the proposal and its series, and nothing else.
 
-Nothing is taken out of the vendor's workbook, so nothing can be left behind in it.
+It is built afresh, not by deleting from the vendor's workbook, so no cost or margin can be left in
+it by mistake.
 """
 
 from pathlib import Path
@@ -27,14 +28,14 @@ _PEAKS = Sheet(
 
 
 def save_customer_copy(book: Book, target: Path) -> None:
-    """A quote that is not current, or that offers nothing, is refused."""
+    """Write the copy to `target`. A quote that is out of date or offers nothing is refused."""
     format_version.bring_up_to_date(book)
     _check_current(book)
     words, figures = proposal.read(book)
     stored = series.read(book)
     if stored is None:
         raise _refusal("There is no proposal to copy.", " ".join(words.headline))
-    # A price typed onto the page would go out beside the returns of another.
+    # A price typed over the page's own would be sent with returns worked out for another price.
     if proposal.seal_of(figures) != stored.seal:
         remedy = "Press Quote again. A price of your own belongs on Quote inputs."
         raise _refusal("A figure on the Quote sheet was typed over.", remedy)

@@ -22,9 +22,9 @@ class Check:
     found: str
     expected: str
     number_format: str = "#,##0.00"
-    # As a share of the expected figure, or of 1 if that is larger. Text names a cell that holds it.
+    # The two may differ by tolerance * max(1, |expected|). Text names a cell that holds the number.
     tolerance: float | str = 1e-6
-    # A range of the user's figures. While it is empty, there is nothing to agree with.
+    # The name of a range that the user fills in. While it is empty, the check is "not tested".
     needs: str = ""
 
 
@@ -43,10 +43,14 @@ class SummaryLine:
 
 @dataclass(frozen=True)
 class Study:
-    """How one study is read, run and reported. `inputs` below is None if it has no class."""
+    """How one study is read, run and reported.
+
+    The comments give each function's arguments. Their `inputs` is None for a study that declares no
+    class of inputs.
+    """
 
     sheets: tuple[Sheet, ...]
-    # (case, inputs, any options that no workbook may choose) -> result
+    # (case, inputs, **options) -> result. Options come from the command line, never from cells.
     run: Callable[..., Any]
     # (book, case, inputs, result)
     write: "Callable[[Book, Case, Any, Any], None]"
@@ -57,7 +61,7 @@ class Study:
     inputs: "type[Parameters] | None" = None
     # (case, inputs) -> inputs with the empty ones filled in. They are written to the sheet.
     propose: "Callable[[Case, Any], Any] | None" = None
-    # (reader, inputs) -> inputs with their plain fields, such as a series, read from the book.
+    # (reader, inputs) -> inputs, completed with what has no input cell, such as a second load.
     read_undeclared: "Callable[[InputReader, Any], Any] | None" = None
     # A study that brings its own loads is given a case with an empty one.
     needs_load: bool = True

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Registration:
-    """`name` is what `--study` takes, `label` is on the button, and `module` holds `STUDY`."""
+    """One study. `name` is what `--study` takes, and `label` is on its button.
+
+    `module`, within `peakbook_sheets.sheets`, holds its `STUDY`.
+    """
 
     name: str
     label: str
@@ -28,7 +31,7 @@ class Registration:
 
     @property
     def prefix(self) -> str:
-        """What the names of its cells begin with."""
+        """The start of the names of the study's cells and tables."""
         return self.name.replace("-", "_")
 
 
@@ -85,6 +88,7 @@ EXAMPLES = {
 
 
 def registration(name: str) -> Registration:
+    """The study of this name. An unknown name raises an InputError that suggests one."""
     by_name = {each.name: each for each in STUDIES}
     key = name.strip().casefold().replace("_", "-")
     if key not in by_name:
@@ -94,6 +98,7 @@ def registration(name: str) -> Registration:
 
 
 def example(name: str) -> "Example":
+    """The example of this name. An unknown name raises an InputError that suggests one."""
     key = name.strip().casefold()
     if key not in EXAMPLES:
         raise InputError(Problem(name, "There is no such example.", suggest(name, EXAMPLES)))

@@ -33,6 +33,8 @@ from peakbook_sheets.sheets.status import checks, run_record
 
 @dataclass(frozen=True)
 class StudyRun:
+    """A finished run: the study, the case that it read, and the engine's result."""
+
     study: Study
     case: Case
     result: Any
@@ -70,7 +72,7 @@ def run_study(
             # The user's own formulas in other input cells may depend on what was just set.
             case, inputs = _read(reader, entry)
         book.cache(CURRENCY, [[case.currency]])
-        # Noted before the work, so that what is typed meanwhile in a live book is flagged.
+        # Copy the inputs before solving, so that an edit made meanwhile flags the results as old.
         run_record.note_inputs(book)
         for earlier in _run_before(entry):
             _run(book, earlier, case, _read_inputs(reader, earlier))
@@ -134,7 +136,10 @@ def _currency(book: Book) -> str:
 
 
 def refresh(book: Book, *, are_inputs_noted: bool = False) -> None:
-    """Bring the flags and checks into step with the inputs."""
+    """Store the results of the formulas that flag old results and failed checks.
+
+    `are_inputs_noted` skips copying the inputs to the Run record, if the caller has just done so.
+    """
     if not are_inputs_noted:
         run_record.note_inputs(book)
     run_record.refresh(book)
@@ -143,12 +148,14 @@ def refresh(book: Book, *, are_inputs_noted: bool = False) -> None:
 
 
 def show_sheets(book: Book, entry: Registration) -> None:
+    """Unhide a study's sheets, except those that only feed its charts."""
     for sheet in entry.study.sheets:
         if not sheet.backstage and book.read(sheet.anchor):
             book.show(sheet.anchor)
 
 
 def _run_before(entry: Registration) -> list[Registration]:
+    """The studies that must be run before this one, in order."""
     earlier = map(registration, entry.study.after)
     return list(dict.fromkeys(one for each in earlier for one in (*_run_before(each), each)))
 
@@ -171,7 +178,7 @@ def _read_inputs(reader: InputReader, entry: Registration) -> Any:
 def _apply(
     book: Book, entry: Registration, case: Case, inputs: Any, settings: Mapping[str, object]
 ) -> None:
-    """A name that is an input of the study means that input; any other is the case's."""
+    """Write `--set` values into their cells. The study's own inputs win over the case's."""
     declared = declarations(entry.study.inputs) if entry.study.inputs else {}
     fields = {f"{entry.prefix}_{name}": name for name in declared} | {n: n for n in declared}
     own = {fields[name]: typed for name, typed in settings.items() if name in fields}
@@ -215,8 +222,11 @@ def _note_finished(book: Book, entry: Registration) -> None:
 def _reporting_failure(
     book: Book, entry: Registration | None, reader: InputReader
 ) -> Iterator[None]:
+    """Add its cell to each problem, and record a failure in the workbook before raising it."""
+
     def place_of(path: InputPath) -> str | None:
-        # A study's engine leads the paths of its own inputs with whatever it likes, or nothing.
+        # The reader files a study's inputs under its prefix. The engine's path to one of them has
+        # no such first step, or another one, so both are tried.
         own = [(entry.prefix, *path), (entry.prefix, *path[1:])] if entry else []
         return next(filter(None, map(reader.place_of, [path, *own])), None)
 
@@ -232,7 +242,7 @@ def _reporting_failure(
 
 
 def _note_failure(book: Book, entry: Registration | None, problems: list[str]) -> None:
-    # The fault may be that these very cells are gone, and must not be hidden by a second one.
+    # If the status cells themselves were deleted, that second error must not hide the first.
     with suppress(PeakbookError):
         if entry:
             status = "FAILED: the last run gave no result, so any figures here are old. See Start."

@@ -38,7 +38,7 @@ _CREATED = datetime(2026, 1, 1)
 
 
 def build(shown: tuple[Sheet, ...], hidden: tuple[tuple[Sheet, str], ...] = ()) -> bytes:
-    """An xlsx file of empty sheets. Each hidden one comes with the prefix of its study."""
+    """An xlsx file of empty sheets. `hidden` pairs each hidden sheet with its study's prefix."""
     file = BytesIO()
     options = {"in_memory": True, "strings_to_urls": False, "strings_to_formulas": False}
     with Workbook(file, options) as workbook:
@@ -57,6 +57,7 @@ def build(shown: tuple[Sheet, ...], hidden: tuple[tuple[Sheet, str], ...] = ()) 
 
 @cache
 def empty_template(first_sheets: tuple[Sheet, ...] = ()) -> bytes:
+    """The whole workbook, with no input filled in. `first_sheets` go before the usual ones."""
     results = [(sheet, entry.prefix) for entry in STUDIES for sheet in entry.study.sheets]
     return build((*first_sheets, *_INPUT_SHEETS), (*results, (run_record.SHEET, "")))
 
@@ -91,6 +92,7 @@ def new_book(example: Example | None = None, first_sheets: tuple[Sheet, ...] = (
 
 
 def new_workbook(path: Path, example: Example | None = None) -> None:
+    """Save a new workbook: the example's, or else a blank one."""
     new_book(example).save(path)
 
 

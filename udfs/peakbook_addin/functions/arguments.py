@@ -28,14 +28,17 @@ _Row = Sequence[Cell]
 
 @dataclass(frozen=True)
 class Cells:
-    """Hashable, so that answers can be cached. No rows means omitted, or all blank."""
+    """One argument's cells. It has no rows if the argument was omitted or is all blank.
+
+    It is hashable, so that answers can be cached.
+    """
 
     argument: str = ""
     rows: tuple[tuple[Cell, ...], ...] = ()
 
     @classmethod
     def of(cls, argument: str, sent: object) -> "Cells":
-        """From what xlwings hands over, less the blank rows and columns at its end."""
+        """Make one from what xlwings hands over, without trailing blank rows and columns."""
         grid: Sequence[Sequence[object]]
         if not isinstance(sent, list | tuple):
             grid = [[sent]]
@@ -65,7 +68,7 @@ class Cells:
             raise self.refusal("It is empty.", "Fill it in.")
 
     def refuse_errors(self) -> None:
-        """As Excel's own functions do, so that an error is never taken for a name."""
+        """Refuse any error value, as Excel's own functions do, so none is taken for a name."""
         for down, row in enumerate(self.rows, start=1):
             for error in (cell for cell in row if cell in ERROR_TEXTS):
                 where = "It" if self.is_single else f"Its row {down}"
@@ -102,7 +105,10 @@ class Cells:
         return tuple(cell for row in self.rows for cell in row)
 
     def numbers(self) -> tuple[float, ...]:
-        """A row or column of numbers, which may have a heading. A blank would shift the rest."""
+        """A row or column of numbers, which may have a heading.
+
+        A blank is refused, since skipping it would shift the numbers after it.
+        """
         cells = self.line()
         first = 1 if len(cells) > 1 and _is_heading(cells[0]) else 0
         numbers, problems = [], Problems()
@@ -132,14 +138,17 @@ def _cell(sent: object) -> Cell:
 
 
 def _is_heading(cell: Cell) -> bool:
-    """Words, as against a mistyped first number such as "EUR 100" or "TRUE"."""
+    """Whether a first cell is a heading, and not a mistyped number such as "EUR 100"."""
     if not isinstance(cell, str) or cell in ("TRUE", "FALSE"):
         return False
     return cell[0].isalpha() and not any(map(str.isdigit, cell))
 
 
 def tariff_of(tariff: Cells) -> Tariff:
-    """Never from a file: Excel would not know when to work the cell out again."""
+    """A tariff from a preset's name or a block of cells.
+
+    A file's name is not accepted, since Excel would not recalculate when that file changed.
+    """
     return Tariff.parse(_values(tariff, Tariff, "tariffs"), ("tariff",))
 
 
@@ -229,6 +238,7 @@ def _known(block: Cells, cell: Cell, names: Mapping[str, str]) -> str:
 
 
 def _names(group: type[Parameters]) -> dict[str, str]:
+    """Each input's name, by that name and by each of its labels in lower case."""
     declared = declarations(group)
     by_label = {label.casefold(): name for name, each in declared.items() for label in each.labels}
     return by_label | {name: name for name in declared}

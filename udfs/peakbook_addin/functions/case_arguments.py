@@ -48,7 +48,7 @@ def case_of(
     technology: Cells | None = None,
     settings: Cells = OMITTED,
 ) -> Case:
-    """Raises one InputError for the faults of all the arguments."""
+    """The case that a function's arguments describe. One InputError lists all their faults."""
     typed = settings_of(settings)
     meter = {name: typed.pop(name) for name in declarations(MeterOptions) if name in typed}
     problems = Problems()
@@ -60,9 +60,9 @@ def case_of(
         batteries = () if technology is None else technologies_of(technology)
     problems.raise_if_any()
     if batteries:
-        # Should it need compiling again, that must not count against the time limit.
+        # Compile the solver's kernel now if need be, so that the time limit does not count it.
         warm_up()
-    # Checked only with the settings, which may hold the currency that makes the parts agree.
+    # Validate only once the settings are in: they may give the currency that the parts need.
     unchecked = Case.model_construct(load=series, tariff=prices, technologies=batteries)
     return unchecked.with_settings({"time_limit_seconds": LONGEST_WAIT_SECONDS, **typed})
 

@@ -41,6 +41,8 @@ class Sample:
 
 @dataclass(frozen=True)
 class Argument:
+    """One argument of a cell function, with the help that Excel shows."""
+
     name: str
     help: str
     optional: bool
@@ -48,6 +50,8 @@ class Argument:
 
 @dataclass(frozen=True, eq=False)
 class CellFunction:
+    """A function as Excel calls it. It keeps its answers, since Excel asks again and again."""
+
     name: str
     help: str
     arguments: tuple[Argument, ...]

@@ -37,7 +37,7 @@ _HELP = {
 }
 _INPUT_HELP = 'The name or label of any numeric input, such as "Energy cost" or "System cost".'
 _VALUES_HELP = 'A row or column of values, or text such as "100 to 400 by 50".'
-# Until then, loading the solver says little of how long the rest will take.
+# The first seconds go on loading the solver, so the total time is not forecast before these.
 _SECONDS_BEFORE_FORECASTING = 5.0
 
 
@@ -169,7 +169,7 @@ def _values(cells: Cells) -> Values:
 
 
 def _in_typed_order(axis: Axis, cells: Cells) -> list[Any]:
-    """A range keeps its order and its repeats, so that the results line up with it."""
+    """An axis's values. A range keeps its order and repeats, so that results line up with it."""
     typed = _values(cells)
     return list(axis.values if isinstance(typed, str) else typed or ())
 

@@ -69,7 +69,7 @@ class LiveArea:
 
     @contextmanager
     def editing(self) -> Iterator[None]:
-        """COM and AppleScript each have their own errors, and neither says what to do."""
+        """Turn any refusal by Excel into an InputError with the cell and a remedy."""
         try:
             yield
         except PeakbookError:

@@ -20,7 +20,7 @@ _DELETED = re.compile(r"(?:^=|!)#")
 
 
 class LiveBook:
-    """Around an xlwings Book. `port.Book` describes the methods."""
+    """Wraps an xlwings Book. `port.Book` describes the methods."""
 
     def __init__(self, book: Any) -> None:
         self._book = book
@@ -102,7 +102,11 @@ class LiveBook:
         return {table.name.casefold(): table for sheet in sheets for table in sheet.tables}
 
     def _area(self, name: str) -> LiveArea | None:
-        """Each look-up is a dozen calls to Excel, so it is kept for as long as no row can move."""
+        """A named range's cells; None if there is no such range.
+
+        A look-up costs a dozen calls to Excel, so its answer is kept until rows may have moved:
+        after a table is written, or after a pause in which the user could have inserted some.
+        """
         if time.monotonic() - self._looked_up_at > _PAUSE_SECONDS:
             self._areas.clear()
         if name not in self._areas:

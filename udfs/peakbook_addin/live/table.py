@@ -11,7 +11,10 @@ from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns
 
 
 class LiveTable:
-    """`port.Book` describes reading and writing. `area` is the header and the rows."""
+    """Wraps an xlwings table. `port.Book` describes reading and writing.
+
+    `area` is the header and the rows, without any totals row.
+    """
 
     def __init__(self, table: Any) -> None:
         self._table = table
@@ -50,7 +53,7 @@ class LiveTable:
 
     @contextmanager
     def _plain(self) -> Iterator[None]:
-        """Without a filter, whose hidden rows Excel would skip, and without a totals row."""
+        """Switch off the filter and the totals row meanwhile, as Excel skips filtered rows."""
         table, has_filter = self._table, self._table.show_autofilter
         if has_filter:
             table.show_autofilter = False
@@ -86,6 +89,7 @@ class LiveTable:
             _fill_down(new.rows(old.bottom, new.bottom), given)
 
     def _make_room(self, more: int) -> None:
+        """Insert sheet rows, if `more` rows would bring the table too near what is beneath."""
         below = self.area.bottom + 1
         wanted = self.area.rows(below, min(below + more + TABLE_GAP - 1, self._used().bottom))
         if not wanted.height:
@@ -100,7 +104,7 @@ class LiveTable:
 
     def _take_in_rows_typed_beneath(self) -> None:
         last = self.area.bottom
-        # One row tells, unless a long paste stands there.
+        # Read one row first, which is nearly always blank. Only a long paste needs more calls.
         for step in (1, *[ROWS_AT_A_TIME] * (LAST_ROW // ROWS_AT_A_TIME + 1)):
             rows = self.area.rows(last + 1, min(last + step, LAST_ROW)).read()
             filled = next((n for n, row in enumerate(rows) if _is_blank(row)), len(rows))
@@ -113,7 +117,7 @@ class LiveTable:
                 self._cover(self.area.rows(self.area.top, last))
 
     def _above_any_merge(self, last: int) -> int:
-        """Merged cells are the next heading, which a user has typed right up to."""
+        """The last typed row above any merged cells, which are the next heading and no data."""
         typed = self.area.rows(self.area.bottom + 1, last)
         if not typed.height or typed.cells.merge_cells is False:
             return last
@@ -132,7 +136,8 @@ class LiveTable:
             # A paste may have brought the text format, in which Excel would spell out each date.
             if first.columns(column, column).cells.number_format == "@":
                 first.columns(column, column).clear()
-        # Excel would number a heading that, for a moment, stands twice.
+        # Excel adds a number to a heading that occurs twice, even briefly, so write unique ones
+        # before the real ones.
         heading = self.area.rows(top, top)
         heading.write([[f"column {number}" for number in range(len(headers))]])
         heading.write([headers])

@@ -12,7 +12,7 @@ from peakbook_sheets.book.port import Cell
 
 
 def as_cell(value: Any) -> Cell:
-    """NaN and infinity become empty cells, since no spreadsheet can hold them."""
+    """One value for a cell. NaN and infinity become None, since no spreadsheet can hold them."""
     if value is None or isinstance(value, str | bool | datetime):
         return value
     if isinstance(value, np.bool_):
@@ -27,6 +27,7 @@ def as_cell(value: Any) -> Cell:
 
 
 def as_cells(values: Iterable[Any]) -> list[Cell]:
+    """As `as_cell` for many values, and quick for a numpy array."""
     if isinstance(values, np.ndarray):
         if values.dtype.kind == "M":
             return values.astype("datetime64[s]").tolist()

@@ -24,7 +24,7 @@ _UNCALCULATED = (
 
 
 class InputReader:
-    """Gathers typed values with their cells, and the faults that it meets in finding them."""
+    """Reads inputs as they were typed, and notes each one's cell and every fault that it meets."""
 
     def __init__(self, book: Book) -> None:
         self.book = book
@@ -36,7 +36,11 @@ class InputReader:
         self._built_with = inputs_built_with(book)
 
     def values(self, group: type[Parameters], path: InputPath, prefix: str = "") -> dict[str, Any]:
-        """A group's inputs as typed. One that came after this workbook takes its default."""
+        """A group's inputs as typed, by name.
+
+        An input that is newer than the workbook is left out, so that it takes its default. `path`
+        leads the paths of the faults, and `prefix` the names of the cells.
+        """
         found = {}
         for declared in declarations(group).values():
             name = input_name(prefix, declared.name)
@@ -62,7 +66,7 @@ class InputReader:
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Keep faults for later, except those of cells that are already known to be at fault."""
+        """Catch an InputError and keep its problems, but report no input twice."""
         try:
             yield
         except InputError as error:
@@ -70,7 +74,7 @@ class InputReader:
             self.problems.found += [each for each in error.problems if each.path not in known]
 
     def place_of(self, path: InputPath) -> str | None:
-        """The cell of an input, or else of the nearest thing that holds it."""
+        """The address of an input, or else of the row or table that holds it."""
         leads = (path[:length] for length in range(len(path), 0, -1))
         return next((self.places[lead] for lead in leads if lead in self.places), None)
 
@@ -98,13 +102,14 @@ class InputReader:
     def _refuse_stray_rows(
         self, name: str, declared: Declaration, table: Block, across: dict[str, int]
     ) -> None:
-        """Rows beneath a table, cut off from it by an empty row, which no program takes in."""
+        """Refuse rows typed beneath a table after an empty row, since the table leaves them out."""
         around = self.book.read(surroundings_name(name))
         if around is None or around.sheet != table.sheet:
             return
         # A name alone changes no figure, and is more likely the user's own note.
         columns = {table.column + n - around.column for key, n in across.items() if key != "name"}
-        # The row directly beneath is empty or holds totals, and the last one is what follows.
+        # Skip the row directly beneath, which is empty or holds totals, and the range's last
+        # row, which belongs to whatever follows the table.
         beneath = table.row + len(table.rows) - around.row
         for down in range(max(beneath + 1, 0), len(around.rows) - 1):
             cells = enumerate(around.rows[down])
@@ -125,6 +130,7 @@ class InputReader:
 
 
 def refuse_uncalculated(block: Block) -> None:
+    """Raise an InputError if a cell holds a formula whose result the file does not store."""
     for down, row in enumerate(block.rows):
         if NOT_CALCULATED in row:
             raise InputError(
@@ -135,7 +141,7 @@ def refuse_uncalculated(block: Block) -> None:
 def write_inputs(
     book: Book, inputs: Parameters, prefix: str = "", *, were: Parameters | None = None
 ) -> None:
-    """Write a group's inputs, or only those that differ from what they `were`."""
+    """Write a group's inputs. Given what they `were`, write only those that have changed."""
     for declared in declarations(type(inputs)).values():
         name, value = input_name(prefix, declared.name), getattr(inputs, declared.name)
         if were is not None and value == getattr(were, declared.name):
@@ -152,7 +158,11 @@ def write_inputs(
 def write_input_table(
     book: Book, name: str, declared: Declaration, rows: Any, were: object = None
 ) -> None:
-    """Where rows were only edited, they stay in place and the other columns are not touched."""
+    """Write a table of inputs. Given the rows as they `were`, write only the changed columns.
+
+    That keeps the user's formulas in the other columns. If the number of rows has changed, the
+    whole table is written.
+    """
     block = book.read_table(name) if isinstance(were, tuple) and len(were) == len(rows) else None
     headings = _headings(book, name, declared)
     across = _positions(headings, block) if block else {}

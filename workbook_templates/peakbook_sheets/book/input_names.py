@@ -19,4 +19,5 @@ def surroundings_name(table: str) -> str:
 
 
 def columns_of(table: Declaration) -> dict[str, Declaration]:
+    """The declared columns of a table of inputs, by key. A single input has none."""
     return declarations(table.row_type) if table.row_type else {}

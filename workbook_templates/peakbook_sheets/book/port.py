@@ -54,7 +54,11 @@ class Block:
 
 
 class Book(Protocol):
-    """Text is always written as text. Writing to a name that is missing raises `missing(name)`."""
+    """A workbook, read and written by the names of its ranges and tables.
+
+    Text is always written as text, never as a formula. Writing to a name that the workbook lacks
+    raises `missing(name)`.
+    """
 
     def read(self, name: str) -> Block | None:
         """A named range; None if the name is missing or its cells were deleted."""
@@ -80,9 +84,10 @@ class Book(Protocol):
         """
 
     def cache(self, name: str, rows: Rows) -> None:
-        """Say what the formulas in a named range come to; "" for those beyond `rows`.
+        """Store the results of the formulas in a named range, and "" for those beyond `rows`.
 
-        That is what a viewer shows if it does not calculate. A live book ignores it.
+        A viewer that does not calculate, such as Excel's Protected View, shows these stored
+        results. A live book ignores them.
         """
 
     def cache_table(self, name: str, columns: Columns) -> None:
@@ -111,11 +116,12 @@ def value_of(book: Book, name: str) -> Cell:
 
 
 def leading_address(text: str) -> re.Match[str] | None:
-    """The address that a problem begins with, if any, in the groups `sheet` and `cell`."""
+    """The cell address at the start of a problem's text, in the groups `sheet` and `cell`."""
     return re.match(r"(?P<sheet>'(?:[^']|'')+'|\w+)!(?P<cell>[A-Z]{1,3}\d+)", text)
 
 
 def quoted_sheet(sheet: str) -> str:
+    """A sheet's title in quotes, as a formula needs it."""
     return "'" + sheet.replace("'", "''") + "'"
 
 

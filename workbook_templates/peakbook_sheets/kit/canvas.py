@@ -42,6 +42,8 @@ class Place:
 
 
 class Canvas:
+    """The workbook being built: its names, its formats, and what the Run record will list."""
+
     def __init__(self, workbook: Workbook) -> None:
         self.workbook = workbook
         # By defined name, or by `table.column` for the cells under a header.
@@ -49,7 +51,7 @@ class Canvas:
         self.watched: list[Watched] = []
         # Each table's headings and each set of phrases, by name and key. The Run record lists them.
         self.wording: dict[str, Mapping[str, str]] = {}
-        # Chart titles that hold the currency, which must stand in cells. The last sheet has them.
+        # A chart title can follow the currency only from a cell. The Run record has those cells.
         self.live_texts: list[str] = []
         # Steps that wait until every sheet is laid out, such as drawing charts.
         self.finishing: list[Callable[[], None]] = []

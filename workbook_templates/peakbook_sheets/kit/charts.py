@@ -28,7 +28,7 @@ class ChartSeries:
     colour: str = ""
     dashed: bool = False
     secondary: bool = False
-    # Where they differ from the chart's.
+    # Set these two only where they differ from the chart's.
     kind: Kind | None = None
     categories: str = ""
     options: Mapping[str, Any] = field(default_factory=dict)
@@ -66,7 +66,7 @@ class Charts:
 
     def lay_out(self, page: Page) -> None:
         top = page.row
-        # A table that grows above keeps clear of cells that hold something, so mark the spot.
+        # A growing table pushes down only filled or merged cells, so put one under the charts.
         page.span(top, 0, page.last_column, " ", "plain")
         rows = math.ceil(self.height / _ROW_PIXELS) + 1
         for row in range(top, top + rows):
@@ -94,6 +94,7 @@ class Charts:
 
 
 def draw(canvas: Canvas, chart: Chart) -> Any:
+    """An XlsxWriter chart in the house style. Its data must be laid out already."""
     by_type = {_type(chart.kind): _empty_chart(canvas, chart.kind, chart.stacked)}
     drawn = owner_of_y2 = by_type[_type(chart.kind)]
     for position, series in enumerate(chart.series):

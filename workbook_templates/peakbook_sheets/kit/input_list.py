@@ -1,4 +1,4 @@
-"""What the sheets that vary an input share."""
+"""The drop-down list of inputs, for the sheets of studies that vary one."""
 
 from peakbook.parameters import SHARE
 from peakbook.studies.sweep.variables import Variable, named_inputs
@@ -9,13 +9,13 @@ _LABELS = "variable_labels"
 
 
 def offer_inputs(page: Page, place: Place) -> None:
-    """A drop-down list. A name, or a table's cell such as taxes.1.rate, may be typed."""
+    """Give cells the drop-down list. It allows other text too, such as `taxes.1.rate`."""
     rule = {"validate": "list", "source": f"={_LABELS}", "show_error": False}
     page.sheet.data_validation(*place.corners, rule)
 
 
 def as_shown(variable: Variable, value: float) -> float:
-    """A value for a cell that stands beside its unit, where 6% is 6."""
+    """A value for a cell whose unit stands in another cell: a share of 0.06 is shown as 6."""
     return value * 100 if variable.declared.unit.startswith(SHARE) else value
 
 

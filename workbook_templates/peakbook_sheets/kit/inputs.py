@@ -32,6 +32,7 @@ def as_number(cell: str) -> str:
 
 
 def number_format(declared: Declaration) -> str:
+    """The Excel number format of an input's cell."""
     if not declared.is_number:
         # Or else Excel would turn "1-3" into a date, and "08:00" into a number.
         return "@"
@@ -139,7 +140,11 @@ class AllInputs:
 
 
 def _name_surroundings(page: Page, table: str, first_column: Place, width: int) -> None:
-    """It takes in the row that follows, so that it grows when rows are inserted above that."""
+    """Name the range in which rows typed beneath a table are looked for.
+
+    It ends in the first row of whatever follows the table, so that it grows when the user inserts
+    rows above that.
+    """
     name, top, following = surroundings_name(table), first_column.row - 1, page.row
 
     def define() -> None:

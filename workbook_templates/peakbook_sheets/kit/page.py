@@ -1,4 +1,4 @@
-"""One sheet of the template, laid out from top to bottom."""
+"""A sheet's declaration, and the page on which it is laid out from top to bottom."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ _HEIGHTS = {"title": 30.0, "heading": 22.0}
 
 @dataclass(frozen=True)
 class Sheet:
-    """`layout` draws the empty sheet, below a title and a line that says what it is for."""
+    """One sheet of the template. `layout` draws all that stands below its title and `purpose`."""
 
     title: str
     purpose: str
@@ -40,12 +40,17 @@ class Sheet:
 
 
 class Part(Protocol):
+    """A block that can be added to a page."""
+
     def lay_out(self, page: "Page") -> None:
         """Draw at `page.row`, and move that past what was drawn."""
 
 
 class Page:
-    """Rows and columns count from 0. For what the kit lacks, `sheet` is XlsxWriter's worksheet."""
+    """A sheet while it is laid out. Rows and columns count from 0, and `row` is the next free one.
+
+    `sheet` is XlsxWriter's worksheet, for whatever the kit does not offer.
+    """
 
     def __init__(self, canvas: Canvas, declared: Sheet, study: str = "") -> None:
         self.canvas = canvas
@@ -130,6 +135,7 @@ class Page:
         return row
 
     def name(self, name: str, row: int, column: int, height: int = 1, width: int = 1) -> None:
+        """Give cells of this sheet a workbook-wide name."""
         self.canvas.define(name, Place(self.title, row, column, height, width))
 
     def address(self, name: str, down: int = 0, across: int = 0, fixed: bool = True) -> str:
@@ -144,9 +150,11 @@ class Page:
         self.sheet.conditional_format(*place.corners, rule)
 
     def here(self, row: int, column: int, height: int = 1, width: int = 1) -> Place:
+        """A place on this sheet."""
         return Place(self.title, row, column, height, width)
 
     def widen(self, column: int, width: float) -> None:
+        """Make a column at least this many characters wide."""
         self.widths += [DEFAULT_WIDTH] * (column + 1 - len(self.widths))
         self.widths[column] = max(self.widths[column], width)
 

@@ -52,9 +52,11 @@ class Figures:
         page.skip()
 
     def write(self, book: Book, **values: Any) -> None:
-        """None reads "undefined". For a formula, give what it comes to, unless it is a bare name.
+        """Write the figures by key. None is shown as "undefined".
 
-        A plain figure that is not given is emptied, so none is left from an earlier run.
+        For a figure with a formula, give the formula's result, unless the formula only repeats a
+        named cell. A figure without a formula that is not given is emptied, so that none is left
+        from an earlier run.
         """
         if unknown := values.keys() - self.figures.keys():
             raise ValueError(f"{self.prefix} has no figures {sorted(unknown)}")
@@ -89,7 +91,7 @@ class Lines:
             page.skip()
 
     def write(self, book: Book, lines: str | Iterable[str]) -> None:
-        """Lines beyond `most` share the last row: none is dropped."""
+        """Write the lines. Any beyond `most` share the last row, so that none is dropped."""
         lines = [lines] if isinstance(lines, str) else list(lines)
         if self.look == "warning" and not self.verbatim:
             lines = [with_labels(line) for line in lines]
@@ -161,7 +163,7 @@ class ResultGrid:
         column_labels: Iterable[Any],
         corner: str = "",
     ) -> None:
-        """With a `formula`, `body` is what it comes to."""
+        """Write the matrix and its labels. With a `formula`, `body` is that formula's results."""
         rows: Sequence[Any] = [as_cells(row) for row in body]
         (book.cache if self.formula else book.write)(self.name, rows)
         book.write(f"{self.name}_rows", [[label] for label in as_cells(row_labels)])

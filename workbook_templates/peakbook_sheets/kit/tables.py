@@ -1,4 +1,4 @@
-"""Excel tables: columns under a header, as long as their data."""
+"""Excel tables, which grow and shrink with their data, and the sheets' pasted series."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -31,6 +31,7 @@ _PRINTED_ROWS = 50
 
 
 def heat_map(page: Page, place: Place, heat: Heat) -> None:
+    """Colour cells by their values."""
     page.sheet.conditional_format(*place.corners, {"type": "3_color_scale", **_HEAT_SCALES[heat]})
 
 
@@ -100,7 +101,7 @@ class Table:
         return as_built(book, self.name, self.headings)
 
     def write(self, book: Book, **columns: Iterable[Any]) -> None:
-        """Replace the rows. For a formula column, give what the formula comes to."""
+        """Replace the rows, given by column key. For a formula column, give its results."""
         cells = {key: as_cells(values) for key, values in columns.items()}
         lengths = {len(values) for values in cells.values()}
         if len(lengths) != 1 or not cells.keys() <= self.columns.keys():
@@ -149,6 +150,7 @@ class Table:
         page.row = top + 1 + self.rows + TABLE_GAP
 
     def cell_changes(self, column: Column) -> dict[str, Any]:
+        """How a column's cells differ from the table's look, as XlsxWriter's properties."""
         changes: dict[str, Any] = {"num_format": column.number_format, "align": _side(column)}
         if _side(column) == "left":
             is_first = column.key == next(iter(self.columns))

@@ -8,6 +8,7 @@ from peakbook.studies.breakeven import (
 
 
 def headlines(result: BreakEvenCurves) -> list[str]:
+    """A sentence for today's battery and one for the best size, or one if they agree."""
     held, free = result.held, result.free
     if held.value is not None and math.isclose(held.value, free.value or 0, rel_tol=1e-5):
         return [f"{held.note} It is the same if the size is chosen again."]

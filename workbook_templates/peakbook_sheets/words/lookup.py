@@ -16,7 +16,7 @@ def headline(result: Lookup) -> str:
 
 
 def summary(result: Lookup) -> tuple[str, list[tuple[str, str]]]:
-    """Each row's cell with the highest NPV."""
+    """The headline, and for each row the cell with the highest NPV."""
     lines = []
     for value, row in zip(result.rows.values, result.cells, strict=True):
         at = max(range(len(row)), key=lambda at: getattr(row[at], "npv", -float("inf")))

@@ -14,6 +14,8 @@ Fact = tuple[str, str]
 
 @dataclass(frozen=True)
 class Words:
+    """All the text of the proposal's page. Each `Fact` is a label and its text."""
+
     title: str
     headline: list[str]
     parties: list[Fact]

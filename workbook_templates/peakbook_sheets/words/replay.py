@@ -4,6 +4,7 @@ from peakbook.studies.replay.result import Policy, Replay
 
 
 def named_policies(result: Replay) -> dict[str, Policy]:
+    """The three settings of the controller that are reported, by their labels."""
     return {
         "As optimised, with no margins": result.as_optimised,
         "The same battery, best margins": result.tuned,

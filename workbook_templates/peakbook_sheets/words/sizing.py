@@ -19,7 +19,7 @@ def subject_line(case: Case) -> str:
 
 
 def headline(sizing: Sizing) -> str:
-    """The recommendation."""
+    """The recommendation: what to buy, and any change of billing scheme."""
     money = sizing.currency
     scheme = ""
     if sizing.after.scheme != sizing.before.scheme:

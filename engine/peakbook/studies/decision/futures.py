@@ -30,7 +30,11 @@ _SET_BY_ALTERNATIVES = (*SIZES, "budget", "max_energy_kwh", "max_power_kw")
 
 
 def futures_for(case: Case, inputs: DecisionInputs) -> tuple[Future, ...]:
-    """Those given; or else the cross product; or else the paper's nine."""
+    """The futures to decide over.
+
+    They are those given, or else every combination of the uncertain inputs. With neither, they are
+    the nine of Carpinelli et al.: the load and the prices each 15% lower, as now and 15% higher.
+    """
     if inputs.futures:
         return inputs.futures
     if inputs.levels:
@@ -48,7 +52,10 @@ def futures_for(case: Case, inputs: DecisionInputs) -> tuple[Future, ...]:
 
 
 def cross_product(case: Case, levels: Sequence[Level]) -> tuple[Future, ...]:
-    """The inputs are taken as independent, so their probabilities multiply."""
+    """A future for every combination of the inputs' values.
+
+    The inputs are taken as independent, so their probabilities multiply.
+    """
     by_input: dict[Variable, dict[int, Level]] = {}
     problems = Problems()
     for row, level in enumerate(levels):
@@ -126,6 +133,7 @@ def cases_of(case: Case, inputs: DecisionInputs, futures: Sequence[Future]) -> l
 
 
 def cautions(case: Case, inputs: DecisionInputs) -> Iterator[str]:
+    """Warnings about changes that do less than they seem to, and about unused levels."""
     for future in inputs.futures:
         for change in _changes_in(future):
             yield from _variable(case, re.split(r"[=*×]", change)[0]).cautions(case)
@@ -149,7 +157,7 @@ def _with_load(case: Case, name: str, loads: Mapping[str, Load]) -> Case:
     if name.casefold() not in by_name:
         remedy = suggest(name, loads) if loads else "Add it to the future loads, or clear this."
         raise InputError(Problem("", f'There is no load "{name}".', remedy))
-    # The site's own scaling would take away the very difference that the series is there for.
+    # Scaling this load to the site's yearly consumption would undo its difference from today's.
     site = case.site.changed(annual_kwh=None, load_scale=1)
     return case.changed(load=by_name[name.casefold()], site=site)
 
@@ -182,7 +190,7 @@ def _variable(case: Case, typed: str) -> Variable:
 
 @contextmanager
 def _at(*path: str | int) -> Iterator[None]:
-    """Faults belong to the cell where the change was typed, not to the input that it changes."""
+    """Report faults at the cell where a change was typed, not at the input that it changes."""
     place: InputPath = path
     try:
         yield

@@ -14,7 +14,10 @@ NO_BATTERY = "No battery"
 
 
 class Future(Parameters):
-    """One row of the Futures table: how it differs from the case."""
+    """One possible future: its probability, and how it differs from the case.
+
+    It is a row of the Futures table, whose fields docs/inputs.md lists.
+    """
 
     name: str = parameter(REQUIRED, "Future", help="A name to know it by.")
     probability: float = parameter(
@@ -45,7 +48,7 @@ class Future(Parameters):
 
 
 class Level(Parameters):
-    """One value that an uncertain input may take."""
+    """One value that an uncertain input may take. docs/inputs.md lists the fields."""
 
     input: str = parameter(
         REQUIRED, "Input", help="The name or label of a numeric input, such as load_scale."
@@ -64,7 +67,7 @@ class Level(Parameters):
 
 
 class Alternative(Parameters):
-    """One row of the Alternatives table."""
+    """One size to choose among. docs/inputs.md lists the fields."""
 
     name: str = parameter("", "Name", help="Empty names it by its size.")
     energy_kwh: float = parameter(REQUIRED, "Capacity", "kWh", help="0 is no battery.", at_least=0)
@@ -84,6 +87,18 @@ class Alternative(Parameters):
 
 
 class DecisionInputs(Parameters):
+    """The inputs of `decide_size`: the futures that may come, and the sizes to choose among.
+
+    docs/inputs.md lists the fields, under "Study: Decision". Tables that are left empty are
+    proposed by the study.
+
+    Attributes
+    ----------
+    loads : mapping of str to Load
+        The other loads that futures name in their field `load`. This field has no input cell: a
+        workbook holds these loads on the sheet Future loads.
+    """
+
     futures: tuple[Future, ...] = table(
         "Futures",
         help="What may happen. If this is empty, it is filled with every combination of the "

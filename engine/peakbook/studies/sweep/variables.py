@@ -16,7 +16,7 @@ EXACT_CAPPING = "exact_peak_capping"
 SIZES = ("energy_kwh", "power_kw")
 _COMPOSITE_GROUP = "Composites"
 
-# Inputs that have no cell of their own, but set several others for one technology.
+# Composites have no cell of their own. Each sets several other inputs at once.
 _COMPOSITES = {
     SYSTEM_COST: Declaration(
         "System cost",
@@ -46,7 +46,8 @@ _COMPOSITES = {
     ),
 }
 _NO_EFFECT_ON_RESULTS = ("source_year", *declarations(SECTIONS["solving"]))
-# A single price is paid on top of the tariff's table, which only the factor moves.
+# These single prices are added to those in the tariff's tables, so varying one leaves the tables
+# as they are. Each maps to the factor that moves both.
 _ADDED_TO = {
     "demand_price_per_kw": "demand_price_scale",
     "energy_price_per_kwh": "energy_price_scale",
@@ -55,10 +56,17 @@ _ADDED_TO = {
 
 @dataclass(frozen=True)
 class Variable:
-    """An input that a study varies. A technology's input changes in every candidate."""
+    """A numeric input that a study varies. A technology's input changes in every candidate.
+
+    Attributes
+    ----------
+    name : str
+        The input's `--set` name, or that of a composite such as `system_cost_scale`.
+    declared : Declaration
+        Its label, limits and unit, with the case's currency filled into the unit.
+    """
 
     name: str
-    # With the currency filled into its unit.
     declared: Declaration
 
     @property
@@ -71,6 +79,7 @@ class Variable:
 
     @property
     def heading(self) -> str:
+        """The label with its unit, for the head of a column or an axis."""
         unit = self.declared.unit
         return f"{self.label} ({unit})" if unit else self.label
 
@@ -79,13 +88,14 @@ class Variable:
         return self.declared.show(float(f"{value:.5g}") if abs(value) < 1e5 else round(value))
 
     def show(self, value: float) -> str:
+        """The value to five digits, with its unit."""
         number, unit = self.show_bare(value), self.declared.unit
         if unit.startswith((SHARE, "×")):
             return number + unit.removeprefix(SHARE)
         return f"{number} {unit}".strip()
 
     def value_in(self, case: Case) -> float | None:
-        """Today's value, or what an empty input stands for. None if that is no number."""
+        """The input's value in the case, or what it stands for if empty. None if no number."""
         technology = case.candidates[0]
         if self.name == SYSTEM_COST:
             return 1.0
@@ -122,6 +132,7 @@ class Variable:
         }
 
     def applied(self, case: Case, value: float) -> Case:
+        """A copy of the case in which the input has this value."""
         return case.with_settings(self.settings(case, value))
 
     def scaled(self, case: Case, factor: float) -> Case:
@@ -143,10 +154,14 @@ class Variable:
         return value
 
     def rounded(self, value: float) -> float:
+        """The value, rounded half up if the input is a whole number."""
         return math.floor(value + 0.5) if self.declared.kind is int else value
 
     def overlaps(self, other: "Variable", case: Case) -> bool:
-        """Whether both would set the same cell. A factor on a price does not set it."""
+        """Whether varying both would set the same input twice.
+
+        System cost only multiplies the prices, so it may be varied together with one of them.
+        """
         if SYSTEM_COST in (self.name, other.name):
             return self.name == other.name
         mine, theirs = (
@@ -156,6 +171,7 @@ class Variable:
         return bool(mine & theirs)
 
     def cautions(self, case: Case) -> list[str]:
+        """A warning if the input is a single price, and the tariff's tables hold others."""
         tariff = case.tariff
         priced_elsewhere = {
             "demand_price_per_kw": tariff.demand_charges
@@ -230,15 +246,20 @@ def with_values(case: Case, values: Sequence[tuple[Variable, float]]) -> Case:
 
 
 def with_technology(case: Case, name: str) -> Case:
+    """The case with this technology as its only candidate."""
     return case.with_settings({"technology": name})
 
 
 def only_one_technology(name: str) -> str:
+    """The warning that a study's result holds for one technology of several."""
     return f"This is for {name} alone. To study another, name it in the input Technology."
 
 
 def with_size_held(case: Case, energy_kwh: float, power_kw: float, but: str = "") -> Case:
-    """The case with this size bought, whatever it costs. The input `but` stays free to vary."""
+    """The case with this size fixed, and the budget and the largest sizes lifted.
+
+    `but` names the input that is being varied, which is left as it is.
+    """
     held: dict[str, float | None] = {"energy_kwh": energy_kwh, "power_kw": power_kw}
     if case.candidates[0].duration_hours:
         # The duration ties one size to the other, and may itself be what is varied.
@@ -248,7 +269,11 @@ def with_size_held(case: Case, energy_kwh: float, power_kw: float, but: str = ""
 
 
 def _power_to_cap_kw(case: Case, share: float) -> float:
-    """Martins' Eq. 25 fixes the peak. `peak_capping` alone would let a battery shave deeper."""
+    """The inverter power that is just enough to lower the peak by this share.
+
+    Equation 25 of Martins et al. fixes the new peak. `peak_capping` only sets a ceiling, so the
+    power is fixed as well, to keep the battery from shaving deeper.
+    """
     technology = case.candidates[0]
     if technology.duration_hours:
         message = f"{technology.name} has a fixed duration, so its power cannot be set by the peak."

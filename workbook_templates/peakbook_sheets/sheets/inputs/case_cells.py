@@ -27,7 +27,7 @@ def read_case(reader: InputReader, *, needs_load: bool = True) -> Any:
 
 
 def write_case(book: Book, case: Case, *, was: Case | None = None) -> None:
-    """Write a case, or only what differs from what it `was`."""
+    """Write a case. Given what it `was`, write only the inputs that have changed."""
     for section in SECTIONS:
         write_inputs(book, getattr(case, section), were=getattr(was, section, None))
     if was is None or case.technologies != was.technologies:

@@ -40,7 +40,7 @@ _RANK, _PEAK_START, _PEAK_KW = (13, 14), (15, 20), (21, 24)
 
 class _HeatTable(Table):
     def cell_changes(self, column: Column) -> dict[str, Any]:
-        """Figures of any size fit the narrow columns."""
+        """Shrink the text, so that figures of any size fit the narrow columns."""
         return {"align": "left" if column.key == "day" else "center", "shrink": True}
 
 

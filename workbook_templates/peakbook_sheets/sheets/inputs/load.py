@@ -26,7 +26,7 @@ _TABLE = Table(
     look="input",
 )
 _SOURCE = "meter_readings_source"
-# What the import noted of its file, which the clean rows no longer show.
+# A hidden cell with the import's notes and warnings as JSON, since the tidied rows lose them.
 _IMPORT_NOTES = "meter_readings_notes"
 # Leaves room for the rows above the tables of Load and Dispatch.
 MOST_READINGS = LAST_ROW - 76
@@ -53,6 +53,7 @@ def read_options(reader: InputReader) -> Any:
 
 
 def read(reader: InputReader) -> Load:
+    """The load on the sheet. Readings that are absent or unreadable raise an InputError."""
     options = read_options(reader) or MeterOptions()
     block = reader.book.read_table(_TABLE.name, onwards=True)
     if block is None:
@@ -63,7 +64,11 @@ def read(reader: InputReader) -> Load:
 
 
 def write(book: Book, load: Load, *, options_were: MeterOptions | None = None) -> None:
-    """The rows are clean, so the options that described their file are cleared."""
+    """Replace the readings with a load's, in Peakbook's own layout.
+
+    The reading options described the imported file and not these rows, so any that were set
+    (`options_were`) are cleared.
+    """
     if len(load) > MOST_READINGS:
         message = (
             f"Its {len(load):,} intervals do not fit on a sheet, which takes {MOST_READINGS:,}."
@@ -93,7 +98,11 @@ def _refuse_unreadable(block: Block) -> None:
 
 
 def _with_import_notes(load: Load, block: Block, book: Book, options: MeterOptions) -> Load:
-    """A warning such as "three weeks were missing" lasts as long as the rows may be that file's."""
+    """Restore the source, notes and warnings of the file that the rows were imported from.
+
+    Unedited rows get all of them. Edited rows keep the warnings, such as "three weeks were
+    missing", for as long as their dates overlap the file's.
+    """
     try:
         noted = json.loads(str(value_of(book, _IMPORT_NOTES)))
     except ValueError:

@@ -24,7 +24,7 @@ _TABLE = Table(
     look="input",
 )
 _SOURCE = "price_series_source"
-# What the import noted of its file, which the clean rows no longer show.
+# A hidden cell with the import's notes and warnings as JSON, since the tidied rows lose them.
 _IMPORT_NOTES = "price_series_notes"
 
 
@@ -51,6 +51,7 @@ def read_options(reader: InputReader) -> Any:
 
 
 def read(reader: InputReader) -> PriceSeries | None:
+    """The prices on the sheet; None if there are none."""
     options = read_options(reader)
     block = reader.book.read_table(_TABLE.name, onwards=True)
     if block is None and any(n == _TABLE.name for n, _ in inputs_built_with(reader.book)):
@@ -63,7 +64,7 @@ def read(reader: InputReader) -> PriceSeries | None:
 
 
 def write(book: Book, series: PriceSeries | None) -> None:
-    """The rows are clean, so the options that described their file are cleared."""
+    """Write a series in Peakbook's own layout, and clear the options that described its file."""
     write_inputs(book, PriceOptions())
     if series is None:
         return
@@ -75,7 +76,7 @@ def write(book: Book, series: PriceSeries | None) -> None:
 
 
 def _with_import_notes(series: PriceSeries, book: Book) -> PriceSeries:
-    """The file's warnings last as long as the rows cover that file's time."""
+    """Restore the imported file's source and warnings, if the rows still span the same time."""
     try:
         noted = json.loads(str(value_of(book, _IMPORT_NOTES)))
     except ValueError:

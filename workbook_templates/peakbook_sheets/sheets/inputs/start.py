@@ -71,7 +71,7 @@ def layout(page: Page) -> None:
 
 
 def _lay_out_problems(page: Page) -> None:
-    """Beside each is a link to its cell, whose address stands unseen in the next column."""
+    """The last run's problems. Each has a link to its cell, whose address is in a hidden cell."""
     top, last = page.row, page.last_column
     page.last_column -= 1
     page.add(_PROBLEMS)
@@ -101,11 +101,13 @@ SHEET = Sheet(
 
 
 def write_first_study(book: Book, entry: Registration) -> None:
+    """Record the study that the workbook was made for, and name it as the last step."""
     book.write(_FIRST_STUDY, [[entry.name]])
     book.write(_LAST_STEP, [[f"{len(_STEPS) + 1}. Press {entry.label} on the Peakbook ribbon"]])
 
 
 def first_study(book: Book) -> str:
+    """The name of the study that is run when none is asked for."""
     return str(value_of(book, _FIRST_STUDY) or STUDIES[0].name)
 
 

@@ -49,6 +49,6 @@ SHEET = Sheet(
 
 
 def write_imported(book: Book, tariff: Tariff) -> None:
-    """Replace the tariff, but not what the user has said of the site."""
+    """Replace the tariff's inputs, except those that describe the site or a study."""
     changed = {name: object() for name in declarations(Tariff) if name not in _KEPT_ON_IMPORT}
     write_inputs(book, tariff, were=tariff.model_copy(update=changed))

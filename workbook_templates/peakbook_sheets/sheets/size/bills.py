@@ -34,7 +34,7 @@ _PHRASES = Phrases(
 _TODAY, _BASELINE, _AFTER, _YEAR = (_PHRASES[key] for key in ("today", "baseline", "after", "year"))
 _ENERGY_KINDS = ("energy", "export")
 _MONEY = "{currency}"
-# So that a quantity times the price that is shown gives the amount.
+# Prices show enough digits for a reader to multiply by the quantity and get the amount.
 _EXACT = "#,##0.00####"
 
 
@@ -203,7 +203,10 @@ def write(book: Book, case: Case, sizing: Sizing) -> None:
 
 
 def _lines(key: str, bill: Bill, tariff: Tariff, reader: InputReader) -> Iterator[dict[str, Any]]:
-    """Taxes are a factor on each line and not lines of their own, so that they follow its price."""
+    """The table's rows for one bill, which `key` names among the phrases.
+
+    Taxes are a factor on each line and not lines of their own, so that they follow its price.
+    """
     phrases, price_numbers = _PHRASES.in_book(reader.book), _PRICE_NUMBERS.in_book(reader.book)
     terms = terms_of(tariff, bill.scheme, 0)
     factors = {kind: terms.tax_factor(kind) for kind in ("energy", "demand", "fixed")}

@@ -13,7 +13,7 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures
 from peakbook_sheets.kit.tables import Column, Table
 
-# Every peak week is drawn on this one, so that the axis can be fixed and show the days' names.
+# The peak week is always drawn from this date, so that a fixed axis can show the days' names.
 MONDAY = serial(datetime(2024, 1, 1))
 _DURATION_POINTS = 300
 _DAY = np.timedelta64(1, "D")
@@ -102,7 +102,8 @@ def share_of_capacity(values: Floats, sizing: Sizing) -> Floats:
 
 def _write_week(book: Book, sizing: Sizing) -> datetime:
     dispatch = sizing.dispatch
-    # A typical week has its peak in every week, of which the year's first and last are cut short.
+    # A repeated typical week has the same peak in every week. Take a middle one, since the
+    # year's first and last weeks are incomplete.
     highest = np.flatnonzero(dispatch.load_kw == dispatch.load_kw.max())
     peak_day = dispatch.starts[highest[len(highest) // 2]].astype("datetime64[D]")
     monday = peak_day - peak_day.item().weekday() * _DAY

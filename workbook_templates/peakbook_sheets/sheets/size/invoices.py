@@ -88,7 +88,7 @@ def _lay_out_comparison(page: Page, billed_formula: str, look: str) -> None:
 
 
 def write(book: Book, bill: Bill) -> None:
-    """Store what the formulas come to. The invoices themselves are only read."""
+    """Store the results of the comparison's formulas. The typed invoices are only read."""
     if (block := book.read(TYPED)) is None:
         return
     typed = {month: row[0] for month, row in zip(MONTHS, block.rows, strict=False)}

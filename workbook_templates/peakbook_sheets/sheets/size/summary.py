@@ -23,7 +23,7 @@ from peakbook_sheets.words.sizing import headline, how_solved, subject_line
 
 _WIDTHS = (32, 16, 16, 16, 16, 16, 16)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
-# A small site's battery would round to nothing.
+# Sizes below 20 show a decimal, or a small site's battery would round to nothing.
 _SIZE = "[<20]0.0;#,##0"
 _SUBJECT = Lines("summary_subject", width=sum(_WIDTHS))
 _HEADLINE = Lines("summary_headline", look="headline", width=sum(_WIDTHS))
@@ -197,7 +197,7 @@ SHEET = Sheet(
 
 
 def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> None:
-    """`rounded` is None if no size in whole steps meets the limits."""
+    """Fill the sheet. `rounded` is the size in whole steps, or None if none meets the limits."""
     starts = sizing.dispatch.starts.astype("datetime64[D]")
     _SUBJECT.write(book, f"{subject_line(case)}, {starts[0]} to {starts[-1]}")
     advice = "" if sizing.has_battery else " Break-even finds the price at which one would."
@@ -223,7 +223,7 @@ def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> Non
 
 
 def refresh(book: Book) -> None:
-    """Store what the other studies' lines come to."""
+    """Store the results of the lines that repeat other studies, and hide the unused ones."""
     for entry in STUDIES:
         _, is_current = run_record.state(book, entry.prefix)
         for line in entry.study.summary_lines:

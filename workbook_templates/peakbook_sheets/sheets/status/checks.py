@@ -50,6 +50,7 @@ def layout(page: Page) -> None:
 
 
 def colour_flag(page: Page, row: int, column: int) -> None:
+    """Colour a cell green while all checks pass, and red otherwise."""
     cell = page.here(row, column)
     page.highlight(cell, f'={FLAG}="{ALL_PASS}"', style.GOOD_FILL, style.GREEN)
     page.highlight(cell, f'={FLAG}<>"{ALL_PASS}"', style.BAD_FILL, style.RED)
@@ -66,7 +67,7 @@ SHEET = Sheet(
 
 
 def refresh(book: Book) -> None:
-    """Store what the formulas come to, and show the checks of the studies that have been run."""
+    """Store the formulas' results, and show the checks of the studies that have been run."""
     verdicts = []
     for entry in STUDIES:
         has_run, is_current = run_record.state(book, entry.prefix)

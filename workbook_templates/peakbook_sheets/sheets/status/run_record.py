@@ -1,8 +1,10 @@
-"""The hidden record of runs, against which formulas tell whether results are still current.
+"""The hidden Run record, against which formulas tell whether results are still current.
 
 Every run copies all inputs here, and a formula for each says whether it has changed since. Long
 series are held as a checksum. Each study also keeps a digest of its inputs as they were when it
 ran, so it stays out of date even after another study has renewed the copy.
+
+The sheet also holds the workbook's format, and the words that it was built with.
 """
 
 import hashlib
@@ -102,14 +104,14 @@ def note_inputs(book: Book) -> None:
 
 
 def note_status(book: Book, prefix: str, status: str, *, is_finished: bool) -> None:
-    """Only a finished run makes a study's results current."""
+    """Record how a study's run went. Only a finished run makes its results current."""
     digest = value_of(book, f"{prefix}_inputs_now") if is_finished else _UNFINISHED
     book.write(f"{prefix}_inputs_at_run", [[digest]])
     book.write(f"{prefix}_status", [[status]])
 
 
 def refresh(book: Book) -> None:
-    """Store what each study's formulas come to, just after `note_inputs`."""
+    """Store the results of each study's status formulas. Call it just after `note_inputs`."""
     for prefix in _studies_in(book):
         has_run, is_current = state(book, prefix)
         is_unfinished = value_of(book, f"{prefix}_inputs_at_run") == _UNFINISHED
@@ -128,7 +130,11 @@ def state(book: Book, prefix: str) -> tuple[bool, bool]:
 
 
 def checksum(rows: list[list[Cell]]) -> tuple[float, float]:
-    """What the formula in `_lay_out_watch` makes of a series, and how far rounding may move it."""
+    """A weighted sum of a series' cells, and how far rounding may move that sum.
+
+    It must equal the formula in `_lay_out_watch`. The weights vary with the row and the column, so
+    that moving a value changes the sum too.
+    """
     if not rows:
         return 0.0, 0.0
     numbers = np.array([[_weighed_as(cell) for cell in row] for row in rows])

@@ -1,0 +1,8 @@
+"""The sheets of every study but Size and Data check.
+
+Each study declares a `STUDY`, which `peakbook_sheets.registry` names. Begin with `audit`, the
+shortest. `compare` ranks technologies and `catalogue` products. `sensitivity`, `breakeven` and
+`lookup/` vary inputs. `decision/` chooses a size over several futures, `replay` tries a real
+controller, and `services` crosses technologies with services. `hybrid/` adds supercapacitors,
+`quote/` makes a proposal, and `portfolio` sizes many sites.
+"""

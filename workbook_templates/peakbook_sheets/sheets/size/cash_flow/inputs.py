@@ -47,6 +47,7 @@ class Term:
 
     @property
     def formula(self) -> str:
+        """A formula that reads the input, and gives "?" if it cannot."""
         typed = self.name
         if self.group is Technology:
             typed = f"INDEX({input_column(Case, 'technologies', self.name)},live_technology_row)"
@@ -173,7 +174,7 @@ def write(book: Book, case: Case, sizing: Sizing) -> None:
 
 
 def _row_in_table(book: Book, name: str) -> int | None:
-    """The table may hold empty rows, which the case does not."""
+    """The technology's row in the sheet's table, counted from 1 and with any empty rows."""
     table = book.read_table("technologies")
     heading = heading_of(book, "technologies", "name")
     if table is None or heading is None or (column := table.position_of(heading)) is None:

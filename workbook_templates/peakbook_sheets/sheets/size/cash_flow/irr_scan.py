@@ -17,7 +17,7 @@ from peakbook_sheets.kit.results import UNDEFINED
 
 _ROWS = {"net": "Project", "equity": "Equity"}
 _POINTS = 200
-# Steps of growth are even within about this much of 0%, and widen beyond.
+# The scanned rates are evenly spaced within about this distance of 0%, and wider apart beyond.
 _EVEN_WITHIN = 0.25
 
 
@@ -30,10 +30,12 @@ RATES = _scanned_rates()
 
 
 def count(row: str) -> str:
+    """A formula for the number of IRRs of the row "net" or "equity"."""
     return f"COUNT(live_scan_{row}_guess)"
 
 
 def irr(row: str) -> str:
+    """A formula for the row's IRR, which is undefined unless there is exactly one."""
     found = f"IFERROR(IRR(live_{row},SUM(live_scan_{row}_guess)),{quoted(UNDEFINED)})"
     return f"IF({count(row)}=1,{found},{quoted(UNDEFINED)})"
 

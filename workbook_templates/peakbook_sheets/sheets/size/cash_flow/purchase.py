@@ -13,10 +13,12 @@ from peakbook_sheets.kit.tables import Column, Table
 
 
 def when_ready(formula: str) -> str:
+    """A formula that stays blank until every input of the sheet can be used."""
     return f'=IF(live_is_ready,{formula},"")'
 
 
 def money(key: str, label: str, formula: str, note: str = "", bold: bool = False) -> Figure:
+    """A sum of money, worked out by a formula."""
     return Figure(key, label, style.MONEY, "{currency}", note, when_ready(formula), bold)
 
 

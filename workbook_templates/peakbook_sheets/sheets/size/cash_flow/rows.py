@@ -27,7 +27,12 @@ def _in_year(year: int | str, formula: str) -> str:
 
 
 def _earned(stream: str, escalation: str) -> str:
-    """The last run's saving, moved in step with the first year's, which follows the prices."""
+    """A formula for a year's saving or income, which follows a change of prices.
+
+    It is the last run's figure for that year, times the first year's figure now over the first
+    year's figure then, times the price index. If the first year's was zero, the change is added
+    instead.
+    """
     solved, now = f"{{solved_{stream}}}", f"live_first_{stream}"
     then = f"INDEX(live_solved_{stream},2)"
     at_todays_prices = f"IF(ROUND({then},2)=0,{solved}+{now}-{then},{solved}*{now}/{then})"
@@ -240,7 +245,10 @@ def values(finance: Finance, sizing: Sizing) -> dict[str, Iterable[Any]]:
 
 
 def _extended(yearly: tuple[float, ...], life_years: int) -> list[float]:
-    """From year 0 to the longest horizon. A later year is like the one a battery's life before."""
+    """A stream for every year from 0 to the longest horizon.
+
+    A year beyond the solved ones repeats the year one battery life earlier, as for a new battery.
+    """
     extended = [0.0, *yearly]
     for year in range(len(extended), LONGEST_HORIZON_YEARS + 1):
         extended.append(extended[year - life_years if year > life_years else -1])

@@ -183,7 +183,7 @@ def layout(page: Page) -> None:
 
 
 def _lay_out_figures(page: Page) -> None:
-    """With the chart beside them, so that the cash flow itself starts on the first screen."""
+    """The key figures with the chart beside them, so that the cash flow starts on screen."""
     top, whole_width = page.row, page.last_column
     page.last_column = _LAST_NOTE_COLUMN
     page.add(FIGURES)

@@ -35,7 +35,7 @@ class YearlyRow:
     number_format: str = CASH
     total: bool = True
     bold: bool = False
-    # Otherwise it is blank beyond the horizon.
+    # Whether the row goes on beyond the horizon, where the others are blank.
     all_years: bool = False
 
     @property
@@ -64,7 +64,10 @@ class Section:
 
 
 class YearColumns:
-    """Sections whose formulas may refer to each other's rows. The first counts the years."""
+    """Sections whose formulas may refer to each other's rows.
+
+    The heading of the first section counts the years, and the others repeat it.
+    """
 
     def __init__(self, *sections: Section) -> None:
         self.sections = sections
@@ -129,6 +132,7 @@ class YearColumns:
                 page.sheet.write_blank(place.row, column, None, look)
 
     def _guarded(self, row: YearlyRow) -> str:
+        """A row's formula, made blank beyond the horizon and while an input cannot be used."""
         year = self.sections[0].years.key
         if row.key == year:
             count = f"COUNT({{{year}:before}})"

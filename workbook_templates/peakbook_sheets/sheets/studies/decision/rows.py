@@ -14,7 +14,7 @@ from peakbook_sheets.kit.tables import Heat, heat_map
 
 @dataclass(frozen=True)
 class Field:
-    """`formula(index)` makes the column live. It stays empty where the row has no name."""
+    """A column of the list. `formula(index)` gives its formula, which is blank in unused rows."""
 
     key: str
     header: str
@@ -25,7 +25,10 @@ class Field:
 
 
 class Rows:
-    """Each column is the range `prefix_key`, and the first holds names. Unused rows are hidden."""
+    """A list of at most `most` rows, of which the unused ones are hidden.
+
+    Each column is the range `prefix_key`. The first column holds the rows' names.
+    """
 
     def __init__(self, prefix: str, most: int, *fields: Field) -> None:
         self.prefix, self.most, self.fields = prefix, most, fields

@@ -1,6 +1,7 @@
 """The Decision sheet. The costs are values, and all that follows from them is formulas.
 
-Its matrices have a row for each future, since those have the long names and are the many.
+Its matrices have a row for each future, since futures are more numerous than alternatives and have
+longer names.
 """
 
 from collections.abc import Callable
@@ -117,6 +118,7 @@ def _when(condition: str, formula: str) -> str:
 
 
 def _at_least(key: str, of: str = "name") -> str:
+    """A formula for the column `of`, at the alternative whose column `key` is lowest."""
     column = _ALTERNATIVES[key]
     return f"INDEX({_ALTERNATIVES[of]},MATCH(MIN({column}),{column},0))"
 
@@ -197,7 +199,10 @@ _CHARTS = Charts(
 
 
 def _grids(page: Page | None = None) -> tuple[ResultGrid, ResultGrid, ResultGrid]:
-    """Their formulas name cells by address, and so need the page that is being laid out."""
+    """The matrices of cost, regret and weighted regret.
+
+    Laying them out needs `page`, since their formulas name cells by address. Writing them does not.
+    """
 
     def live(source: str, operator: str, key: str) -> Callable[[int, int], str]:
         def formula(down: int, across: int) -> str:
@@ -216,6 +221,7 @@ def _grids(page: Page | None = None) -> tuple[ResultGrid, ResultGrid, ResultGrid
 
 
 def _sentence(template: str) -> str:
+    """A formula for one of the engine's sentences, with its fields taken from cells."""
     extra = FIGURES["cost_of_caution"]
     cells = {
         "best": FIGURES["least_expected_cost"],

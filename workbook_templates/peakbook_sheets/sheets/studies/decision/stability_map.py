@@ -48,7 +48,7 @@ CHART = Chart(
 
 
 def lay_out_key(page: Page) -> None:
-    """In cells, because a chart's own legend would list the unused colours too."""
+    """The map's colour key. It is in cells, since a legend would list unused colours too."""
     first = page.last_column + 1 - len(_COLOURS)
     page.name(_KEY, page.row, first, 1, len(_COLOURS))
     page.span(page.row, 0, first - 1, _EXPLANATION, "note", align="right", indent=1)

@@ -65,7 +65,7 @@ def write(book: Book, result: HybridSizing) -> None:
 
 
 def _write_cycle(book: Book, result: HybridSizing) -> None:
-    """The cycle in which the store gives the most."""
+    """Write the process cycle in which the storage gives its highest power."""
     if not result.designs:
         CYCLE.write(book, seconds=[])
         return
@@ -83,6 +83,7 @@ def _write_cycle(book: Book, result: HybridSizing) -> None:
 
 
 def _write_cuts(book: Book, surface: Surface) -> None:
+    """Write the NPV and payback against the kW shaved, and the NPV against the cut-off."""
     npv = np.nan_to_num(surface.npv, nan=-np.inf)
     levels, last = np.arange(len(npv)), npv.shape[1] - 1
     best_hybrid = 1 + npv[:, 1:last].argmax(axis=1)

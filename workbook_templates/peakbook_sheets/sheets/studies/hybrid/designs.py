@@ -116,6 +116,8 @@ def optimum_cell(key: str) -> str:
 
 
 class SideBySide:
+    """The block with a column for each design and a row for each figure."""
+
     def lay_out(self, page: Page) -> None:
         for column, header in enumerate(("", "", *ROLES.values())):
             page.put(page.row, column, header, "header", align="right")

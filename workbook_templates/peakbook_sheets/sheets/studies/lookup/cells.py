@@ -63,12 +63,13 @@ _SUBJECT = Lines("lookup_cells_subject", width=200)
 
 
 def show_as_typed(page: Page, place: Place, side: str) -> None:
-    """Percentages or whole numbers, whichever the side's input turns out to be."""
+    """Format cells as percentages or whole numbers, to suit the input of the rows or columns."""
     format_while(page, place, f"{FACTS[f'{side}_is_share']}=1", "0.0#%")
     format_while(page, place, f"{FACTS[f'{side}_is_whole']}=1", style.WHOLE)
 
 
 def format_while(page: Page, place: Place, condition: str, number_format: str) -> None:
+    """Give cells a number format for as long as `condition`, a formula, holds."""
     look = page.canvas.workbook.add_format({"num_format": number_format})
     rule = {"type": "formula", "criteria": f"={condition}", "format": look}
     page.sheet.conditional_format(*place.corners, rule)
@@ -84,7 +85,7 @@ def first_pick(axis: Axis) -> float:
 
 
 def rows_of(result: Lookup) -> list[dict[str, Any]]:
-    """No figure is left empty, since a formula would read that as 0."""
+    """The table's rows. A missing figure is given as text, since a formula reads a blank as 0."""
     rows = []
     for record in result.records():
         missing = CANNOT_BE_MET if record["unmet"] else UNDEFINED

@@ -1,6 +1,7 @@
 """Native formulas that read the table: one cell's figures, a column of it, and a map.
 
-Each formula stands beside the Python that says what it comes to, for viewers that do not calculate.
+Beside each formula is Python that gives the same result, which is stored for viewers that do not
+calculate.
 """
 
 from dataclasses import replace
@@ -43,6 +44,7 @@ def _position(side: str) -> str:
 
 
 def _position_of(axis: Axis | None, typed: Cell) -> int:
+    """The result of the formula that `_position` makes."""
     if axis is None:
         return 1
     wanted, values = cells.first_pick(axis) if typed in (None, "") else typed, axis.values
@@ -52,7 +54,7 @@ def _position_of(axis: Axis | None, typed: Cell) -> int:
 
 
 def _cell(key: str, row_position: str) -> str:
-    """A figure at the picked column."""
+    """A formula for the figure `key`, in the given row and the picked column."""
     found = f"INDEX({CELLS.reference(key)},({row_position}-1)*{_WIDTH}+{_COLUMN})"
     return f'=IF({row_position}="","",IF({row_position}*{_COLUMN}=0,"{OUTSIDE}",{found}))'
 
@@ -145,7 +147,7 @@ def lay_out(page: Page) -> None:
 
 
 def write(book: Book, result: Lookup) -> None:
-    """The picked values stay as the user typed them."""
+    """Store the formulas' results, for the values that the user has picked."""
     rows, width = cells.rows_of(result), len(result.cells[0])
     places = {}
     for side, axis in cells.axes_of(result).items():
@@ -172,7 +174,7 @@ def write(book: Book, result: Lookup) -> None:
 
 
 def _write_map(book: Book, result: Lookup, rows: list[dict[str, Any]]) -> int:
-    """Returns the place of the map's figure among the columns of the cells."""
+    """Write the map, and return its figure's column number on the sheet Lookup cells."""
     headings = CELLS.headings_in(book)
     keys = {heading.casefold(): key for key, heading in headings.items()}
     key = keys.get(str(value_of(book, _FIGURE)).casefold(), _DEFAULT_FIGURE)

@@ -22,7 +22,10 @@ _DASHED = "#,##0;-#,##0;–"
 
 
 def _table(stored: Table) -> Table:
-    """It keeps the stored table's name and keys, to which the proposal's chart is bound."""
+    """The vendor's stored cash flow, with columns of formulas added.
+
+    It keeps the stored table's name and keys, since the proposal's chart is bound to them.
+    """
 
     def money(key: str, header: str, formula: str = "") -> Column:
         return Column(key, header, _DASHED, "{currency}", formula)

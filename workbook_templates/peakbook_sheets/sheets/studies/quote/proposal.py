@@ -50,7 +50,7 @@ _EXPLANATION = (
 )
 _EXPLANATION_HEIGHT = height_of(_EXPLANATION, _WIDTH, 9)
 _RETURNS_HEIGHTS = [ROW_HEIGHT] * (1 + len(RETURNS)) + [_EXPLANATION_HEIGHT]
-# What stands only in a real proposal, by the name of its rows: their heights.
+# The rows that are hidden when there is nothing to offer: their heights, by their range's name.
 _BODY = {
     "quote_rows_tiles": [GAP_HEIGHT, *TILE_HEIGHTS],
     "quote_rows_system": [_HEADING],
@@ -159,7 +159,10 @@ SHEET = Sheet(
 
 
 def write(book: Book, words: Words, figures: dict[str, Any]) -> None:
-    """`figures` are by the names in FIGURES. With none, all that looks like an offer is hidden."""
+    """Fill the page. `figures` are by the names in FIGURES.
+
+    If there are none, every part that looks like an offer is hidden.
+    """
     book.write(SHEET.anchor, [[words.title]])
     for key, facts in _FACTS.items():
         facts.write(book, getattr(words, key))
@@ -173,7 +176,7 @@ def write(book: Book, words: Words, figures: dict[str, Any]) -> None:
 
 
 def read(book: Book) -> tuple[Words, dict[str, Cell]]:
-    """What the page shows."""
+    """The words and the figures that the page shows."""
     texts: dict[str, Any] = {key: facts.read(book) for key, facts in _FACTS.items()}
     for key, lines in _LINES.items():
         texts[key] = [str(cell) for cell in _cells(book, lines.name) if cell is not None]
@@ -182,7 +185,10 @@ def read(book: Book) -> tuple[Words, dict[str, Cell]]:
 
 
 def seal_of(figures: dict[str, Cell]) -> str:
-    """The page's figures in short. Single precision outlasts another program's saving."""
+    """The page's figures as one text, by which a figure that was typed over is noticed.
+
+    They are cut to single precision, since another program may change the last digits on saving.
+    """
     cells = [figures[name] for name in FIGURES]
     return " ".join(str(np.float32(cell) if isinstance(cell, float) else cell) for cell in cells)
 
@@ -215,7 +221,7 @@ def _lay_out_returns(page: Page) -> None:
 
 
 def _lay_out_charts(page: Page) -> None:
-    """They fill their one row from edge to edge, so that hiding it hides them."""
+    """The charts fill one tall row from edge to edge, so that hiding the row hides them."""
     row = page.row
     page.sheet.set_row(row, _CHART_HEIGHT)
     # A title that follows the currency must stand in a cell. This one lies behind its chart.

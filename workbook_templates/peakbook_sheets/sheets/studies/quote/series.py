@@ -52,6 +52,8 @@ _BASIS = Figures(
 
 @dataclass(frozen=True)
 class ProposalSeries:
+    """What the proposal's charts and the customer's cash flow are made from."""
+
     currency: str
     discount_rate: float
     # Tells whether the page's figures are still those that were worked out.
@@ -114,7 +116,7 @@ def write(book: Book, series: ProposalSeries | None) -> None:
 
 
 def read(book: Book) -> ProposalSeries | None:
-    """None if the last run found nothing to offer."""
+    """The stored series; None if the last run found nothing to offer."""
     currency, rate, seal = (value_of(book, _BASIS[key]) for key in _BASIS.figures)
     if not isinstance(rate, float):
         return None
