@@ -49,7 +49,7 @@ SHEET = Sheet(
     "What may happen, and the sizes to choose among. Leave the tables empty, and Peakbook "
     "proposes both.",
     _layout,
-    widths=(36, 12, 12, 14, 14, 14, 32),
+    widths=(36, 12, 15, 13, 13, 14, 32),
     landscape=False,
     key="futures",
 )
