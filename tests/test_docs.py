@@ -63,6 +63,14 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_the_modules_that_a_page_names_exist(page):
+    folders = "engine", "workbook_templates", "udfs", "tests"
+    paths = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", text_of(page))
+    assert [name for name in named if not any(each.endswith(f"/{name}") for each in paths)] == []
+
+
 def test_the_readme_lists_every_page():
     readme = text_of(PAGES[0])
     assert [page for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []

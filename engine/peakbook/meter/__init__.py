@@ -6,7 +6,7 @@ quantity. `channel_roles.py` picks the import, export and generation among them,
 of `channel_overlap.py`. `timing/` puts their readings on even intervals and fills the gaps.
 `profile.py` warns of implausible loads, and works out the figures of the data check. `options.py`
 holds what a user can say of a file, `vocabulary.py` what headings mean, and `limits.py` how large a
-file may be.
+file may be. `load_input.py` lets a case take a pandas frame as its load.
 
 The reader is written by hand because `pandas.read_csv` solves only the easy part. It must be told
 where the headings are, the decimal mark and the order of day and month, and it knows nothing of

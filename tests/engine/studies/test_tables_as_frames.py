@@ -128,3 +128,9 @@ def test_a_portfolio_of_loads_takes_no_folder_and_no_cluster():
             factory_case(), PortfolioInputs(folder="sites"), scheduler="any", loads={"A": [1, 2]}
         )
     assert [problem.where for problem in raised.value.problems] == ["loads", "scheduler", "loads"]
+
+
+def test_a_futures_load_may_be_a_series():
+    load = peakbook.factory_load(step_minutes=60)
+    inputs = peakbook.DecisionInputs(loads={"Boom": load.to_frame()["import_kw"]})
+    assert inputs.loads["Boom"].import_kw == pytest.approx(load.import_kw)

@@ -1,6 +1,7 @@
 """A decision in words, for the terminal and the status line."""
 
-from peakbook.studies.decision.criteria import Decision, in_words
+from peakbook.studies.decision.criteria import Decision
+from peakbook.text.words import money
 
 
 def summary(decision: Decision, currency: str = "") -> tuple[str, list[tuple[str, str]]]:
@@ -9,7 +10,7 @@ def summary(decision: Decision, currency: str = "") -> tuple[str, list[tuple[str
     if (largest := stability.largest) is not None:
         area, error = stability.areas[largest], stability.errors[largest]
         most_stable = f"{decision.most_stable}, on {area:.2%} ± {error:.2%} of all probabilities"
-    information = f"{in_words(decision.value_of_perfect_information)} {currency}".strip()
+    information = f"{money(decision.value_of_perfect_information)} {currency}".strip()
     return decision.recommendation(currency), [
         ("Lowest expected cost", decision.least_expected_cost),
         ("Least weighted regret", decision.least_weighted_regret),

@@ -30,8 +30,6 @@ DIVIDED = (
     "Choose {best} for the lowest expected cost, or {safest} to limit your regret, "
     "at an expected cost that is {extra} higher."
 )
-# The names under which the Decision sheet imports these.
-CENTS_BELOW, in_words = words.CENTS_BELOW, words.money
 
 
 @dataclass(frozen=True, eq=False)

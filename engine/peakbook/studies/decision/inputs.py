@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from peakbook.errors import InputPath
-from peakbook.load.series import Load
+from peakbook.meter.load_input import LoadInput
 from peakbook.parameters import REQUIRED, SHARE, Conflict, Parameters, parameter, table
 from peakbook.studies.decision.criteria import DEFAULT_SAMPLES
 
@@ -94,7 +94,7 @@ class DecisionInputs(Parameters):
 
     Attributes
     ----------
-    loads : mapping of str to Load
+    loads : mapping of str to Load, pandas.Series or pandas.DataFrame
         The other loads that futures name in their field `load`. This field has no input cell: a
         workbook holds these loads on the sheet Future loads.
     """
@@ -125,7 +125,7 @@ class DecisionInputs(Parameters):
         1, "Seed", help="The same seed draws the same samples.", at_least=0, at_most=2**31
     )
     # The series that futures name as their other load.
-    loads: Mapping[str, Load] = Field(default_factory=dict)
+    loads: Mapping[str, LoadInput] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _check_names(self) -> Self:

@@ -14,6 +14,7 @@ from peakbook.studies.decision import criteria
 from peakbook.studies.decision.inputs import DecisionInputs
 from peakbook.studies.decision.matrix import ROUNDING_ALLOWED
 from peakbook.studies.decision.study import SizeDecision
+from peakbook.text.words import CENTS_BELOW
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check
 from peakbook_sheets.kit import style
@@ -226,7 +227,7 @@ def _sentence(template: str) -> str:
     cells = {
         "best": FIGURES["least_expected_cost"],
         "safest": FIGURES["least_weighted_regret"],
-        "extra": f'FIXED({extra},IF({extra}<{criteria.CENTS_BELOW},2,0))&" "&{CURRENCY}',
+        "extra": f'FIXED({extra},IF({extra}<{CENTS_BELOW},2,0))&" "&{CURRENCY}',
     }
     parts = [
         part
