@@ -1,4 +1,4 @@
-"""The port, for a workbook that is a file and not open in any program."""
+"""Reading and writing a workbook by name, where it is a file and not open in any program."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,11 +14,21 @@ from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet, collector_pau
 
 
 class ClosedBook:
-    """Nothing reaches the disk until `save`. `port.Book` describes the other methods."""
+    """A `port.Book`, which describes the methods. Nothing reaches the disk until `save`."""
 
-    def __init__(self, source: Path | bytes) -> None:
-        self._document = Document(Package(source))
+    def __init__(self, source: Path | bytes | Package) -> None:
+        self._document = Document(source if isinstance(source, Package) else Package(source))
         self._staleness = Staleness(self._document)
+
+    @property
+    def document(self) -> Document:
+        """The file's structure, for work that the port does not cover."""
+        return self._document
+
+    @property
+    def staleness(self) -> Staleness:
+        """Must be told of each cell that is changed through `document`."""
+        return self._staleness
 
     def read(self, name: str) -> Block | None:
         place = self._document.place(name)
@@ -29,7 +39,7 @@ class ClosedBook:
             return None
         sheet, table = self._table(name)
         area = table.body._replace(top=table.area.top)
-        return self._block(sheet, _used_onwards(sheet, area) if onwards else area)
+        return self._block(sheet, used_onwards(sheet, area) if onwards else area)
 
     def write(self, name: str, rows: Rows) -> None:
         sheet, area = self._place(name, rows)
@@ -86,7 +96,9 @@ class ClosedBook:
             options |= {"ht": f"{height:g}", "customHeight": "1"} if height else {"hidden": "1"}
 
     def show(self, name: str, *, activate: bool = False) -> None:
-        sheet, _ = self._place(name)
+        self.show_sheet(self._place(name)[0], activate=activate)
+
+    def show_sheet(self, sheet: Worksheet, *, activate: bool = False) -> None:
         document = self._document
         position = [entry.get("name") for entry in document.entries].index(sheet.title)
         document.entries[position].attrib.pop("state", None)
@@ -107,12 +119,9 @@ class ClosedBook:
     def save(self, path: Path) -> None:
         self._staleness.settle()
         renew_chart_caches(self._document, self._staleness.value_of)
-        package = self._document.package
-        for sheet in self._document.loaded.values():
-            if sheet.is_edited:
-                package.parts[sheet.part] = sheet.to_bytes()
+        self._document.store_sheets()
         ask_for_recalculation(self._document)
-        package.save(path)
+        self._document.package.save(path)
 
     @collector_paused()
     def _block(self, sheet: Worksheet, area: Area) -> Block:
@@ -144,16 +153,20 @@ class ClosedBook:
         table = self._document.tables.get(name.casefold())
         if table is None:
             raise missing(name)
+        resize_table(self._document, table, table.body, self.last_row_of(table))
+        return self._document.sheet(table.sheet), table
+
+    def last_row_of(self, table: StoredTable) -> int:
+        """A table's last row of data, counting the rows that were typed directly beneath it."""
         sheet, body = self._document.sheet(table.sheet), table.body
         if not table.has_header:
-            message = f"The table {name} has no header row."
+            message = f"The table {table.element.get('displayName')} has no header row."
             remedy = "Tick Header Row under Table Design."
             raise InputError(Problem(f"{sheet.title}!{body}", message, remedy))
         last, limit = body.bottom, self._next_structure(sheet, body)
         while not table.has_totals and last + 1 < limit and sheet.is_filled(last + 1, body.columns):
             last += 1
-        resize_table(self._document, table, body, last)
-        return sheet, table
+        return last
 
     def _column(self, name: str, header: str) -> int:
         table = self._document.tables[name.casefold()]
@@ -194,7 +207,7 @@ class ClosedBook:
 
     def _start_afresh(self, sheet: Worksheet, table: StoredTable, headers: list[str]) -> None:
         top, left = table.area.top, table.area.left
-        used = _used_onwards(sheet, table.area)
+        used = used_onwards(sheet, table.area)
         self._remove(sheet, used._replace(left=left + len(headers)))
         self._remove(sheet, used._replace(top=table.area.bottom + 1))
         for column, header in enumerate(headers, left):
@@ -220,7 +233,8 @@ def _spread(area: Area, rows: Rows) -> list[tuple[int, int, Cell]]:
     ]
 
 
-def _used_onwards(sheet: Worksheet, area: Area) -> Area:
+def used_onwards(sheet: Worksheet, area: Area) -> Area:
+    """An area, extended down and to the right over every filled cell of the sheet."""
     bottom, right = area.bottom, area.right
     for number, row in sheet.rows.items():
         if number >= area.top and sheet.is_filled(number, range(area.left, LAST_COLUMN + 1)):

@@ -55,6 +55,8 @@ class StoredTable:
 
 
 class Document:
+    """`names` and `tables` are keyed in lower case, and `titles` gives a title its true case."""
+
     def __init__(self, package: Package) -> None:
         self.package = package
         self.root = package.tree(package.workbook_part)
@@ -101,12 +103,37 @@ class Document:
         return [self.package.tree(part) for part in parts]
 
     def place(self, name: str) -> tuple[Worksheet, Area] | None:
-        """Where a workbook-wide name points. Copying a sheet makes local twins, which lose."""
+        found = self.locate(name)
+        return (self.sheet(found[0]), found[1]) if found else None
+
+    def locate(self, name: str) -> tuple[str, Area] | None:
+        """The sheet's title and the area that a workbook-wide name points to.
+
+        Copying a sheet gives the copy local names of the same spelling. Those are ignored.
+        """
         for element in self.names.get(name.casefold(), ()):
             found = sole_area(element.text or "")
             if element.get("localSheetId") is None and found and found[0].casefold() in self.titles:
-                return self.sheet(self.titles[found[0].casefold()]), found[1]
+                return self.titles[found[0].casefold()], found[1]
         return None
+
+    def title_of(self, name: str) -> str | None:
+        """The title of the sheet that holds a table or a named range."""
+        if table := self.tables.get(name.casefold()):
+            return table.sheet
+        found = self.locate(name)
+        return found[0] if found else None
+
+    def store_sheets(self) -> None:
+        """Put the edited sheets back into the package."""
+        for sheet in self.loaded.values():
+            if sheet.is_edited:
+                self.package.parts[sheet.part] = sheet.to_bytes()
+
+    def inline(self, cell: Stored) -> None:
+        """Make a cell hold its own text, so that it no longer needs this workbook's strings."""
+        if cell.kind == "s" and cell.value is not None:
+            cell.kind, cell.value = "inlineStr", self._strings[int(cell.value)]
 
     def decode(self, cell: Stored | None) -> Cell:
         if cell is None or cell.value is None:
@@ -143,6 +170,19 @@ class Document:
         if cell.kind == "d":
             return datetime.fromisoformat(value).replace(tzinfo=None)
         return unescape_text(self._strings[int(value)] if cell.kind == "s" else value) or None
+
+    @cached_property
+    def fills(self) -> dict[str, str]:
+        """The background colour, such as "#FFF8DC", of each cell style that has one."""
+        found = {}
+        for part in self.package.related(self.package.workbook_part, "styles"):
+            styles = self.package.parse(part)
+            colours = [e.find(f".//{MAIN}fgColor") for e in styles.iterfind(f"{MAIN}fills/*")]
+            for index, each in enumerate(styles.iterfind(f"{MAIN}cellXfs/{MAIN}xf")):
+                colour = colours[int(each.get("fillId", 0))]
+                if colour is not None and colour.get("rgb"):
+                    found[str(index)] = f"#{colour.get('rgb')[-6:].upper()}"
+        return found
 
     @cached_property
     def _strings(self) -> list[str]:

@@ -3,10 +3,12 @@
 import posixpath
 import zipfile
 import zlib
+from copy import copy
 from io import BytesIO
+from itertools import count
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from lxml import etree
 
@@ -18,6 +20,7 @@ RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relati
 SAFE_PARSING: dict[str, Any] = {"resolve_entities": False, "no_network": True}
 MOST_UNPACKED_BYTES = 1 << 30
 _CONTENT_TYPES = "[Content_Types].xml"
+_LINKS = "http://schemas.openxmlformats.org/package/2006/relationships"
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "Open it in Excel and save it as an Excel Workbook (.xlsx)."
 
@@ -41,9 +44,9 @@ class Package:
         return self.refusal(f"The workbook is damaged (in {part}).")
 
     def parse(self, part: str) -> Any:
-        """A part's root element, to be read only."""
+        """A part's root element as it now stands, to be read only."""
         try:
-            return etree.fromstring(self.parts[part], etree.XMLParser(**SAFE_PARSING))
+            return etree.fromstring(self.content(part), etree.XMLParser(**SAFE_PARSING))
         except (KeyError, etree.XMLSyntaxError) as error:
             raise self.damaged(part) from error
 
@@ -68,19 +71,83 @@ class Package:
     def related(self, part: str, *kinds: str) -> list[str]:
         return [target for kind, target in self.relationships(part).values() if kind in kinds]
 
+    def links(self, part: str) -> dict[str, Any]:
+        """By id: the element of each relationship of a part, including those that lead outside."""
+        if _relationships_part(part) not in self.parts:
+            return {}
+        return {each.get("Id"): each for each in self.tree(_relationships_part(part))}
+
+    def link(self, part: str, model: Any, target: str = "", identifier: str = "") -> str:
+        """Give a part a relationship like `model`, one of `links`, and return its id.
+
+        It leads to the part `target`. Without one, it leads where the model does.
+        """
+        listing = _relationships_part(part)
+        self.parts.setdefault(listing, f'<Relationships xmlns="{_LINKS}"/>'.encode())
+        taken = self.links(part)
+        identifier = identifier or next(f"rId{n}" for n in count(1) if f"rId{n}" not in taken)
+        added = etree.SubElement(self.tree(listing), model.tag, dict(model.attrib), Id=identifier)
+        if target:
+            added.set("Target", quote(posixpath.relpath(f"/{target}", f"/{part}/..")))
+        return identifier
+
+    def unlink(self, part: str, identifier: str) -> None:
+        _remove_children(self.tree(_relationships_part(part)), "Id", identifier)
+
     def remove_related(self, part: str, kind: str) -> None:
         for identifier, (its_kind, target) in self.relationships(part).items():
             if its_kind == kind:
-                del self.parts[target]
-                _remove_children(self.tree(_relationships_part(part)), "Id", identifier)
-                _remove_children(self.tree(_CONTENT_TYPES), "PartName", f"/{target}")
+                self.unlink(part, identifier)
+                self.remove(target)
+
+    def copy_from(self, source: "Package", part: str) -> str:
+        """Add a part of another package, and all that it leads to. Returns its name here."""
+        stem, ending = posixpath.splitext(part)
+        taken = {each.casefold() for each in self.parts}
+        numbered = (f"{stem.rstrip('0123456789')}{number}{ending}" for number in count(1))
+        name = next(each for each in numbered if each.casefold() not in taken)
+        self.parts[name] = source.content(part)
+        for each in source.tree(_CONTENT_TYPES):
+            if each.get("PartName") == f"/{part}":
+                etree.SubElement(
+                    self.tree(_CONTENT_TYPES), each.tag, dict(each.attrib), PartName=f"/{name}"
+                )
+        inside = source.relationships(part)
+        for identifier, link in source.links(part).items():
+            target = self.copy_from(source, inside[identifier][1]) if identifier in inside else ""
+            self.link(name, link, target, identifier)
+        return name
+
+    def remove(self, part: str) -> None:
+        for each in (part, _relationships_part(part)):
+            self.parts.pop(each, None)
+            self._trees.pop(each, None)
+        _remove_children(self.tree(_CONTENT_TYPES), "PartName", f"/{part}")
+
+    def reached_from(self, *parts: str) -> set[str]:
+        """These parts and all that they lead to. The package itself is the part ""."""
+        reached, waiting = set(), list(parts)
+        while waiting:
+            if (part := waiting.pop()) not in reached:
+                reached.add(part)
+                waiting += [target for _, target in self.relationships(part).values()]
+        return reached
+
+    def content(self, part: str) -> bytes:
+        """A part as it would be saved."""
+        return to_bytes(self._trees[part]) if part in self._trees else self.parts[part]
+
+    def copy(self) -> "Package":
+        """A package that can be changed without changing this one."""
+        twin = copy(self)
+        twin.parts, twin._trees = {part: self.content(part) for part in self.parts}, {}
+        return twin
 
     def save(self, path: Path) -> None:
         with written_whole(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-            for part, data in self.parts.items():
-                content = to_bytes(self._trees[part]) if part in self._trees else data
+            for part in self.parts:
                 # A bare ZipInfo has a fixed date, so equal contents give equal files.
-                archive.writestr(zipfile.ZipInfo(part), content, zipfile.ZIP_DEFLATED, 3)
+                archive.writestr(zipfile.ZipInfo(part), self.content(part), zipfile.ZIP_DEFLATED, 3)
 
     def _read(self, path: Path) -> bytes:
         try:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from peakbook.text.cells import column_letters, column_number
@@ -19,6 +21,7 @@ _TOKEN = re.compile(
     | \d+\.?\d*(?:[eE][+-]?\d+)? | \#[A-Z/0]+[!?]? | {_BRACKETS}""",
     re.VERBOSE,
 )
+_NUMBER = re.compile(r"\d+\.?\d*(?:[eE][+-]?\d+)?")
 _CORNER = re.compile(r"(\$?)([A-Z]*)(\$?)(\d*)")
 
 
@@ -38,6 +41,24 @@ class Area(NamedTuple):
     def columns(self) -> range:
         return range(self.left, self.right + 1)
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.columns)
+
+    def cells(self) -> Iterator[tuple[int, int]]:
+        return product(self.rows, self.columns)
+
+    def holds(self, row: int, column: int) -> bool:
+        return self.top <= row <= self.bottom and self.left <= column <= self.right
+
+    def overlap(self, other: "Area") -> "Area | None":
+        top, left = max(self.top, other.top), max(self.left, other.left)
+        bottom, right = min(self.bottom, other.bottom), min(self.right, other.right)
+        return Area(top, left, bottom, right) if top <= bottom and left <= right else None
+
+    def shifted(self, down: int, across: int) -> "Area":
+        return Area(self.top + down, self.left + across, self.bottom + down, self.right + across)
+
     def __str__(self) -> str:
         return f"{column_letters(self.left)}{self.top}:{column_letters(self.right)}{self.bottom}"
 
@@ -53,8 +74,13 @@ class Mention(NamedTuple):
     area: Area | None
     name: str
     is_function: bool
+    # The brackets after a table's name, such as `[[#This Row],[Price]]`.
+    columns: str
+    # All of it as the formula has it, with the sheet.
+    text: str
 
 
+@lru_cache(maxsize=8192)
 def parse_area(text: str) -> Area:
     corners = [_corner(corner) for corner in text.split(":")]
     (_, left, _, top), (_, right, _, bottom) = corners[0], corners[-1]
@@ -69,10 +95,38 @@ def parse_area(text: str) -> Area:
 def mentions(formula: str) -> Iterator[Mention]:
     for token in _TOKEN.finditer(formula):
         if token["area"] or token["name"]:
-            area = parse_area(token["area"]) if token["area"] else None
-            yield Mention(_sheet_of(token), area, token["name"] or "", bool(token["call"]))
+            yield _mention(token)
 
 
+def rewritten(formula: str, rewrite: Callable[[Mention], str]) -> str:
+    """A formula in which each mention is replaced by the text that `rewrite` gives for it."""
+    return _TOKEN.sub(
+        lambda token: rewrite(_mention(token)) if token["area"] or token["name"] else token[0],
+        formula,
+    )
+
+
+def written_like(model: str, area: Area) -> str:
+    """An area's address, with the `$` signs of the address `model` and as many corners."""
+    ends = ((area.top, area.left), (area.bottom, area.right))
+    corners = model.split(":") * (1 if ":" in model or area.shape == (1, 1) else 2)
+    parts = []
+    for corner, (row, column) in zip(corners, ends, strict=False):
+        fixed_column, letters, fixed_row, digits = _corner(corner)
+        letters, digits = letters and column_letters(column), digits and str(row)
+        parts.append(f"{fixed_column}{letters}{fixed_row}{digits}")
+    return ":".join(parts)
+
+
+def with_plain_numbers(formula: str) -> str:
+    """A formula with each number in one spelling, since programs write 1E-06 in several ways."""
+    return _TOKEN.sub(
+        lambda token: f"{float(token[0]):.12g}" if _NUMBER.fullmatch(token[0]) else token[0],
+        formula,
+    )
+
+
+@lru_cache(maxsize=8192)
 def sole_area(formula: str) -> tuple[str, Area] | None:
     """The sheet and area of a formula that is one plain reference and nothing else."""
     token = _TOKEN.fullmatch(formula.strip())
@@ -124,6 +178,12 @@ def _corner(text: str) -> tuple[str, ...]:
     if found is None:
         raise ValueError(f"{text} is not a cell")
     return found.groups()
+
+
+def _mention(token: re.Match[str]) -> Mention:
+    area = parse_area(token["area"]) if token["area"] else None
+    name, columns = token["name"] or "", token["columns"] or ""
+    return Mention(_sheet_of(token), area, name, bool(token["call"]), columns, token[0])
 
 
 def _sheet_of(token: re.Match[str]) -> str:

@@ -2,6 +2,7 @@
 
 A file holds each formula's last result, and Excel's Protected View shows it without calculating.
 A result that depends on a changed cell is therefore removed, unless the writer supplied a new one.
+The copies of data that charts keep are dropped too, and Excel is asked to recalculate on opening.
 """
 
 import re
@@ -30,6 +31,8 @@ _BEFORE_CALCULATION = ("sheets", "functionGroups", "externalReferences", "define
 
 
 class Staleness:
+    """Is told of each changed cell, and removes the stored results that depend on it."""
+
     def __init__(self, document: Document) -> None:
         self._document = document
         # The changed rows of each column of each sheet.

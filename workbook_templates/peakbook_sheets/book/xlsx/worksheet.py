@@ -26,6 +26,13 @@ _PLAIN_CELL = re.compile(_PLAIN)
 _PLAIN_ROW = re.compile(rf'<row r="(\d+)"((?: [\w:]+="[\w.:]*")*)>((?:{_PLAIN})*+)</row>'.encode())
 _ROW_OPTION = re.compile(r' (?!spans)(\w+)="([^"]*)"')
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
+# The children of a worksheet, in the order of ECMA-376.
+_ORDER = """sheetPr dimension sheetViews sheetFormatPr cols sheetData sheetCalcPr sheetProtection
+protectedRanges scenarios autoFilter sortState dataConsolidate customSheetViews mergeCells
+phoneticPr conditionalFormatting dataValidations hyperlinks printOptions pageMargins pageSetup
+headerFooter rowBreaks colBreaks customProperties cellWatches ignoredErrors smartTags drawing
+legacyDrawing legacyDrawingHF picture oleObjects controls webPublishItems tableParts extLst
+""".split()  # noqa: SIM905
 
 
 @dataclass(slots=True)
@@ -96,6 +103,22 @@ class Worksheet:
 
     def merged_areas(self) -> list[Area]:
         return [parse_area(each.get("ref")) for each in self.root.iter(f"{MAIN}mergeCell")]
+
+    def add(self, element: Any) -> Any:
+        """Put an element among the sheet's own, in the order that Excel insists on."""
+        earlier = _ORDER[: _ORDER.index(etree.QName(element).localname) + 1]
+        before = list(self.root.iterchildren(*(MAIN + tag for tag in earlier)))
+        self.root.insert(self.root.index(before[-1]) + 1 if before else 0, element)
+        self.is_edited = True
+        return element
+
+    def add_to(self, listing: str, element: Any) -> None:
+        """Append to one of the sheet's lists, such as `mergeCells`, which is made if need be."""
+        parent = self.root.find(MAIN + listing)
+        parent = self.add(etree.Element(MAIN + listing)) if parent is None else parent
+        parent.append(element)
+        parent.attrib.pop("count", None)
+        self.is_edited = True
 
     def to_bytes(self) -> bytes:
         last_column = max((max(row.cells) for row in self.rows.values() if row.cells), default=1)
