@@ -1,0 +1,113 @@
+"""Recognising what some release of Peakbook, and not the user, put into a workbook.
+
+An old sheet's label may since have been reworded, and nothing in the file tells it from a user's
+note. So `fingerprints.txt` keeps a short hash of each label, formula, name and rule of every
+template so far. Lines are only ever added, by `python -m peakbook_sheets.upgrade.fingerprints`.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from peakbook_sheets import template
+from peakbook_sheets.book.wording import wording_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from peakbook_sheets.book.xlsx.document import Document
+from peakbook_sheets.book.xlsx.package import MAIN
+from peakbook_sheets.book.xlsx.references import Mention, rewritten, with_plain_numbers
+from peakbook_sheets.book.xlsx.worksheet import Stored
+
+FILE = Path(__file__).with_name("fingerprints.txt")
+# Each sheet's title cell has a name that begins so, by which the sheet is found.
+ANCHOR_PREFIX = "sheet_"
+_LIST_OF_RULES = (f"{MAIN}cfRule", f"{MAIN}dataValidation", f"{MAIN}hyperlink")
+
+
+class Fingerprints:
+    """What today's template holds, and what any earlier one held."""
+
+    def __init__(self, today: ClosedBook) -> None:
+        self._hashes = {*FILE.read_text("ascii").split(), *hashes_of(today)}
+
+    def knows(self, *fact: str) -> bool:
+        """Whether a template had this, given as `_facts` gives it, such as ("name", "budget")."""
+        return _hashed(fact) in self._hashes
+
+
+def hashes_of(empty_template: ClosedBook) -> set[str]:
+    return set(map(_hashed, _facts(empty_template)))
+
+
+def anchors_of(document: Document) -> dict[str, str]:
+    """By title, the name of the title cell of each sheet of a template."""
+    found = {n: document.locate(n) for n in document.names if n.startswith(ANCHOR_PREFIX)}
+    return {place[0]: name for name, place in found.items() if place}
+
+
+def content_of(document: Document, cell: Stored | None) -> str:
+    """What a cell holds, in a form that inserting rows or saving in another program leaves alone.
+
+    A formula begins with `=`, a text with `'` and any other value with `#`. Empty gives "".
+    """
+    if cell is None or cell.is_empty:
+        return ""
+    if cell.formula is not None:
+        return f"={outline_of(cell.formula)}"
+    value = document.decode(cell)
+    if value is None or isinstance(value, str):
+        return f"'{' '.join(value.split())}" if value else ""
+    return f"#{value:.12g}" if isinstance(value, float) else f"#{value}"
+
+
+@lru_cache(maxsize=20_000)
+def outline_of(formula: str) -> str:
+    """A formula without its addresses and table columns, which change as the user edits."""
+
+    def outline(mention: Mention) -> str:
+        return "@" if mention.area else mention.name + "(" * mention.is_function
+
+    bare = with_plain_numbers(rewritten(formula, outline)).casefold()
+    # LibreOffice writes TRUE as TRUE().
+    return re.sub(r"\s|(?<=true)\(\)|(?<=false)\(\)", "", bare)
+
+
+def rule_of(element: Any) -> str:
+    """What identifies a conditional format's rule, a validation or a hyperlink."""
+    if element.tag == f"{MAIN}hyperlink":
+        return f"link {element.get('location')}"
+    kind = element.get("type", "none")
+    formulas = (each.text for each in element.iterchildren("{*}formula", "{*}formula1"))
+    return f"{kind} {'' if kind == 'none' else outline_of(next(formulas, None) or '')}"
+
+
+def _facts(book: ClosedBook) -> Iterator[tuple[str, ...]]:
+    document = book.document
+    yield from (("name", name) for name in (*document.names, *document.tables))
+    for table, headings in wording_of(book).items():
+        yield from (("column", table, key, text.casefold()) for key, text in headings.items())
+    for title, anchor in anchors_of(document).items():
+        sheet = document.sheet(title)
+        yield "title", anchor, title
+        for row in sheet.rows.values():
+            yield from (("cell", anchor, content_of(document, c)) for c in row.cells.values())
+        yield from (("rule", anchor, rule_of(each)) for each in sheet.root.iter(*_LIST_OF_RULES))
+        for part in document.package.related(sheet.part, "drawing"):
+            for chart in document.package.parse(part).iterfind(".//{*}cNvPr[@descr]"):
+                yield "chart", anchor, chart.get("descr")
+
+
+def _hashed(fact: tuple[str, ...]) -> str:
+    return hashlib.sha256("\0".join(fact).encode(errors="replace")).hexdigest()[:12]
+
+
+def record(empty_template: bytes) -> None:
+    """Add a template's fingerprints to the file."""
+    hashes = {*FILE.read_text("ascii").split(), *hashes_of(ClosedBook(empty_template))}
+    FILE.write_text("".join(f"{each}\n" for each in sorted(hashes)), "ascii", newline="\n")
+
+
+if __name__ == "__main__":
+    record(template.empty_template())
