@@ -24,6 +24,10 @@ Public Function CallFunction(ByVal FunctionName As String, Arguments As Variant)
     If Fault <> "" Then Err.Raise 1000, , Fault
     CallFunction = Reply
 End Function
+Public Sub SaveCopy(ByVal FilePath As String)
+    If Fault <> "" Then Err.Raise 1000, , Fault
+    Received = FilePath
+End Sub
 Public Sub ShowMacLog()
 End Sub
 """
@@ -44,6 +48,11 @@ class Vba:
             'Application.CommandBars("Standard").Controls(1).Enabled': "True",
             "Application.GetOpenFilename()": chosen,
             "(ActiveWorkbook.Name,": f"({name},",
+            "Stem = ActiveWorkbook.Name": f"Stem = {name}",
+            'Application.GetSaveAsFilename(Stem & "-upgraded" & Ending)': 'Stem & "!" & Ending',
+            'Environ$(IIf(IsMac(), "TMPDIR", "TEMP"))': '"T:"',
+            "Application.PathSeparator": '"/"',
+            "ActiveWorkbook.SaveCopyAs Snapshot": "SaveCopy Snapshot",
         }
         for module, source in modules().items():
             if module.startswith("Peakbook"):
@@ -181,3 +190,24 @@ def test_a_name_that_would_not_survive_the_command_line_is_refused(system, name,
     vba = Vba(system, name=f'"{name}"')
     vba.press("PeakbookRun", "size")
     assert (bool(vba["Commands"]), len(vba.messages)) == (runs, int(not runs))
+
+
+@pytest.mark.parametrize(
+    ("name", "stem", "ending"),
+    [("Site 1.2.xlsm", "Site 1.2", ".xlsm"), ("Book1", "Book1", ".xlsx")],
+)
+def test_upgrade_hands_python_a_copy_of_the_workbooks_own_kind(name, stem, ending):
+    vba = Vba(name=f'"{name}"')
+    vba.press("PeakbookUpgrade", "upgrade")
+    digits = re.search(r"'(\w+)'\)$", vba["Commands"])[1]
+    copy, chosen = bytes.fromhex(digits).decode("utf-16-be").split("\n")
+    assert (copy, chosen) == (vba["Received"], f"{stem}!{ending}")
+    assert re.fullmatch(rf"T:/peakbook-upgrade-\d+\{ending}", copy)
+
+
+def test_upgrade_says_so_if_no_copy_can_be_saved():
+    vba = Vba()
+    vba.do('Fault = "The disk is full."')
+    vba.press("PeakbookUpgrade", "upgrade")
+    assert vba["Commands"] == ""
+    assert "The disk is full." in vba.messages[0]

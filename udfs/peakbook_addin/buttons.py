@@ -4,7 +4,8 @@ import atexit
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import xlwings as xw
 from peakbook import __version__
 from peakbook.errors import InputError, PeakbookError, Problem
 from peakbook.runtime import progress
+from peakbook.runtime.files import free_name
 from peakbook_addin.faults import described
 from peakbook_addin.live.book import LiveBook
 
@@ -22,17 +24,26 @@ _LONGEST_ALERT = 1500
 
 
 def press(button: str, add_in_version: str, path_in_hex: str = "") -> None:
-    """Called by vba/PeakbookButtons.bas. Whatever goes wrong is shown in plain words."""
+    """Do what a button does, in the workbook that called. A fault is shown in plain words.
+
+    vba/PeakbookButtons.bas calls this. `button` is the button's tag. `path_in_hex` is the file that
+    the user chose, as four hex digits for each character. For Upgrade, a first line before it names
+    the copy that the macro saved.
+    """
     if sys.platform == "win32":
         # On leaving, xlwings would kill every Excel that has no window, whoever started it.
         atexit.unregister(xw._xlwindows.cleanup)
     caller = xw.Book.caller()
     book = LiveBook(caller)
+    chosen = bytes.fromhex(path_in_hex).decode("utf-16-be", errors="surrogatepass")
     try:
+        if button == "upgrade":
+            _upgrade(caller, add_in_version, *chosen.split("\n", 1))
+            return
         _check_version(add_in_version)
         with _working(caller.app):
             try:
-                news = _act(button, book, bytes.fromhex(path_in_hex).decode("utf-16-be"))
+                news = _act(button, book, chosen)
             finally:
                 book.calculate()
         if news:
@@ -66,16 +77,47 @@ def _act(button: str, book: LiveBook, chosen: str) -> str:
 
 
 def _save_copy(book: LiveBook, chosen: Path) -> Path:
-    from peakbook.runtime.files import free_name
     from peakbook_sheets.customer_copy import save_customer_copy
 
-    # Excel's dialog may add no ending, and does not always ask before a file is replaced.
-    has_ending = chosen.suffix.casefold() == ".xlsx"
-    target = free_name(
-        chosen if has_ending else chosen.with_name(f"{chosen.name.rstrip('.')}.xlsx")
-    )
+    target = _free_file(chosen, ".xlsx")
     save_customer_copy(book, target)
     return target
+
+
+def _upgrade(caller: Any, add_in_version: str, snapshot: str, chosen: str) -> None:
+    """Upgrade the copy that the macro saved of the open workbook, and open the result."""
+    app, copy = caller.app, Path(snapshot)
+    try:
+        _check_version(add_in_version)
+        target = _free_file(_local(chosen), copy.suffix)
+        with progress.reporting_to(_StatusBar(app)):
+            progress.report("Loading")
+            from peakbook_sheets import upgrade_workbook
+
+            done = upgrade_workbook(copy, target)
+    except InputError as error:
+        # The user knows nothing of the copy.
+        named = (replace(p, where=p.where.replace(str(copy), caller.name)) for p in error.problems)
+        raise InputError(*named) from error
+    finally:
+        app.status_bar = False
+        with suppress(OSError):
+            copy.unlink()
+    saved = f"The upgraded copy is saved as {target}"
+    try:
+        app.books.open(str(target))
+    except Exception:
+        saved += ", but Excel did not open it. Open it yourself."
+    news = "\n".join([saved, done.headline, *done.advice, *(f"- {note}" for note in done.notes)])
+    if len(news) > _LONGEST_ALERT:
+        news = f"{news[:_LONGEST_ALERT]}…\nThe upgraded workbook lists them all."
+    app.alert(news, "Peakbook", mode="info")
+
+
+def _free_file(chosen: Path, ending: str) -> Path:
+    """Excel's dialog may add no ending, and does not always ask before a file is replaced."""
+    has_ending = chosen.suffix.casefold() == ending.casefold()
+    return free_name(chosen if has_ending else chosen.with_name(chosen.name.rstrip(".") + ending))
 
 
 def _check_version(add_in_version: str) -> None:
@@ -95,8 +137,8 @@ def _local(chosen: str) -> Path:
 
 @contextmanager
 def _working(app: Any) -> Iterator[None]:
-    """Excel's settings are put back whatever happens."""
-    # A Mac's Excel stays in the user's hands meanwhile, so there its screen must not freeze.
+    """Pause Excel's calculation and events and show progress. All is put back whatever happens."""
+    # On a Mac the user can go on working meanwhile, so there the screen must keep updating.
     quiet = {"calculation": "manual", "screen_updating": sys.platform == "darwin"}
     try:
         with app.properties(**quiet, enable_events=False), progress.reporting_to(_StatusBar(app)):

@@ -13,6 +13,7 @@ def log_file(home: Path) -> Path:
 
 
 def described(error: BaseException) -> str:
+    """Write an unexpected error's traceback to the log, and return what to tell the user."""
     message = f"Peakbook met a fault that it did not expect: {type(error).__name__}: {error}"
     log = log_file(Path.home())
     try:

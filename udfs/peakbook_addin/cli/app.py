@@ -18,6 +18,7 @@ COMMANDS = {
     "quote": "quote",
     "new": "workbook",
     "run": "workbook",
+    "upgrade": "workbook",
     "bill": "bill",
     "inspect": "inspect",
     "decide": "decide",

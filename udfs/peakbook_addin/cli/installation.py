@@ -1,4 +1,4 @@
-"""`peakbook install`, `peakbook uninstall` and `peakbook doctor`"""
+"""The commands that look after the add-in: `peakbook install`, `uninstall` and `doctor`."""
 
 from dataclasses import asdict
 from pathlib import Path

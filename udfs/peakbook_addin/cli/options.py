@@ -1,4 +1,4 @@
-"""Options that several commands share.
+"""Options that several commands share, and the check of a file that a command will write.
 
 A command takes a whole group by annotating one parameter with its class.
 """
@@ -196,6 +196,7 @@ def with_groups_spelt_out(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def check_output(path: Path, *, may_replace: bool, suffix: str = ".xlsx") -> None:
+    """Refuse, before any work is done, a path that a workbook cannot or must not be written to."""
     if path.is_dir():
         fault = "This is a folder.", f"Name a file in it, such as quote{suffix}."
     elif path.suffix.casefold() != suffix.casefold():

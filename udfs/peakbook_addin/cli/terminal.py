@@ -52,7 +52,7 @@ def report(
     as_json: bool,
     workbook: Path | None = None,
 ) -> None:
-    """A result for a program or for a person, and the workbook that now holds it."""
+    """Print a result as JSON or as a summary, with the workbook that now holds it, if any."""
     if as_json:
         print_json({**result, **({"workbook": str(workbook)} if workbook else {})})
         return
@@ -63,7 +63,7 @@ def report(
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """A bar in a terminal; elsewhere a line now and then."""
+    """Show progress as a bar in a terminal, and elsewhere as a line every few seconds."""
     if not sys.stderr.isatty():
         with _logging_progress():
             yield
@@ -88,7 +88,7 @@ def showing_progress() -> Iterator[None]:
 
 @contextmanager
 def _logging_progress() -> Iterator[None]:
-    """A clock writes the lines, since a long step such as compiling reports only its start."""
+    """Log progress from a timer, since a long step such as compiling reports only its start."""
     latest = [""]
     finished = threading.Event()
 

@@ -1,4 +1,4 @@
-"""`peakbook new`"""
+"""The commands that work on a workbook: `peakbook new`, `run` and `upgrade`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -96,3 +96,29 @@ def run(
         if customer_copy:
             save_customer_copy(opened, customer_copy)
     report(outcome.to_dict(), (outcome.headline, outcome.lines), as_json, target, customer_copy)
+
+
+def upgrade(
+    book: Annotated[Path, Argument(metavar="BOOK.xlsx", help="A Peakbook workbook of any age.")],
+    output: Annotated[
+        Path | None,
+        Option("--output", "-o", metavar="OUT.xlsx", help="The default is BOOK-upgraded.xlsx."),
+    ] = None,
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Write a copy of a workbook with today's sheets and inputs, keeping your own work."""
+    from peakbook_sheets import upgrade_workbook
+
+    target = output or free_name(book.parent / f"{book.stem}-upgraded{book.suffix}")
+    # The upgrade itself refuses the original, for which --force would be the wrong advice.
+    is_original = target.exists() and book.exists() and target.samefile(book)
+    if book.is_file():
+        check_output(target, may_replace=force or is_original, suffix=book.suffix)
+    with terminal.showing_progress():
+        done = upgrade_workbook(book, target)
+    if as_json:
+        terminal.print_json(done.to_dict())
+        return
+    terminal.print_summary(done.headline)
+    print(*done.advice, *(f"- {note}" for note in done.notes), f"\nWrote {target}", sep="\n")

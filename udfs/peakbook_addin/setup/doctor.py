@@ -31,7 +31,7 @@ _BLOCKS = (
 
 @dataclass(frozen=True)
 class Finding:
-    """A note is worth knowing, but nothing is broken."""
+    """One line of the report. The state "note" is worth knowing, but nothing is broken."""
 
     subject: str
     state: Literal["ok", "note", "fault"]
@@ -40,6 +40,7 @@ class Finding:
 
 
 def examine(machine: Machine) -> list[Finding]:
+    """Run every check that applies to this computer. One that crashes is reported as a fault."""
     found = [Finding("Peakbook", "ok", f"{__version__}, on Python {sys.version.split()[0]}")]
     checks: dict[str, Callable[[], Iterator[Finding]]] = {
         "Libraries": _libraries,
@@ -66,7 +67,7 @@ def examine(machine: Machine) -> list[Finding]:
 
 
 def _libraries() -> Iterator[Finding]:
-    """Each that Peakbook requires is there, and those that it pins are of that version."""
+    """Check that each required library is installed, in its pinned version if it has one."""
     faults = []
     for requirement in requires("peakbook") or ():
         if needed := re.fullmatch(r"([\w.-]+)(?:==([\w.]+)|[^;]*)", requirement):
@@ -132,7 +133,7 @@ def _settings(machine: Machine) -> Iterator[Finding]:
 
 
 def _interpreter(machine: Machine) -> Iterator[Finding]:
-    """Excel starts Python without the terminal's current folder and PYTHONPATH."""
+    """Start Python as Excel does: without the terminal's current folder and PYTHONPATH."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     reaches_excel = {"windows": "import win32com.client; ", "mac": "import appscript; "}
     code = reaches_excel[machine.system] + "import peakbook_addin.buttons"
@@ -146,7 +147,7 @@ def _interpreter(machine: Machine) -> Iterator[Finding]:
 
 
 def _windows(machine: Machine) -> Iterator[Finding]:
-    # Excel loads the one of its own width, whatever Python's is.
+    # 32-bit Excel loads the 32-bit library even beside a 64-bit Python, so both must be there.
     for bits in (32, 64):
         library = Path(machine.dll_folder or "") / f"xlwings{bits}-{version('xlwings')}.dll"
         if not library.is_file():

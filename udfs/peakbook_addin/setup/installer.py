@@ -22,11 +22,11 @@ _NEEDS_NO_QUOTES = re.compile(r"[\w./@+-]+", re.ASCII)
 
 
 def install(machine: Machine) -> list[Path]:
-    """Returns the files written. Installing again replaces them."""
+    """Write the add-in and its settings, replacing earlier ones. Returns the files written."""
     settings = settings_files(machine)
     folders = {path.parent for path in [machine.add_in, *settings]}
     _make_folders(machine, {machine.workbooks_folder, *folders})
-    # The add-in comes first: it is the file that an open Excel holds on to.
+    # The add-in comes first: an open Excel locks it, and nothing else is then changed.
     written = _build(machine.add_in, machine.workbooks_folder)
     for path, content in settings.items():
         with written_whole(path) as scratch:
@@ -37,21 +37,21 @@ def install(machine: Machine) -> list[Path]:
 
 
 def export(folder: Path) -> list[Path]:
-    """The files that are the same for every user."""
+    """Write the files that are the same for every user into a folder, and return them."""
     with suppress(OSError):
         folder.mkdir(parents=True)
     return _build(folder / ADD_IN, folder)
 
 
 def compile_kernel() -> None:
-    """Or else the first button or cell would keep Excel waiting for it."""
+    """Compile the solver now, so that the first button or cell does not keep Excel waiting."""
     from peakbook.optimise.benders.kernel import warm_up
 
     warm_up()
 
 
 def uninstall(machine: Machine) -> list[Path]:
-    """Returns the files removed. Folders go too, if installing made them and they are empty."""
+    """Remove the installed files and return them. Empty folders that installing made go too."""
     made = _folders_made(machine)
     files = [
         machine.add_in,
@@ -76,7 +76,7 @@ def uninstall(machine: Machine) -> list[Path]:
 
 
 def _build(add_in: Path, workbooks_folder: Path) -> list[Path]:
-    """Built here and now, so that they always match the installed studies and functions."""
+    """Build the add-in and its workbooks afresh, so that they match the installed Peakbook."""
     from peakbook_addin.functions import examples
     from peakbook_addin.setup import self_test
     from peakbook_addin.xlam.build import write_xlam
@@ -124,7 +124,10 @@ def _folders_made(machine: Machine) -> set[Path]:
 
 
 def settings_files(machine: Machine) -> dict[Path, bytes]:
-    """Their contents by path. Raises InputError if Excel could not start this Python."""
+    """The contents, by path, of the files that tell the add-in which Python to start.
+
+    Raises InputError if Excel could not start this Python.
+    """
     return _for_mac(machine) if machine.system == "mac" else _for_windows(machine)
 
 

@@ -39,7 +39,7 @@ def _user_registry(key: str, name: str) -> object:
 class Machine:
     system: Literal["windows", "mac", "other"]
     home: Path
-    # Not resolved: a virtual environment's Python is a link, and works only under that name.
+    # Links are not resolved: a virtual environment's Python works only under its link's name.
     interpreter: Path
     # The rest concerns Windows alone.
     roaming: Path = Path()
@@ -71,7 +71,7 @@ class Machine:
 
     @property
     def settings_folder(self) -> Path:
-        """Where xlwings' VBA looks. On a Mac it is in the sandbox, which Excel may read."""
+        """Where xlwings' VBA looks for settings. On a Mac that is inside Excel's sandbox."""
         if self.system == "mac":
             return self.home / "Library/Containers/com.microsoft.Excel/Data"
         return self.own_folder
@@ -86,7 +86,7 @@ class Machine:
 
     @property
     def add_in(self) -> Path:
-        """In the folder whose files Excel opens, and trusts, when it starts."""
+        """The add-in's path, in the folder whose files Excel opens and trusts when it starts."""
         if self.system == "mac":
             return self.home / _MAC_START_UP / ADD_IN
         return self.roaming / "Microsoft" / "Excel" / "XLSTART" / ADD_IN

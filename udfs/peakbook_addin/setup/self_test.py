@@ -50,7 +50,7 @@ class _Failed(Exception):
 
 
 def write_workbook(path: Path) -> None:
-    """It reads FAIL until `run` has been reached."""
+    """Write the self-test's workbook. It says FAIL until `run` writes otherwise."""
     book = new_book(Example(known_case.case()), first_sheets=(SHEET,))
     _VERDICT.write(book, f"{FAIL}: Excel has not reached Python. Run 'peakbook doctor'.")
     book.save(path)

@@ -1,1 +1,6 @@
-"""The add-in file, built from the text in `vba/` and from the lists of buttons and functions."""
+"""The add-in file, peakbook.xlam, which is built from source when it is installed.
+
+Begin with `build`, which puts the file together. `vba/` has the macros that are written by hand,
+and `wrappers` generates those of the cell functions. `ribbon` declares the Peakbook tab and its
+buttons. `bridge` adapts xlwings' own VBA, which starts Python.
+"""

@@ -77,7 +77,10 @@ def write_xlam(path: Path) -> None:
 
 
 def is_current(path: Path) -> bool:
-    """By its stamp and not its bytes, since an IT department may have signed it."""
+    """Whether an add-in file was built from these sources.
+
+    Its stamp is compared and not its bytes, since an IT department may have signed it.
+    """
     try:
         with zipfile.ZipFile(path) as package:
             return _stamp().encode() in package.read(_PROPERTIES_PART)

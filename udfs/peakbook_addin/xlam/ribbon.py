@@ -52,6 +52,14 @@ def groups() -> dict[str, list[Button]]:
                 "import-tariff",
                 "FileOpen",
             ),
+            Button(
+                "Upgrade",
+                "Save and open a copy of this workbook with today's sheets and inputs. "
+                "Your inputs and your own sheets come along, and this workbook is not changed.",
+                "PeakbookUpgrade",
+                "upgrade",
+                "Refresh",
+            ),
         ],
         "Battery": [
             *(each for each in studies if each.large),
@@ -137,5 +145,5 @@ def _add_sheet_menu(group: Element) -> None:
 
 
 def _caption(label: str) -> str:
-    """A single ampersand would mark a shortcut key."""
+    """A label with its ampersands doubled, since a single one would mark a shortcut key."""
     return label.replace("&", "&&")

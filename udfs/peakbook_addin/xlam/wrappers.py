@@ -67,6 +67,6 @@ def _description(name: str, help: str, argument_helps: list[str]) -> str:
 
 
 def _literal(text: str) -> str:
-    """In ASCII, which reads the same in every code page."""
+    """A text as a VBA expression in ASCII, which reads the same in every code page."""
     quoted = text.replace('"', '""')
     return '"' + "".join(c if c.isascii() else f'" & ChrW({ord(c)}) & "' for c in quoted) + '"'

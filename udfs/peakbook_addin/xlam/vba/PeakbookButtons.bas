@@ -27,6 +27,29 @@ Public Sub PeakbookRunToFile(Control As Object)
     If VarType(Chosen) = vbString Then Press Control.Tag, Chosen
 End Sub
 
+' Python upgrades a closed file, so it is given a copy that has the unsaved edits too.
+Public Sub PeakbookUpgrade(Control As Object)
+    Dim Chosen As Variant, Ending As String, Stem As String, Snapshot As String
+    If Not IsReady() Then Exit Sub
+    Stem = ActiveWorkbook.Name
+    Ending = ".xlsx"
+    ' A workbook that was never saved has no ending.
+    If InStrRev(Stem, ".") > 0 Then
+        Ending = Mid$(Stem, InStrRev(Stem, "."))
+        Stem = Left$(Stem, InStrRev(Stem, ".") - 1)
+    End If
+    Chosen = Application.GetSaveAsFilename(Stem & "-upgraded" & Ending)
+    If VarType(Chosen) <> vbString Then Exit Sub
+    On Error GoTo Failed
+    Snapshot = ScratchFolder() & "peakbook-upgrade-" & CStr(CLng(Timer * 100)) & Ending
+    ActiveWorkbook.SaveCopyAs Snapshot
+    Press Control.Tag, Snapshot & vbLf & Chosen
+    Exit Sub
+Failed:
+    Tell "A copy of the workbook could not be made: " & Err.Description & vbNewLine & _
+        "Save the workbook, and type in a terminal: peakbook upgrade BOOK.xlsx"
+End Sub
+
 Public Sub PeakbookNewWorkbook(Control As Object)
     OpenCopyOf Control.Tag
 End Sub
@@ -73,6 +96,14 @@ Private Function IsReady() As Boolean
     Else
         IsReady = True
     End If
+End Function
+
+' With its closing separator. On a Mac it lies in the one folder where Excel may write unasked.
+Private Function ScratchFolder() As String
+    Dim Folder As String
+    Folder = Environ$(IIf(IsMac(), "TMPDIR", "TEMP"))
+    If Right$(Folder, 1) <> Application.PathSeparator Then Folder = Folder & Application.PathSeparator
+    ScratchFolder = Folder
 End Function
 
 ' xlwings puts the workbook's name on a command line, where a shell would act on these.

@@ -129,7 +129,7 @@ End Function
 Private Sub KeepReason(ByVal Reason As String)
     Dim Key As String
     If mReasons Is Nothing Then Set mReasons = New Collection
-    ' A macro is no caller with an address, and a new key cannot be removed.
+    ' Both can fail harmlessly: a calling macro has no address, and a new key is not there yet.
     On Error Resume Next
     Key = KeyOf(Application.Caller)
     mReasons.Remove Key

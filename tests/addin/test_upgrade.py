@@ -1,0 +1,114 @@
+"""`peakbook upgrade` as a user types it, and the Upgrade button as LibreOffice presses it."""
+
+import json
+import shutil
+from types import SimpleNamespace
+
+import pytest
+
+from peakbook_addin.cli.app import main
+from peakbook_addin.xlam import ribbon
+from peakbook_sheets.book.port import value_of
+from peakbook_sheets.book.xlsx.book import ClosedBook
+from support import calc_addin
+from support.excel_rules import excel_faults
+from support.upgrading import FORMAT_1, cell_named, opened
+
+[BUTTON] = (each for each in ribbon.groups()["Inputs"] if each.label == "Upgrade")
+
+
+@pytest.fixture
+def original(tmp_path):
+    return shutil.copy(FORMAT_1, tmp_path / "site.xlsx")
+
+
+def upgrade(capsys, *arguments):
+    with pytest.raises(SystemExit) as exited:
+        main(["upgrade", *map(str, arguments)])
+    return exited.value.code, *capsys.readouterr()
+
+
+def test_the_command_takes_a_free_name_and_reports_in_json(original, capsys):
+    original.with_stem("site-upgraded").write_text("Taken")
+    code, printed, _ = upgrade(capsys, original, "--json")
+    assert (code, original.read_bytes()) == (0, FORMAT_1.read_bytes())
+    assert json.loads(printed) == {
+        "workbook": str(original.with_stem("site-upgraded-2")),
+        "notes": [],
+        "studies_to_run": ["inspect"],
+        "new_inputs": [],
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ("site.xlsx -o site.xlsx", "This is the original"),
+        ("site.xlsx -o ./site.xlsx --force", "This is the original"),
+        ("site.xlsx -o taken.xlsx", "add --force"),
+        ("site.xlsx -o out.csv", "End the name with .xlsx"),
+        ("site.xlsx -o nowhere/out.xlsx", "folder does not exist"),
+        ("taken.xlsx", "not an xlsx workbook"),
+        ("absent.xlsx", "cannot be read"),
+    ],
+)
+def test_a_refusal_writes_nothing(original, capsys, monkeypatch, arguments, reason):
+    monkeypatch.chdir(original.parent)
+    original.with_stem("taken").write_text("Taken")
+    before = {path: path.read_bytes() for path in original.parent.iterdir()}
+    code, _, error = upgrade(capsys, *arguments.split())
+    assert (code, reason in error) == (2, True)
+    assert {path: path.read_bytes() for path in original.parent.iterdir()} == before
+
+
+def test_the_button_upgrades_unsaved_edits_and_opens_the_result(
+    original, calc, open_in_calc, monkeypatch
+):
+    document, scratch, shown = open_in_calc(original), original.parent / "scratch", []
+    scratch.mkdir()
+    sheet = document.Sheets.getByName("Assumptions")
+    sheet.getCellRangeByName("B21").Value = 0.09
+    sheet.Rows.insertByIndex(22, 2)
+    sheet.getCellRangeByName("A23").String = "Our own line"
+    sheet.getCellRangeByName("B23").Formula = "=B21*2"
+    sheet.getCellRangeByName("B26").Formula = "=B23+0.01"
+    sheet.Columns.insertByIndex(2, 1)
+    sheet.getCellRangeByName("C21").String = "From the treasury"
+    sheet.Name = "Annahmen"
+    document.Sheets.moveByName("Annahmen", 0)
+    document.Sheets.getByName("Summary").Name = "Ergebnis"
+
+    # LibreOffice's own SaveCopyAs writes the old xls format, and its stand-in for xlwings opens no
+    # second workbook.
+    class AddIn(calc_addin.AddIn):
+        def answer(self, question, value):
+            if question == "copy":
+                return calc.save(document, scratch / value)
+            return super().answer(question, value)
+
+    for dialog, stand_in in {
+        'Application.GetSaveAsFilename(Stem & "-upgraded" & Ending)': 'xlwings.Ask("file", "")',
+        'Environ$(IIf(IsMac(), "TMPDIR", "TEMP"))': f'"{scratch}"',
+        "ActiveWorkbook.SaveCopyAs Snapshot": 'xlwings.Ask "copy", Snapshot',
+    }.items():
+        monkeypatch.setitem(calc_addin.DIALOGS, dialog, stand_in)
+    monkeypatch.setattr("xlwings.App.books", SimpleNamespace(open=shown.append))
+    add_in = AddIn(document)
+    add_in.chosen_file = str(original)
+    add_in.press(BUTTON)
+
+    upgraded = original.with_stem("site-2")
+    assert (add_in.told, shown) == ([], [str(upgraded)])
+    assert original.read_bytes() == FORMAT_1.read_bytes()
+    assert list(scratch.iterdir()) == []
+    [alert] = add_in.app.alerts
+    assert "1 thing needs" in alert
+    assert "You had inserted and filled column C" in alert
+    assert "Run again: Data check" in alert
+    assert excel_faults(upgraded) == []
+    assert value_of(ClosedBook(upgraded), "income_tax_rate") == pytest.approx(0.19)
+    book = opened(upgraded)
+    assert (book.sheetnames[0], "Ergebnis" in book.sheetnames) == ("Annahmen", True)
+    assert [cell.value for cell in book["Annahmen"][23][:2]] == ["Our own line", "=B21*2"]
+    assert cell_named(book, "income_tax_rate").value == "=B23+0.01"
+    assert "From the treasury" in [cell.value for cell in book["Annahmen"][21]]
