@@ -126,6 +126,7 @@ def _write_on_peakbooks_sheets(book):
     sheet.add_chart(chart_of(sheet, 11, 21, 22), "M21")
     book["Summary"].add_chart(chart_of(book["Load"], 3, 7, 30), "M5")
     book["Bills"]["B35"] = 4321.5
+    book["Quote"]["A1"] = "Offer for the north works"
     cell_named(book, "site_name").value = "=1+1"
     cell_named(book, "site_name").data_type = "s"
     cell_named(book, "portfolio_folder").value = "C:/meters"

@@ -40,6 +40,9 @@ def damage(book):
     cell_named(book, "live_net_total").value = "=SUM(D30:BA30)"
     book["Cash flow"].protection.sheet = True
 
+    # LibreOffice loses tables, but not their cells, when a sheet beside them is deleted.
+    for title in ("Load", "Hybrid chart data", "Data check"):
+        book[title].tables.clear()
     tariff = book["Tariff"]
     del tariff.tables["periods"]
     # Two columns change places, and a row is typed directly beneath the table.
@@ -108,6 +111,9 @@ def test_cells_that_only_lost_their_name_or_table_keep_their_values(mended):
     assert "found by its label" in said_of(mended, "income_tax_rate")
     assert book.read_table("periods").rows == ClosedBook(FORMAT_1).read_table("periods").rows
     assert "but not its cells" in said_of(mended, "periods")
+    for name in ("meter_readings", "inspect_hours"):
+        assert book.read_table(name).rows == ClosedBook(FORMAT_1).read_table(name).rows
+    assert not [note for note in mended[1].notes if "chart" in note.where]
     assert value_of(book, "budget") == 75000
     assert "repeats that cell" in said_of(mended, "budget")
 

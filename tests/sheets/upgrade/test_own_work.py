@@ -113,6 +113,7 @@ def test_inputs_and_work_on_peakbooks_sheets_come_along_as_typed(upgrades, relea
     assert (len(on_summary), on_summary.count("Load!$C$7:$C$30")) == (5, 1)
     name = cell_named(book, "site_name")
     assert (name.value, name.data_type) == ("=1+1", "s")
+    assert book["Quote"]["A1"].value == "Offer for the north works"
     assert cell_named(book, "quote_valid_days").value == "soon"
     assert cell_named(book, "lookup_map_figure").value == "Investment"
 

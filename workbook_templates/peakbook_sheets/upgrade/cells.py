@@ -29,6 +29,7 @@ from peakbook_sheets.upgrade.sheet_map import SheetMap, Target
 from peakbook_sheets.upgrade.tables import TablePair, is_shaded_as_input
 
 _TYPE_AGAIN = "If you still need it, type it again in a free cell or on a sheet of your own."
+_TITLE = (1, 1)
 _HEIGHT = ("ht", "customHeight")
 
 
@@ -72,6 +73,7 @@ class CellCarrier:
         if source and source.anchor == run_record.SHEET.anchor:
             return
         new, down = self._new.sheet(table.sheet), table.area.top - pair.old_area.top
+        totals_row = pair.old.body.bottom + 1
         for old_across, new_across in pair.columns.items():
             column, left = pair.old_area.left + old_across, table.area.left + new_across
             is_own = old_across in pair.own_columns
@@ -79,7 +81,7 @@ class CellCarrier:
                 _widen(new, left, sheet, column)
             for row in pair.old_area.rows if pair.is_series else pair.old_area.rows[1:]:
                 target = Target(table.sheet, row + down, left)
-                if pair.is_input or is_own or row > pair.old.body.bottom or not source:
+                if pair.is_input or is_own or row >= totals_row or not source:
                     self._copy(sheet, (row, column), target)
                 else:
                     self._carry_cell(source, (row, column), target)
@@ -97,6 +99,9 @@ class CellCarrier:
                 self._note_change(now)
             elif old and not old.is_empty:
                 self._copy(source.sheet, was, now).style = new.style if new else old.style
+        elif old and not old.is_empty and now[1:] == _TITLE and not source.is_known(was):
+            # A quote writes its own title, and a user may have done so too.
+            self._copy(source.sheet, was, now)
         elif old and self._is_the_same(source, old, new):
             new.kind, new.value = old.kind, old.value
             sheet.is_edited = True

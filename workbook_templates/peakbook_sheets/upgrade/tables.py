@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any
 
 from lxml import etree
@@ -112,8 +113,8 @@ class TableFitter:
                 bottom = self._old.last_row_of(old) + old.has_totals
                 old.element.set("ref", str(old.area._replace(bottom=bottom)))
             return old if old.has_header else None
-        found = next(self._remains_of(name), None) if is_input else None
-        if found:
+        found = next(self._remains_of(name), None)
+        if found and is_input:
             message = f"The original had lost the table {name}, but not its cells."
             remedy = "They were carried into the table. Check that it has all your rows."
             self._remarks.append((name, message, remedy))
@@ -123,26 +124,28 @@ class TableFitter:
         """The cells of a table that was converted to a range, found by its headings."""
         old, table = self._old.document, self._today.document.tables[name]
         titles = [t for t in self._ownership.anchors if self._ownership.successor(t) == table.sheet]
-        built_with = self._ownership.wording.get(name, {}).values()
-        wanted = {text.casefold() for text in built_with or _headings(table)}
-        taken = [t.area for t in old.tables.values() if t.sheet in titles]
+        wording = self._ownership.wording
+        if name not in self._series and wording and name not in wording:
+            return
+        wanted = {text.casefold() for text in wording.get(name, {}).values() or _headings(table)}
+        others = (*old.tables.values(), *(pair.old for pair in self.pairs.values()))
+        taken = [each.area for each in others if each.sheet in titles]
         for sheet in map(old.sheet, titles):
-            for top in sorted(sheet.rows):
-                texts = {c: _text(old, cell) for c, cell in sheet.rows[top].cells.items()}
-                found = [column for column, text in texts.items() if text.casefold() in wanted]
+            for header in _runs_of_text(old, sheet):
+                texts = {_text(old, sheet.cell(*each)).casefold() for each in header.cells()}
+                is_header = 3 * len(texts & wanted) > 2 * len(wanted)
                 if name in self._series:
-                    # A pasted series has its own headings, so only its place tells.
-                    is_header = top == table.area.top and any(texts.values())
-                    found = [column for column, text in texts.items() if text]
-                else:
-                    is_header = 3 * len(found) > 2 * len(wanted)
-                if is_header and not any(area.holds(top, min(found)) for area in taken):
-                    yield self._as_table(sheet, Area(top, min(found), top + 1, max(found)))
+                    # A pasted series may have headings of its own, so its place counts too.
+                    is_header |= header[:2] == table.area[:2] and len(texts) > 1
+                if is_header and not any(area.overlap(header) for area in taken):
+                    yield self._as_table(sheet, header)
 
-    def _as_table(self, sheet: Worksheet, area: Area) -> StoredTable:
-        old = self._old.document
-        while sheet.is_filled(area.bottom + 1, area.columns) or is_shaded_as_input(
-            old, sheet.cell(area.bottom + 1, area.left)
+    def _as_table(self, sheet: Worksheet, header: Area) -> StoredTable:
+        """It reaches down as far as rows are filled, or are styled like its first."""
+        old, area = self._old.document, header._replace(bottom=header.top + 1)
+        style = (sheet.cell(area.bottom, area.left) or Stored()).style
+        while sheet.is_filled(area.bottom + 1, area.columns) or (
+            style and style == (sheet.cell(area.bottom + 1, area.left) or Stored()).style
         ):
             area = area._replace(bottom=area.bottom + 1)
         table = StoredTable(sheet.title, etree.Element(f"{MAIN}table", ref=str(area)))
@@ -252,6 +255,16 @@ def _give_totals_row(old: StoredTable, table: StoredTable) -> None:
         table.element.set("ref", str(table.area._replace(bottom=table.area.bottom + 1)))
         table.element.set("totalsRowCount", "1")
         table.element.attrib.pop("totalsRowShown", None)
+
+
+def _runs_of_text(document: Document, sheet: Worksheet) -> Iterator[Area]:
+    """Each unbroken stretch of texts in a row, from the top of the sheet down."""
+    for number in sorted(sheet.rows):
+        cells = sheet.rows[number].cells
+        columns = sorted(c for c, cell in cells.items() if isinstance(document.decode(cell), str))
+        for _, run in groupby(enumerate(columns), lambda each: each[1] - each[0]):
+            stretch = [column for _, column in run]
+            yield Area(number, stretch[0], number, stretch[-1])
 
 
 def _headings(table: StoredTable) -> list[str]:
