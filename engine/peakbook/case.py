@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from peakbook.errors import InputError, InputPath, Problem, Problems, suggest
+from peakbook.finance.assets import price_of
 from peakbook.finance.assumptions import Finance
 from peakbook.load.billing_year import factor_for
 from peakbook.load.series import Load
@@ -25,6 +26,7 @@ from peakbook.parameters import (
 )
 from peakbook.storage.rules import Rules
 from peakbook.storage.services import Services
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
 
@@ -170,6 +172,13 @@ class Case(Parameters):
                 "Use the tariff's currency, or convert its prices and clear tariff_currency."
             )
             faults.append((("site", "currency"), message))
+        prices = self.tariff.price_series
+        if prices and prices.is_on_another_clock_than(self.load):
+            message = (
+                f"The prices are on the clock of {prices.time_zone}, but the load on that of "
+                f"{self.load.time_zone}. Put both in the site's time zone, with tz_convert."
+            )
+            faults.append((("tariff", "price_series"), message))
         names = [technology.name.casefold() for technology in self.technologies]
         for row, technology in enumerate(self.technologies):
             foreign = technology.price_currency.upper() not in ("", self.currency.upper())
@@ -341,16 +350,14 @@ def _with_value(container: Any, path: InputPath, value: object) -> Any:
     return opened
 
 
-def is_within_limits(
-    case: Case, technology: Technology, energy_kwh: float, power_kw: float
-) -> bool:
+def is_within_limits(case: Case, technology: Technology, sizes: Sizes) -> bool:
     """Whether a size keeps to the case's budget and to its largest capacity and power.
 
     `technology` must be priced in the site's currency.
     """
     limits = (
-        (energy_kwh, case.rules.max_energy_kwh),
-        (power_kw, case.rules.max_power_kw),
-        (technology.investment(energy_kwh, power_kw), case.rules.budget),
+        (sizes.energy_kwh, case.rules.max_energy_kwh),
+        (sizes.power_kw, case.rules.max_power_kw),
+        (price_of(technology, sizes), case.rules.budget),
     )
     return all(most is None or value <= most * (1 + 1e-9) for value, most in limits)

@@ -26,7 +26,12 @@ class Orders(NamedTuple):
 
 
 class Guard(NamedTuple):
-    """The thresholds. Each charge is billed on a level, which a peak raises by its share."""
+    """What the controller needs to work out the threshold of any interval.
+
+    `level_kw` has the kW that each demand charge is planned to be billed on. An interval's import
+    counts towards a charge with a share: 1 in the charge's own period, less under a ratchet, and
+    otherwise 0. The threshold is the highest import that raises no charge's level.
+    """
 
     level_kw: Floats
     # By group of intervals and charge.

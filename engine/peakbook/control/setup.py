@@ -57,7 +57,10 @@ class Design:
         """With that share more kWh. The kW grow too only if the technology ties the two."""
         factor = 1 + energy_margin
         power_factor = factor if self.technology.duration_hours else 1.0
-        return Sizes(self.sizing.energy_kwh * factor, self.sizing.power_kw * power_factor)
+        sizes = self.sizing.sizes
+        return sizes._replace(
+            energy_kwh=sizes.energy_kwh * factor, power_kw=sizes.power_kw * power_factor
+        )
 
     def battery(self, energy_margin: float) -> BatteryPerInterval:
         """As it is at the end of its first year, with that share more kWh."""

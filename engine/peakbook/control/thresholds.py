@@ -59,7 +59,7 @@ class Thresholds:
         return Guard(np.array(level_kw, np.float64), self._shares, self._group, self._limit_kw)
 
     def by_interval_kw(self, margin: float = 0.0) -> Floats:
-        """Before any peak is missed; infinite where nothing is charged."""
+        """Each interval's threshold while no peak is missed; infinite if no charge applies."""
         level_kw, shares = self.guard(margin).level_kw, self._shares
         free_kw = np.divide(level_kw, shares, out=np.full(shares.shape, inf), where=shares > 0)
         return free_kw.min(axis=1, initial=self._limit_kw)[self._group]

@@ -3,6 +3,6 @@
 Every study values a design in the same way. It lists what is bought and earned in a `project`,
 `cash_flows` turns that into cash under the user's `assumptions`, and `appraisal` reads the NPV, IRR
 and payback from the cash with the formulas in `measures`. `weights` gives the same NPV as a
-weighted sum, for the optimiser and for searches. `deferral` values a grid upgrade that is put off.
-Nothing here knows of kWh, tariffs or solvers.
+weighted sum, for the optimiser and for searches. `assets` says what each size of a technology buys,
+and `deferral` values a grid upgrade that is put off.
 """

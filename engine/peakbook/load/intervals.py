@@ -1,6 +1,7 @@
 """The arrays of a `Load` and their arithmetic, on which `billing_year` builds."""
 
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from functools import cached_property
 from typing import Self
 
@@ -28,6 +29,7 @@ class PowerIntervals:
     source: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    time_zone: tzinfo | None = None
 
     @classmethod
     def from_net_kw(

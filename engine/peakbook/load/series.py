@@ -33,6 +33,8 @@ class Load(PowerIntervals):
         What was assumed in reading it.
     warnings : tuple of str
         What the user must know before trusting a result.
+    time_zone : datetime.tzinfo or None
+        That of `starts`, if they were read from a pandas object whose stamps had one.
     """
 
     @cached_property

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
+from peakbook.meter.options import setting
 
 Marks = Literal["start", "end"]
 
@@ -97,3 +98,7 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The note that stamps were taken as the ends of their intervals, if nothing said so.
+    guessed_ends: str = ""
+    # What remarks call an option. Prices are read like a load, but have options of their own.
+    setting: Callable[[str], str] = setting

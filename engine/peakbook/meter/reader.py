@@ -5,8 +5,9 @@ placed on even intervals (`timing.intervals`), completed (`timing.gaps`) and loo
 (`profile.doubts_about`).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from os import PathLike
 from pathlib import Path
 from typing import cast
@@ -19,9 +20,9 @@ from peakbook.load.billing_year import calendar_year
 from peakbook.load.series import Load
 from peakbook.meter.channel import Channel, Remarks, Role
 from peakbook.meter.channel_roles import Choice, choose, named, only_series
+from peakbook.meter.formats import frames
 from peakbook.meter.formats.detect import channels_of_file, channels_of_grid
-from peakbook.meter.formats.frames import grid_of_frame, name_of, remedies_in_python
-from peakbook.meter.options import MeterOptions, question
+from peakbook.meter.options import MeterOptions, question, setting
 from peakbook.meter.profile import doubts_about
 from peakbook.meter.table.grid import grid_of_cells
 from peakbook.meter.timing.clock_changes import zone_named
@@ -47,6 +48,7 @@ class ValueSeries:
     source: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    time_zone: tzinfo | None = None
 
 
 def read_meter(path: "str | PathLike[str] | Frame", options: MeterOptions | None = None) -> Load:
@@ -77,11 +79,15 @@ def read_meter(path: "str | PathLike[str] | Frame", options: MeterOptions | None
     """
     options = options or MeterOptions()
     if isinstance(path, str | PathLike):
-        return _load_of(channels_of_file(Path(path), options), options, Path(path).name)
+        return _load_of(channels_of_file(Path(path), options), options, Path(path).name, Remarks())
     if not is_frame(path):
         raise TypeError(f"read_meter takes a path, a Series or a DataFrame, not {type(path)}")
-    with remedies_in_python("read_meter(data, MeterOptions({}))"):
-        return _load_of(channels_of_grid(grid_of_frame(path), options), options, name_of(path))
+    with frames.remedies_in_python("read_meter(data, MeterOptions({}))"):
+        channels, remarks = channels_of_grid(frames.grid_of_frame(path), options), Remarks()
+        load = _load_of(channels, options, frames.name_of(path), remarks)
+        frames.check_guessed_ends(path, remarks)
+    warnings = (*load.warnings, *frames.doubts_about_index(path, options))
+    return replace(load, warnings=warnings, time_zone=frames.zone_of(path, options))
 
 
 def read_rows(
@@ -97,7 +103,7 @@ def read_rows(
     """
     options = options or MeterOptions()
     grid = grid_of_cells(rows, "", source, first_row, first_column)
-    return _load_of(channels_of_grid(grid, options), options, source)
+    return _load_of(channels_of_grid(grid, options), options, source, Remarks())
 
 
 def rows_of(load: Load) -> list[list[object]]:
@@ -113,18 +119,20 @@ def read_series(
     source: str = "Series",
     first_row: int = 1,
     first_column: int = 1,
+    setting: Callable[[str], str] = setting,
 ) -> ValueSeries:
     """Read one column of numbers, such as prices, from a file, a frame or cells.
 
     Its stamps and gaps are treated like a load's, but its values keep their sign and are not
     converted between units. `source`, `first_row` and `first_column` are as for `read_rows`.
+    `setting` gives the words for an option, by its name among the meter's.
     """
     options = options or MeterOptions()
     if isinstance(path_or_rows, str | PathLike):
         source, channels = Path(path_or_rows).name, channels_of_file(Path(path_or_rows), options)
     elif is_frame(path_or_rows):
-        source = name_of(path_or_rows)
-        channels = channels_of_grid(grid_of_frame(path_or_rows), options)
+        source = frames.name_of(path_or_rows)
+        channels = channels_of_grid(frames.grid_of_frame(path_or_rows), options)
     else:
         grid = grid_of_cells(cast(Rows, path_or_rows), "", source, first_row, first_column)
         channels = channels_of_grid(grid, options)
@@ -132,8 +140,14 @@ def read_series(
     channel = only_series(
         named(channels, column or options.column, "column", source) or channels, source
     )
-    remarks = Remarks(list(channel.readings.notes))
+    remarks = Remarks(list(channel.readings.notes), setting=setting)
     interval_grid, values = Placer(options, source, remarks).first(channel, None)
+    time_zone = None
+    if is_frame(path_or_rows):
+        frames.check_guessed_ends(path_or_rows, remarks)
+        time_zone = frames.zone_of(path_or_rows, options)
+    # A load shows its notes on the Data check sheet. These values have no such place.
+    remarks.warnings += filter(None, [remarks.guessed_ends])
     starts = interval_grid.starts()
     gaps = Gaps(starts, interval_grid.step, np.isnan(values))
     gaps.report(remarks, "Results rest in part on these stand-ins.")
@@ -145,6 +159,7 @@ def read_series(
         source,
         tuple(remarks.notes),
         tuple(remarks.warnings),
+        time_zone,
     )
 
 
@@ -154,11 +169,10 @@ def _check_any(channels: list[Channel], source: str) -> None:
         raise InputError(Problem(source, message, "Export the interval data."))
 
 
-def _load_of(channels: list[Channel], options: MeterOptions, source: str) -> Load:
+def _load_of(channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks) -> Load:
     _check_any(channels, source)
     if options.time_zone:
         zone_named(options.time_zone)
-    remarks = Remarks()
     choice = choose(channels, options, source, remarks)
     load = _with_gaps(choice, Placer(options, source, remarks))
     if options.year is not None:

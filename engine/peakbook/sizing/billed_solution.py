@@ -57,7 +57,7 @@ def bill_without_battery(project_years: ProjectYears, scheme: str) -> BilledSolu
     groups, cost = project_years.groups, project_years.bare_cost(scheme)
     nothing = np.zeros(len(project_years.year))
     idle = (Operation(nothing, nothing),) * len(groups)
-    solution = Solution(Sizes(), idle, cost, cost, project_years.case.solving.method)
+    solution = Solution(Sizes.only(), idle, cost, cost, project_years.case.solving.method)
     bills = tuple(project_years.bare_bill(group, scheme) for group in groups)
     incomes = (project_years.payments.income(nothing),) * len(groups)
     return BilledSolution(scheme, solution, bills, incomes, (0.0,) * len(groups), 0.0, cost)

@@ -6,8 +6,8 @@ import numpy as np
 
 from peakbook.arrays import without_dust
 from peakbook.finance.appraisal import appraise
+from peakbook.finance.assets import assets_of
 from peakbook.finance.project import Earnings, Project
-from peakbook.sizing.assets import assets_of
 from peakbook.sizing.billed_solution import BilledSolution
 from peakbook.sizing.formulation import import_limit_kw
 from peakbook.sizing.project_years import ProjectYears

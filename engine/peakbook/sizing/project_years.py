@@ -8,12 +8,12 @@ import numpy as np
 from peakbook.arrays import Ints
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem, suggest
+from peakbook.finance.assets import assets_of, fixed_asset, inverter_life_years, sized_assets
 from peakbook.finance.measures import capital_recovery_factor
 from peakbook.finance.project import Asset, Earnings
 from peakbook.finance.weights import NpvWeights, npv_weights
 from peakbook.load.series import Load
 from peakbook.optimise.problem import SizeCosts
-from peakbook.sizing.assets import assets_of, fixed_asset, inverter_life_years, sized_assets
 from peakbook.storage.services import Payments, payments_for
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
@@ -68,7 +68,7 @@ class ProjectYears:
 
     @cached_property
     def weights(self) -> NpvWeights:
-        assets = assets_of(self.technology, Sizes())
+        assets = assets_of(self.technology, Sizes.only())
         return npv_weights(self.case.finance, assets, self.horizon_years)
 
     @cached_property
@@ -87,8 +87,9 @@ class ProjectYears:
         technology = self.technology
         if self.is_for_wear:
             # Capacity is paid for as it wears out, and all else evenly over its life.
+            per_kw = technology.power_cost_per_kw / self.inverter_life_years
             return SizeCosts(
-                per_unit=Sizes(power_kw=technology.power_cost_per_kw / self.inverter_life_years),
+                per_unit=Sizes(energy_kwh=0.0, power_kw=per_kw),
                 fixed=technology.fixed_cost / technology.life_years,
                 per_worn_kwh=technology.energy_cost_per_kwh,
             )
@@ -96,7 +97,7 @@ class ProjectYears:
         def yearly_cost(*assets: Asset) -> float:
             return -self.recovery * self.weights.of_assets(assets)
 
-        units = (Sizes(**{name: 1.0}) for name in Sizes._fields)
+        units = (Sizes.only(**{name: 1.0}) for name in Sizes._fields)
         per_unit = Sizes(*(yearly_cost(*sized_assets(technology, unit)) for unit in units))
         return SizeCosts(per_unit, fixed=yearly_cost(fixed_asset(technology)))
 

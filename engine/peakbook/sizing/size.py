@@ -239,7 +239,10 @@ def required_kwh(
     *,
     allow_slow: bool = True,
 ) -> float:
-    """The least nominal kWh that holds a year's import at `threshold_kw`, at any power if none."""
+    """The least nominal kWh that holds a year's import at `threshold_kw`.
+
+    Without `power_kw`, the battery has as much power as it needs.
+    """
     if threshold_kw <= 0:
         raise InputError(
             Problem("threshold_kw", "The threshold must be above 0.", "Type it in kW.")

@@ -6,14 +6,20 @@ from typing import NamedTuple, Self
 class Sizes(NamedTuple):
     """How much is bought. The optimiser has a variable of the same name for each field."""
 
+    # No field has a default, so that code which forgets a new size fails and does not buy none.
     # The battery's nominal capacity, and its inverter's rating.
-    energy_kwh: float = 0.0
-    power_kw: float = 0.0
+    energy_kwh: float
+    power_kw: float
 
     @classmethod
     def of(cls, holder: object) -> Self:
         """The attributes of these names, of a result, a row of a table or a model's block."""
         return cls(*(getattr(holder, name) for name in cls._fields))
+
+    @classmethod
+    def only(cls, **amounts: float) -> Self:
+        """These sizes, and none of the others."""
+        return cls(**dict.fromkeys(cls._fields, 0.0) | amounts)
 
     @property
     def has_battery(self) -> bool:

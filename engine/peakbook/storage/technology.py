@@ -1,6 +1,6 @@
 """A storage technology: what it costs, how it performs and how long it lasts."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -285,13 +285,13 @@ class Technology(Parameters):
         per_kwh_moved, per_kwh_held = self.wear_by_use(step_hours)
         return float(per_kwh_moved * abs(flow_kwh).sum() + per_kwh_held * stored_kwh.sum())
 
-    def investment(self, energy_kwh: Any, power_kw: Any) -> Any:
+    def investment(self, energy_kwh: float, power_kw: float) -> float:
         """The installed price of a battery, with its fixed cost.
 
         Parameters
         ----------
         energy_kwh, power_kw : float
-            The nominal capacity and the rated power. A Pyomo model may pass its variables.
+            The nominal capacity and the rated power.
 
         Returns
         -------

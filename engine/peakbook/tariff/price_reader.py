@@ -7,7 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 from peakbook.errors import InputError, Problem
-from peakbook.meter.options import MeterOptions, OpenChoice, how_to_choose
+from peakbook.meter.options import MeterOptions, OpenChoice, how_to_choose, setting
 from peakbook.parameters import Parameters, declarations, parameter
 from peakbook.runtime.frames import Frame, is_frame
 
@@ -86,13 +86,15 @@ def _read(path_or_rows: Any, options: PriceOptions, place: dict[str, Any]) -> "P
     column = passed.pop("column")
     del passed["unit"]
     try:
-        series = read_series(path_or_rows, column, MeterOptions.parse(passed), **place)
+        series = read_series(
+            path_or_rows, column, MeterOptions.parse(passed), setting=_setting, **place
+        )
     except InputError as error:
         raise InputError(*map(_about_prices, error.problems)) from None
     unit = options.price_unit or _unit_in(series.heading)
     if unit is None:
         message = f'The heading "{series.heading}" does not say what the prices are per.'
-        remedy = 'Set --price-unit ("Prices are per" in a workbook) to kWh, MWh or cents/kWh.'
+        remedy = f"Set {_setting('unit')} to kWh, MWh or cents/kWh."
         raise InputError(Problem(series.source, message, remedy, (SECTION, "price_unit")))
     warnings = [f"Prices: {text}" for text in series.warnings]
     if _unit_in(series.heading) not in (None, unit):
@@ -105,7 +107,12 @@ def _read(path_or_rows: Any, options: PriceOptions, place: dict[str, Any]) -> "P
         source=series.source,
         currency=_SYMBOLS.get(currency[0], currency[0]) if currency else "",
         warnings=tuple(warnings),
+        time_zone=series.time_zone,
     )
+
+
+def _setting(meter_option: str) -> str:
+    return setting(f"price_{meter_option}", PriceOptions)
 
 
 def _unit_in(heading: str) -> str | None:

@@ -1,6 +1,7 @@
 """Energy prices that change by the interval, and how they are matched to a load's calendar."""
 
 from dataclasses import dataclass
+from datetime import UTC, datetime, tzinfo
 
 import numpy as np
 
@@ -33,6 +34,8 @@ class PriceSeries:
         Empty where the source does not say.
     warnings : tuple of str
         What the user must know before trusting a result.
+    time_zone : datetime.tzinfo or None
+        That of `starts`, if they were read from a pandas object whose stamps had one.
     """
 
     starts: Stamps
@@ -41,6 +44,19 @@ class PriceSeries:
     source: str = ""
     currency: str = ""
     warnings: tuple[str, ...] = ()
+    time_zone: tzinfo | None = None
+
+    def is_on_another_clock_than(self, load: Load) -> bool:
+        """Whether both have a time zone, and the two show different times in winter or summer."""
+        if self.time_zone is None or load.time_zone is None:
+            return False
+        year = load.starts[-1].item().year
+        moments = (datetime(year, month, 15, tzinfo=UTC) for month in (1, 7))
+        return any(
+            each.astimezone(self.time_zone).utcoffset()
+            != each.astimezone(load.time_zone).utcoffset()
+            for each in moments
+        )
 
 
 @dataclass(frozen=True, eq=False)

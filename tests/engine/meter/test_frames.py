@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from peakbook import InputError, MeterOptions, PriceOptions, Tariff, load_tariff, read_meter
+from peakbook import Case, InputError, MeterOptions, PriceOptions, Tariff, load_tariff, read_meter
 
 STARTS = pd.date_range("2024-05-13", periods=192, freq="15min")
 QUARTER = pd.Timedelta(minutes=15)
@@ -236,3 +236,51 @@ p.bill(p.Case(load=p.read_meter("meter.csv"), tariff=p.load_tariff("flat", "spot
 p.compare, p.lookup, p.sensitivity, p.decide_size, p.choose_product, p.size_portfolio
 assert "pandas" not in sys.modules"""
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+
+
+UTC_YEAR = pd.date_range("2024-01-01", periods=8784, freq="1h", tz="UTC")
+BY_HOUR = np.tile(np.arange(24.0), 366)
+
+
+def test_utc_days_on_a_local_clock_are_not_taken_for_ends():
+    local = pd.Series(BY_HOUR, UTC_YEAR.tz_convert("Europe/Berlin"))
+    assert "MeterOptions(stamps=...)" in refusal(local.rename("kW"))
+    with pytest.raises(InputError, match=r"PriceOptions\(price_stamps=...\)"):
+        Tariff(price_series=local.rename("EUR/MWh"))
+    named = Tariff(price_series=local.rename("EUR/MWh").rename_axis("start")).price_series
+    assert (str(named.starts[0]), named.warnings) == ("2024-01-01T01:00:00", ())
+
+
+def test_prices_warn_of_what_was_guessed_by_their_own_options():
+    prices = pd.Series(BY_HOUR, UTC_YEAR, name="EUR/MWh")
+    [in_utc] = Tariff(price_series=prices).price_series.warnings
+    assert "--price-time-zone" in in_utc
+    naive = prices.set_axis(UTC_YEAR.tz_localize(None) + pd.Timedelta(hours=1))
+    [ends] = Tariff(price_series=naive).price_series.warnings
+    assert "taken as the end" in ends
+    assert "--price-stamps" in ends
+
+
+def test_a_load_and_prices_on_different_clocks_are_refused():
+    def in_zone(zone, name):
+        return pd.Series(BY_HOUR, UTC_YEAR.tz_convert(zone).rename("start"), name=name)
+
+    tariff = Tariff(price_series=in_zone("Europe/Madrid", "EUR/MWh"))
+    case = Case(load=in_zone("Europe/Berlin", "kW"), tariff=tariff)
+    for zone in ("Europe/Lisbon", "UTC", "Etc/GMT-1"):
+        with pytest.raises(InputError, match=f"Europe/Madrid, but the load on that of {zone}"):
+            case.changed(load=in_zone(zone, "kW"))
+    moved = read_meter(in_zone("UTC", "kW"), MeterOptions(time_zone="Europe/Madrid"))
+    assert case.changed(load=moved).load.starts[0] == case.load.starts[0]
+
+
+def test_rows_dropped_from_the_start_of_bare_values_bring_a_warning():
+    bare = pd.Series([np.nan] * 5 + list(KW), name="kW")
+    options = MeterOptions(start="2024-05-13", step="15min")
+    assert "index begins at 5" in " ".join(read_meter(bare.dropna(), options).warnings)
+    assert "index begins" not in " ".join(read_meter(bare, options).warnings)
+
+
+def test_bare_values_are_no_load():
+    with pytest.raises(InputError, match="Give a pandas Series"):
+        Case(load=POWER, tariff=Tariff()).changed(load=KW)

@@ -134,3 +134,12 @@ def test_a_futures_load_may_be_a_series():
     load = peakbook.factory_load(step_minutes=60)
     inputs = peakbook.DecisionInputs(loads={"Boom": load.to_frame()["import_kw"]})
     assert inputs.loads["Boom"].import_kw == pytest.approx(load.import_kw)
+
+
+def test_probabilities_in_a_series_are_matched_by_label():
+    costs = pd.DataFrame({"Slump": [810, 850], "Boom": [1260, 1150]})
+    chances = pd.Series({"Boom": 0.1, "Slump": 0.9})
+    for matrix in (costs, peakbook.CostMatrix.of(costs, futures=costs.columns)):
+        assert peakbook.decide(matrix, chances).probabilities == pytest.approx([0.9, 0.1])
+    unlabelled = chances.reset_index(drop=True)
+    assert peakbook.decide(costs, unlabelled).probabilities == pytest.approx([0.1, 0.9])

@@ -73,7 +73,10 @@ class Hardware:
         return self.supercapacitor_modules * bank.module.price if bank else 0.0
 
     def grown_for(self, slow: Stress, fast: Stress) -> "Hardware":
-        """Sized for the stresses on its two banks. The counts never fall, so the rounds end."""
+        """Enlarged to bear the stress on the battery, `slow`, and on the supercapacitors, `fast`.
+
+        No count is ever lowered, or sizing could swing between two counts for ever.
+        """
         grown = self
         if self.battery:
             modules = max(self.battery_modules, self.battery.modules_for(slow))

@@ -56,7 +56,11 @@ def design_of(trial: SimulatedDesign, trials: Trials) -> HybridDesign:
 
 
 def _shaved_kw(trial: SimulatedDesign, trials: Trials) -> float:
-    """The level counts from the year's peak, which may lie outside the periods that are shaved."""
+    """By how much the peak of the shaved periods really falls.
+
+    A task's level is counted down from the year's peak, which may lie in a period that is not
+    shaved.
+    """
     process, task = trials.process, trial.task
     peak_kw = float(process.today.demand_kw[task.periods.intervals].max())
     return min(max(peak_kw - trials.limit_kw(task), 0.0), task.shaved_kw)

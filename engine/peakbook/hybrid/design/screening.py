@@ -134,7 +134,11 @@ class _Screen:
             yield Candidate(self.task, hardware, project, hope, is_first_guess)
 
     def _loss_cost(self, lost_kw: float) -> float:
-        """Losses make room for braking energy, which may then cover them at the export price."""
+        """The yearly cost of losing `lost_kw` on average.
+
+        Braking energy that would otherwise be exported can make up for losses. That part costs only
+        the export price.
+        """
         covered_kw = min(lost_kw, self.unused_braking_kw)
         return lost_kw * self.buy_per_kw - covered_kw * max(self.buy_per_kw - self.sell_per_kw, 0)
 

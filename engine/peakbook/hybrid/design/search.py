@@ -82,7 +82,11 @@ class Search:
         return self._scores[key]
 
     def _tasks(self) -> Iterator[Task]:
-        """Each level; with room for braking too, and that alone, where the process brakes."""
+        """The tasks to screen: one for each shaving level and set of periods.
+
+        Where the process brakes, each is also tried with room kept for braking energy, and some
+        stores are tried that only take in braking energy and shave nothing.
+        """
         period_choices, count = self.trials.period_choices, len(self.levels_kw)
         most_braking_kw = -float(self.trials.process.load_kw.min())
         for level, shaved_kw in enumerate(self.levels_kw.tolist(), start=1):

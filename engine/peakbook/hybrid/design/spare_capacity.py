@@ -44,7 +44,11 @@ class Shift:
         return float(((self.spent_kw - self.bought_kw) * buy_per_kwh).sum()) * INTERVAL_HOURS
 
     def applied_to(self, year: ProcessYear, limits_kw: Floats) -> ProcessYear:
-        """Spending is credited with no lower peak, and buying is charged the most it can add."""
+        """The year with this trading added.
+
+        To be safe, discharging is taken to lower no peak, and charging to raise an interval's peak
+        by its full rate, up to `limits_kw`.
+        """
         load, demand_kw = year.load, year.demand_kw
         raised_kw = np.minimum(demand_kw + self.spare.rate_kw, limits_kw)
         import_kw = load.import_kw + self.bought_kw - self.spent_kw
@@ -62,7 +66,11 @@ def spare_of(
     *,
     may_sleep: bool,
 ) -> Spare:
-    """Where the converters may be asleep, this flow alone bears their no-load losses."""
+    """The capacity that a battery has beyond `swing_kwh`, and how efficiently it can be traded.
+
+    With `may_sleep`, the store sometimes rests with its converters off. Trading must then wake
+    them, and so bears their no-load losses too.
+    """
     assert hardware.battery
     module, modules = hardware.battery.module, hardware.battery_modules
     rate_kw = min(hardware.inverter_kw, hardware.battery_converter_kw) / 2
@@ -107,7 +115,7 @@ class DailyPrices:
         return np.where(pays, min(spare.kwh, spare.kwh_per_year / max(pays.sum(), 1)), 0.0)
 
     def most_saving(self, spare: Spare) -> float:
-        """If there were always time to move it all."""
+        """An upper limit on a year's gain: it ignores that the cheap or dear hours may be short."""
         return float(self._daily_kwh(spare) @ self._gains(spare))
 
     def shift(

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +16,10 @@ import numpy as np
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
+from peakbook.meter.channel import Remarks
+from peakbook.meter.options import MeterOptions, question
 from peakbook.meter.table.grid import Grid, grid_of_cells
+from peakbook.meter.timing.clock_changes import zone_named
 from peakbook.meter.vocabulary import NOT_THE_READING_TIME, says
 from peakbook.runtime.frames import Frame
 
@@ -76,6 +80,38 @@ def grid_of_frame(frame: Frame) -> Grid:
     )
 
 
+def zone_of(frame: Frame, options: MeterOptions) -> tzinfo | None:
+    """The time zone of the clock that a frame is read on; None if its stamps have none."""
+    stamps = _zoned_stamps(frame)
+    if stamps is None:
+        return None
+    return zone_named(options.time_zone) if options.time_zone else stamps.dt.tz
+
+
+def check_guessed_ends(frame: Frame, remarks: Remarks) -> None:
+    """Refuse stamps that look like ends on their own clock, but like starts in UTC.
+
+    Whole days of hourly UTC data run from 01:00 to 00:00 after `tz_convert("CET")`.
+    """
+    stamps = _zoned_stamps(frame) if remarks.guessed_ends else None
+    if stamps is not None and (first := stamps.min().tz_convert("UTC")) == first.normalize():
+        message = (
+            "The first time stamp is midnight in UTC, as if it were the start of its interval. "
+            "On their own clock, the stamps look like ends. Each reading could move by one step."
+        )
+        raise question(name_of(frame), message, "stamps")
+
+
+def doubts_about_index(frame: Frame, options: MeterOptions) -> list[str]:
+    first = int(_row_numbers(frame.index)[0])
+    if not (first and options.start):
+        return []
+    return [
+        f"The index begins at {first}, and that row is placed at the start that was given. If "
+        "earlier rows were dropped, every reading is too early: keep them, as NaN."
+    ]
+
+
 @contextmanager
 def remedies_in_python(call: str) -> Iterator[None]:
     """Where a problem is mended by an option, add how Python sets it: `call` has a {} for it."""
@@ -112,6 +148,10 @@ def _columns(frame: Any) -> Iterator[tuple[str, "pandas.Series"]]:
     is_numbered = _counts_rows(frame.index) and list(frame.columns) == list(range(frame.shape[1]))
     for name, values in frame.items():
         yield "" if is_numbered else _heading(name), values
+
+
+def _zoned_stamps(frame: Frame) -> "pandas.Series | None":
+    return next((each for _, each in _columns(frame) if getattr(each.dtype, "tz", None)), None)
 
 
 def _counts_rows(index: "pandas.Index") -> bool:

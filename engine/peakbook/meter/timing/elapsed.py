@@ -7,7 +7,6 @@ import numpy as np
 from peakbook.arrays import Bools, Ints
 from peakbook.errors import InputError, Problem
 from peakbook.meter.channel import Readings, Remarks
-from peakbook.meter.options import setting
 from peakbook.meter.timing.clock_changes import HOUR, SiteClock, clock_of_zone, may_change
 from peakbook.meter.timing.gaps import runs_of
 from peakbook.text.times import SECONDS_A_DAY
@@ -114,7 +113,7 @@ def site_clock(
         if not offsets.any():
             remarks.warnings.append(
                 "The time stamps are in UTC. Unless the site's clock is too, prices by time of day "
-                f"fall on the wrong hours: give {setting('time_zone')}."
+                f"fall on the wrong hours: give {remarks.setting('time_zone')}."
             )
     if lag:
         # Whichever way an end stamp shows the change, it happens on the hour.

@@ -7,7 +7,7 @@ import numpy as np
 from peakbook.arrays import Ints
 from peakbook.errors import InputError, Problem
 from peakbook.meter.channel import Marks, Readings, Remarks
-from peakbook.meter.options import MeterOptions, setting
+from peakbook.meter.options import MeterOptions
 from peakbook.meter.timing.clock_changes import HOUR
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import duration, moment
@@ -120,6 +120,9 @@ def settle_marks(
     doubt = ", though the clock changes suggest the end" * (changes_late and marks == "start")
     remarks.notes.append(
         f"The stamps run from {moment(stamps[0])[11:]} to {moment(stamps[-1])[11:]}, so each is "
-        f"taken as the {marks} of its interval{doubt}. If not, set {setting('stamps')}."
+        f"taken as the {marks} of its interval{doubt}. "
+        f"If not, set {remarks.setting('stamps')}."
     )
+    if marks == "end":
+        remarks.guessed_ends = remarks.notes[-1]
     return marks

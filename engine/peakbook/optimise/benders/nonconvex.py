@@ -59,7 +59,11 @@ def _improved(problem: SizingProblem, relaxed: Solution, solver: Solver, judge: 
 def _split_on_power(
     problem: SizingProblem, relaxed: Solution, solver: Solver, is_enough: Callable[[float], bool]
 ) -> Solution:
-    """Branch on the power, since the underestimate is the closer the lower its ceiling is."""
+    """Tighten the bound by splitting the range of the power, and solving each part.
+
+    The stand-in prices lie nearer the true ones where the most power allowed is lower. The part
+    with the lowest bound is split next, and is what is returned in the end.
+    """
     branches = [(relaxed, problem.least_power_kw, problem.power_bound_kw)]
     for _ in range(_MOST_SPLITS):
         lowest, least_kw, most_kw = min(branches, key=lambda branch: branch[0].bound)

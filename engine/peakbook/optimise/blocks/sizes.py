@@ -11,6 +11,7 @@ from pyomo.core import (
     Var,
 )
 
+from peakbook.finance.assets import price_of
 from peakbook.optimise.blocks.demand import demand_block
 from peakbook.optimise.problem import SizingProblem
 from peakbook.optimise.solvers import price_unit
@@ -38,7 +39,7 @@ def sizes_block(problem: SizingProblem) -> Any:
         limits.add(energy == technology.duration_hours * power)
     if rules.budget is not None:
         unit = price_unit(problem)
-        limits.add(technology.investment(energy, power) / unit <= rules.budget / unit)
+        limits.add(price_of(technology, Sizes.of(block)) / unit <= rules.budget / unit)
     if rules.whole_steps:
         _add_whole_steps(block, problem)
     block.cost = costs.of(Sizes.of(block))

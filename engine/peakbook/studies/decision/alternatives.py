@@ -9,6 +9,7 @@ import numpy as np
 from peakbook.case import Case, is_within_limits
 from peakbook.errors import ImpossibleError, Problems, suggest
 from peakbook.sizing.result import Sizing
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.studies.decision.inputs import NO_BATTERY, Alternative
 from peakbook.studies.sweep.batch import QuietSizer, Unmet, size_each
@@ -28,8 +29,8 @@ def technology_of(case: Case, alternative: Alternative) -> Technology:
 
 
 def is_allowed(case: Case, alternative: Alternative) -> bool:
-    sizes = alternative.energy_kwh, alternative.power_kw or 0.0
-    return not any(sizes) or is_within_limits(case, technology_of(case, alternative), *sizes)
+    sizes = Sizes(alternative.energy_kwh, alternative.power_kw or 0.0)
+    return not any(sizes) or is_within_limits(case, technology_of(case, alternative), sizes)
 
 
 def with_alternative(case: Case, alternative: Alternative) -> Case:

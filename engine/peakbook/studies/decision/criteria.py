@@ -5,7 +5,7 @@ stability is the share of all possible probabilities at which both choose it.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem, suggest
+from peakbook.runtime.frames import is_frame
 from peakbook.studies.decision.matrix import CostMatrix, checked_probabilities
 from peakbook.text import words
 
@@ -375,7 +376,7 @@ def decide(
         better. The rows and columns of an array are numbered from 1.
     probabilities : sequence, optional
         One for each future, in order, as 0.2, "20%" or "1/5". The default is those of the matrix,
-        or else equal ones.
+        or else equal ones. A pandas Series whose labels are the futures' names is matched by label.
     samples : int, default 200,000
         How many sets of probabilities are drawn for the stability areas.
     seed : int, default 1
@@ -396,6 +397,9 @@ def decide(
         name = "samples" if samples < 1 else "seed"
         raise InputError(Problem(name, "It is too small.", "Give a whole number above 0."))
     count, notes = len(matrix.futures), []
+    if is_frame(probabilities):
+        futures = getattr(costs, "columns", matrix.futures)
+        probabilities = _in_order_of(futures, probabilities)
     if probabilities is None:
         probabilities = matrix.probabilities
     elif matrix.probabilities:
@@ -405,6 +409,14 @@ def decide(
         notes.append("No probabilities were given, so every future counts as equally likely.")
     shares = checked_probabilities(probabilities, count)
     return Decision(matrix, shares, samples, seed, tuple(notes))
+
+
+def _in_order_of(futures: Iterable[object], probabilities: Any) -> list[object]:
+    """A Series' values by their labels, if those are the futures' names; or else as they stand."""
+    names, labels = list(map(str, futures)), list(map(str, probabilities.index))
+    if sorted(names) != sorted(set(labels)) or len(labels) != len(names):
+        return list(probabilities)
+    return [probabilities.iloc[labels.index(name)] for name in names]
 
 
 def _least(values: Floats) -> int:

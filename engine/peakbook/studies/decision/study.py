@@ -8,8 +8,10 @@ import numpy as np
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, Problem, Problems
+from peakbook.finance.assets import price_of
 from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Sizing
+from peakbook.storage.sizes import Sizes
 from peakbook.studies.decision.alternatives import (
     alternatives_for,
     best_kwh_today,
@@ -181,7 +183,7 @@ def _bills_without_battery(case: Case) -> float:
 
 
 def _investment(case: Case, row: Alternative) -> float:
-    return technology_of(case, row).investment(row.energy_kwh, row.power_kw) * bool(row.energy_kwh)
+    return price_of(technology_of(case, row), Sizes.of(row)) * bool(row.energy_kwh)
 
 
 def _check(case: Case, rows: Sequence[Alternative], names: list[str]) -> None:

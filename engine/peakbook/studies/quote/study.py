@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem, suggest
 from peakbook.finance.appraisal import Appraisal
+from peakbook.finance.assets import price_of
 from peakbook.presets import preset_names
 from peakbook.sizing.result import Sizing
 from peakbook.storage.catalogue import Catalogue, Product
+from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.studies.catalogue import case_for, choose_product, ignored_sizes
 from peakbook.studies.quote.inputs import QuoteInputs
@@ -256,7 +258,7 @@ def _priced(chosen: _Chosen, inputs: QuoteInputs) -> tuple[QuotedSystem, list[st
 
     case, rules = chosen.case, chosen.case.rules
     technology = case.candidates[0].in_site_currency()
-    list_price = technology.investment(rules.energy_kwh, rules.power_kw)
+    list_price = price_of(technology, Sizes.of(rules))
     if inputs.price is not None:
         if list_price <= 0:
             raise _refusal("price", "The technology has no costs.", "Give it its list prices.")

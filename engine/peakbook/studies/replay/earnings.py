@@ -9,9 +9,9 @@ from peakbook.arrays import Floats, without_dust
 from peakbook.control.margins import Margins
 from peakbook.control.setup import Controller, Design
 from peakbook.finance.appraisal import appraise
+from peakbook.finance.assets import assets_of
 from peakbook.finance.project import Earnings, Project
 from peakbook.load.series import Load
-from peakbook.sizing.assets import assets_of
 from peakbook.sizing.billed_solution import deferral_at
 from peakbook.studies.replay.result import Policy
 from peakbook.tariff.billing.calculator import Bill, bill

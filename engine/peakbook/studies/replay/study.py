@@ -245,8 +245,7 @@ class Tuner:
 
     def _is_allowed(self, energy_margin: float) -> bool:
         design = self._design
-        sizes = design.sizes(energy_margin)
-        within = is_within_limits(design.case, design.technology, sizes.energy_kwh, sizes.power_kw)
+        within = is_within_limits(design.case, design.technology, design.sizes(energy_margin))
         return within and design.sizing.has_battery
 
 

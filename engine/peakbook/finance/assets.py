@@ -1,5 +1,7 @@
 """What each size buys. The optimiser's prices and the cash flow's assets both come from here."""
 
+from typing import Any
+
 from peakbook.finance.project import BATTERY, FIXED_COST, INVERTER, Asset
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
@@ -8,6 +10,11 @@ from peakbook.storage.technology import Technology
 def assets_of(technology: Technology, sizes: Sizes) -> tuple[Asset, ...]:
     """All that these sizes buy. An asset that is not bought is listed too, at no cost."""
     return (*sized_assets(technology, sizes), fixed_asset(technology, is_paid=sizes.has_battery))
+
+
+def price_of(technology: Technology, sizes: Sizes) -> Any:
+    """The investment if a battery is built. The sizes may be numbers or a model's variables."""
+    return sum(each.price for each in (*sized_assets(technology, sizes), fixed_asset(technology)))
 
 
 def sized_assets(technology: Technology, sizes: Sizes) -> tuple[Asset, ...]:
