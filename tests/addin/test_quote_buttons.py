@@ -12,7 +12,7 @@ from peakbook_sheets.template import new_workbook
 from support.calc_addin import AddIn
 from support.small_cases import factory_case
 
-BUTTONS = {button.label: button for button in ribbon.groups()["Battery"]}
+BUTTONS = {button.label: button for button in ribbon.groups()["battery"]}
 
 
 def test_two_presses_give_the_copy_and_no_file_is_replaced(open_in_calc, tmp_path):

@@ -14,7 +14,7 @@ from support import calc_addin
 from support.excel_rules import excel_faults
 from support.upgrading import FORMAT_1, cell_named, opened
 
-[BUTTON] = (each for each in ribbon.groups()["Inputs"] if each.label == "Upgrade")
+[BUTTON] = (each for each in ribbon.groups()["inputs"] if each.label == "Upgrade")
 
 
 @pytest.fixture

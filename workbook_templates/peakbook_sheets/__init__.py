@@ -4,8 +4,9 @@ Begin with `runner`, which runs a study in a workbook, and `registry`, which lis
 examples. `declarations` is what each of those declares. `template` builds a new workbook from the
 layouts in `sheets`, which are drawn with the parts in `kit`. `book` reads and writes cells by name,
 `words` has the sentences that results are told in, and `examples` the contents of each example.
-`customer_copy` saves a quote for the customer, `inputs_page` writes docs/inputs.md,
-`format_version` tells which workbooks this release can read, and `upgrade` renews an older one.
+`customer_copy` saves a quote for the customer, `inputs_page` writes docs/inputs.md and
+`label_list` the list of released labels. `format_version` tells which workbooks this release can
+read, and `upgrade` renews an older one.
 
 The public names are imported when they are first used, so that start-up stays quick.
 """

@@ -10,7 +10,7 @@ Format 1 does not list its words, which `book/format_1_wording.toml` holds inste
 from collections.abc import Callable
 
 from peakbook.errors import InputError, Problem
-from peakbook_sheets.book.port import FORMAT_CELL, Book, value_of
+from peakbook_sheets.book.port import FORMAT_CELL, UPGRADE, Book, value_of
 
 NAME = FORMAT_CELL
 CURRENT = 2
@@ -23,9 +23,8 @@ def bring_up_to_date(book: Book) -> None:
     """Refuse a workbook that this release cannot read, and migrate one that needs it."""
     version = value_of(book, NAME)
     if not isinstance(version, float) or version < 1:
-        # Without its version, an upgrade could not read the workbook either.
         message = 'This is not a Peakbook workbook, or its hidden sheet "Run record" was deleted.'
-        remedy = "Make one with New workbook or `peakbook new`, and copy your inputs into it."
+        remedy = f"Make one with New workbook or `peakbook new`. To restore that sheet, {UPGRADE}."
         raise InputError(Problem("", message, remedy))
     if version > CURRENT:
         message = f"The workbook is in format {version:g}, and this Peakbook reads up to {CURRENT}."

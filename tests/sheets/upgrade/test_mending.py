@@ -199,4 +199,4 @@ def test_other_workbooks_are_refused(tmp_path):
 def test_todays_template_is_on_file_for_later_releases():
     on_file = set(fingerprints.FILE.read_text("ascii").split())
     lacking = fingerprints.hashes_of(ClosedBook(template.empty_template())) - on_file
-    assert not lacking, "Run: python -m peakbook_sheets.upgrade.fingerprints"
+    assert not lacking, "Run: python workbook_templates/regenerate.py"

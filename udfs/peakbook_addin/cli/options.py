@@ -44,12 +44,14 @@ class OptionGroup:
     """A dataclass whose fields are options."""
 
 
-def _declared_flags(group: type[Parameters], panel: str) -> Any:
+def declared_flags(group: type[Parameters], panel: str) -> Any:
     """A dataclass with an option for each input of a group."""
 
     def field(declared: Declaration) -> tuple[str, Any, None]:
         metavar = "|".join(declared.choices).lower() or ("NUMBER" if declared.is_number else "TEXT")
         help = declared.help.replace("Empty", "The default")
+        if declared.is_number and declared.default is not None:
+            help += f" The default is {declared.show(declared.default)}."
         option = _option(flag(declared.name), metavar, panel, help)
         return declared.name, Annotated[str | None, option], None
 
@@ -57,7 +59,8 @@ def _declared_flags(group: type[Parameters], panel: str) -> Any:
     return make_dataclass(f"_{group.__name__}Flags", fields, frozen=True)
 
 
-def _parsed(group: type[Parameters], flags: object) -> Any:
+def parsed_flags(group: type[Parameters], flags: object) -> Any:
+    """The group that these flags give. A problem names its flag."""
     given = {name: getattr(flags, name) for name in declarations(group)}
     try:
         return group.parse({name: value for name, value in given.items() if value is not None})
@@ -66,8 +69,8 @@ def _parsed(group: type[Parameters], flags: object) -> Any:
         raise InputError(*problems) from None
 
 
-_DeclaredMeterFlags: Any = _declared_flags(MeterOptions, "Reading the meter file")
-_DeclaredPriceFlags: Any = _declared_flags(PriceOptions, "Reading the price file")
+_DeclaredMeterFlags: Any = declared_flags(MeterOptions, "Reading the meter file")
+_DeclaredPriceFlags: Any = declared_flags(PriceOptions, "Reading the price file")
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class MeterFlags(_DeclaredMeterFlags, OptionGroup):
 
     @property
     def options(self) -> MeterOptions:
-        return _parsed(MeterOptions, self)
+        return parsed_flags(MeterOptions, self)
 
     @property
     def settings(self) -> dict[str, str]:
@@ -130,7 +133,7 @@ class CaseFlags(_DeclaredPriceFlags, OptionGroup):
     def load_tariff(self, default: "Tariff | None" = None) -> "Tariff":
         from peakbook.tariff.sources import load_tariff, with_series
 
-        options = _parsed(PriceOptions, self)
+        options = parsed_flags(PriceOptions, self)
         if options.model_fields_set and not self.prices:
             message = "Options for reading a price file were given, but no price file."
             raise InputError(Problem("", message, "Add --prices FILE."))

@@ -1,5 +1,6 @@
 """`peakbook quote`"""
 
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from peakbook.errors import InputError, Problem
-from peakbook.meter.options import flag
+from peakbook.studies.quote.terms import QuoteTerms
 from peakbook_addin.cli import terminal
 from peakbook_addin.cli.options import (
     CaseFlags,
@@ -15,8 +16,11 @@ from peakbook_addin.cli.options import (
     Json,
     Meter,
     MeterFlags,
+    OptionGroup,
     SolveFlags,
     check_output,
+    declared_flags,
+    parsed_flags,
 )
 
 if TYPE_CHECKING:
@@ -34,8 +38,20 @@ CustomerCopy = Annotated[
 ]
 
 
-def _option(metavar: str, help: str) -> Any:
-    return Option(metavar=metavar, help=help, rich_help_panel="The quote", show_default=False)
+_DeclaredQuoteFlags: Any = declared_flags(QuoteTerms, "The quote")
+
+
+@dataclass(frozen=True)
+class QuoteFlags(_DeclaredQuoteFlags, OptionGroup):
+    catalogue: Annotated[
+        Path | None,
+        Option(
+            metavar="BOOK.xlsx",
+            help="A workbook whose Catalogue sheet has your products.",
+            rich_help_panel="The quote",
+            show_default=False,
+        ),
+    ] = None
 
 
 def quote(
@@ -43,17 +59,7 @@ def quote(
     reading: MeterFlags,
     flags: CaseFlags,
     solving: SolveFlags,
-    catalogue: Annotated[
-        Path | None, _option("BOOK.xlsx", "A workbook whose Catalogue sheet has your products.")
-    ] = None,
-    product: Annotated[str | None, _option("NAME", "The default is the best one.")] = None,
-    units: Annotated[str | None, _option("NUMBER", "The default is the best number.")] = None,
-    price: Annotated[str | None, _option("NUMBER", "The default is the list price.")] = None,
-    customer: Annotated[str | None, _option("TEXT", "Whom the quote is for.")] = None,
-    vendor: Annotated[str | None, _option("TEXT", "Who offers it.")] = None,
-    reference: Annotated[str | None, _option("TEXT", "Your number for it.")] = None,
-    valid_days: Annotated[str | None, _option("NUMBER", "The default is 30.")] = None,
-    terms: Annotated[str | None, _option("TEXT", "Printed at the foot.")] = None,
+    offer: QuoteFlags,
     output: Annotated[
         Path | None,
         Option("--output", "-o", metavar="BOOK.xlsx", help="Also write your own workbook."),
@@ -64,20 +70,18 @@ def quote(
 ) -> None:
     """From a meter file to a one-page proposal, with a realistic saving."""
     from peakbook.studies.quote import study
+    from peakbook.studies.quote.inputs import QuoteInputs
     from peakbook_sheets.sheets.studies.catalogue import read_catalogue
     from peakbook_sheets.words.quote import summary
 
     if output:
         check_output(output, may_replace=force)
-    check_copy(customer_copy, force, output, catalogue, meter)
-    named = {"product": product, "units": units, "price": price}
-    parties = {"customer": customer, "vendor": vendor, "reference": reference}
-    typed = {**named, **parties, "valid_days": valid_days, "terms": terms}
+    check_copy(customer_copy, force, output, offer.catalogue, meter)
     with terminal.showing_progress():
-        inputs = _parsed(typed)
+        inputs = parsed_flags(QuoteInputs, offer)
         case = flags.case(reading.read(meter), reading.settings, solving.settings)
-        if catalogue:
-            inputs = inputs.changed(catalogue=read_catalogue(catalogue, case.currency))
+        if offer.catalogue:
+            inputs = inputs.changed(catalogue=read_catalogue(offer.catalogue, case.currency))
         if output or customer_copy:
             result = _write(case, inputs, output, customer_copy)
         else:
@@ -101,15 +105,6 @@ def report(
     terminal.report(result | written, summary, as_json, workbook)
     if copy and not as_json:
         print(f"\nWrote the customer's copy, {copy}")
-
-
-def _parsed(typed: dict[str, str | None]) -> "QuoteInputs":
-    from peakbook.studies.quote.inputs import QuoteInputs
-
-    try:
-        return QuoteInputs.parse({key: text for key, text in typed.items() if text is not None})
-    except InputError as error:
-        raise InputError(*(Problem(flag(p.where), p.message) for p in error.problems)) from None
 
 
 def _write(case: "Case", inputs: "QuoteInputs", output: Path | None, copy: Path | None) -> "Quote":

@@ -12,6 +12,7 @@ SELF_TEST_WORKBOOK = "Peakbook self-test.xlsx"
 _NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
 # These studies stand beside the imports as large buttons, with Office's icon of this name.
 _MAIN_STUDIES = {"size": "CalculateNow", "audit": "ReviewAcceptChange", "quote": "FilePrintPreview"}
+_GROUP_LABELS = {"inputs": "Inputs", "battery": "Battery", "studies": "Studies", "help": "Help"}
 _STUDY_ICON = "MacroPlay"
 
 
@@ -30,7 +31,7 @@ class Button:
 def groups() -> dict[str, list[Button]]:
     studies = list(map(_study_button, STUDIES))
     return {
-        "Inputs": [
+        "inputs": [
             Button(
                 "New workbook",
                 "Open an empty Peakbook workbook.",
@@ -61,7 +62,7 @@ def groups() -> dict[str, list[Button]]:
                 "Refresh",
             ),
         ],
-        "Battery": [
+        "battery": [
             *(each for each in studies if each.large),
             Button(
                 "Customer's copy",
@@ -71,8 +72,8 @@ def groups() -> dict[str, list[Button]]:
                 "FileSaveAs",
             ),
         ],
-        "Studies": [each for each in studies if not each.large],
-        "Help": [
+        "studies": [each for each in studies if not each.large],
+        "help": [
             Button(
                 "Self-test",
                 "Solve a small case through a button and a cell function, and report each step.",
@@ -95,16 +96,16 @@ def ribbon_xml() -> bytes:
     root = Element("customUI", xmlns=_NAMESPACE)
     tabs = SubElement(SubElement(root, "ribbon"), "tabs")
     tab = SubElement(tabs, "tab", id="peakbook", label="Peakbook")
-    for label, buttons in groups().items():
-        group = SubElement(tab, "group", id=f"peakbook{label}", label=label)
-        if label == "Studies":
+    for key, buttons in groups().items():
+        group = SubElement(tab, "group", id=f"peakbook_{key}", label=_GROUP_LABELS[key])
+        if key == "studies":
             _add_sheet_menu(group)
         for number, button in enumerate(buttons):
             SubElement(
                 group,
                 "button",
                 {"tag": button.tag},
-                id=f"peakbook{label}{number}",
+                id=f"peakbook_{key}_{number}",
                 label=_caption(button.label),
                 supertip=button.help,
                 onAction=button.macro,

@@ -101,11 +101,13 @@ class Book(Protocol):
 
 
 def missing(name: str, label: str = "", *, is_input: bool = False) -> InputError:
-    """The refusal for a deleted range or table. An upgrade restores any but the user's inputs."""
+    """The refusal for a deleted range or table. An upgrade restores it, but not what it held."""
     what = f"{label} (named {name})" if label else name
     remedy = f"Undo its deletion. Or, for a copy with your inputs on fresh sheets, {UPGRADE}."
     if is_input:
-        remedy = "Undo its deletion, or copy your inputs into a new workbook."
+        remedy = (
+            f"Undo its deletion. Or, for a copy that has it back without its contents, {UPGRADE}."
+        )
     return InputError(Problem("", f"The workbook has lost the range or table {what}.", remedy))
 
 

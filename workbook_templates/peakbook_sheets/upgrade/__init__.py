@@ -7,7 +7,9 @@ sheet is either recognised as Peakbook's own, or carried to the new sheet, or li
 Begin with `steps`, which runs the whole upgrade. `ownership` tells Peakbook's sheets, names and
 tables from the user's, with the help of `fingerprints`, which knows every release's template.
 `fresh_sheets` prepares today's template and swaps it in. `tables` pairs old and new table columns,
-`alignment` the other cells of a sheet, and `addresses` joins both into one map from old cells to
-new. `formulas` rewrites references by that map. `cells` carries what cells hold, and `attachments`
-what lies on top of them, such as comments and charts. `report` is what the user is told.
+and `alignment` rows and columns. From those, `sheet_map` says where each cell of one sheet goes,
+and `addresses` where any range of the workbook does. `formulas` rewrites references by that map,
+and `own_parts` finds them in the user's sheets, charts and names. `cells` carries what cells hold,
+`drawings` the charts and comments on top of them, and `sheet_features` rules, links and tables.
+`defaults` fills the inputs that the old workbook lacks. `report` is what the user is told.
 """

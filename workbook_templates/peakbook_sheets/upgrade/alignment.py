@@ -19,7 +19,7 @@ Lines = Mapping[int, list[str]]
 _BESIDE = ((1, 0), (0, 1))
 
 
-class Axis:
+class LineMap:
     """Where the rows, or the columns, of an old sheet are on the new one. Both are "lines"."""
 
     def __init__(self, fixed: Iterable[tuple[int, int]], old: Lines, new: Lines) -> None:
@@ -98,8 +98,8 @@ class Alignment:
         ours = {position: content for position, content in old.items() if was_peakbooks(position)}
         rows = [(was[0], now[0]) for was, now in self.matches.items()]
         columns = [(was[1], now[1]) for was, now in self.matches.items()]
-        self.rows = Axis([*table_rows, *rows], _lines(ours, 0), _lines(new, 0))
-        self.columns = Axis(columns, _lines(ours, 1), _lines(new, 1))
+        self.rows = LineMap([*table_rows, *rows], _lines(ours, 0), _lines(new, 0))
+        self.columns = LineMap(columns, _lines(ours, 1), _lines(new, 1))
         # A row whose label is gone is not the row that now stands in its place, unless a name or
         # another label says so.
         gone = {p[0] for p, text in ours.items() if text[0] == "'" and not self._in_new[text]}

@@ -2,7 +2,7 @@
 
 An old sheet's label may since have been reworded, and nothing in the file tells it from a user's
 note. So `fingerprints.txt` keeps a short hash of each label, formula, name and rule of every
-template so far. Lines are only ever added, by `python -m peakbook_sheets.upgrade.fingerprints`.
+template so far. Lines are only ever added, by `workbook_templates/regenerate.py`.
 """
 
 import hashlib
@@ -12,7 +12,6 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from peakbook_sheets import template
 from peakbook_sheets.book.wording import wording_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.document import Document
@@ -107,7 +106,3 @@ def record(empty_template: bytes) -> None:
     """Add a template's fingerprints to the file."""
     hashes = {*FILE.read_text("ascii").split(), *hashes_of(ClosedBook(empty_template))}
     FILE.write_text("".join(f"{each}\n" for each in sorted(hashes)), "ascii", newline="\n")
-
-
-if __name__ == "__main__":
-    record(template.empty_template())
