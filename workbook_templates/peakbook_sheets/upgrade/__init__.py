@@ -10,6 +10,7 @@ tables from the user's, with the help of `fingerprints`, which knows every relea
 and `alignment` rows and columns. From those, `sheet_map` says where each cell of one sheet goes,
 and `addresses` where any range of the workbook does. `formulas` rewrites references by that map,
 and `own_parts` finds them in the user's sheets, charts and names. `cells` carries what cells hold,
-`drawings` the charts and comments on top of them, and `sheet_features` rules, links and tables.
-`defaults` fills the inputs that the old workbook lacks. `report` is what the user is told.
+`drawings` the charts and comments on top of them, `rows_and_columns` sizes and hiding, and
+`sheet_features` rules, links and tables. `defaults` fills the inputs that the old workbook lacks.
+`report` is what the user is told.
 """

@@ -25,7 +25,10 @@ class NewRange(NamedTuple):
 
 
 class AddressMap:
-    """Making one also gives today's sheets the rows that the user had inserted and filled."""
+    """Gives the new place of any cell or range of the old workbook.
+
+    Making one also inserts, into today's sheets, the rows that the user had inserted and filled.
+    """
 
     def __init__(
         self, old: Document, today: Document, ownership: Ownership, pairs: Mapping[str, TablePair]

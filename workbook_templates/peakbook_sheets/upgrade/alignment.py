@@ -7,6 +7,7 @@ rows and columns between are matched by their order. No cell is matched by its a
 from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from difflib import SequenceMatcher
 from itertools import pairwise
 
 # A row and a column.
@@ -17,6 +18,8 @@ Contents = Mapping[Position, str]
 Lines = Mapping[int, list[str]]
 # The cell above, and the one to the left.
 _BESIDE = ((1, 0), (0, 1))
+# In characters, and as the share of them that two texts have in common.
+_LEAST_LONG_TEXT, _ALIKE = 40, 0.8
 
 
 class LineMap:
@@ -74,7 +77,11 @@ class LineMap:
 
 
 class Alignment:
-    """`matches` gives the new place of each old cell that is known to be Peakbook's."""
+    """Lays an old sheet over today's.
+
+    `rows` and `columns` map its lines, and `matches` gives the new place of each old cell that is
+    known to be Peakbook's.
+    """
 
     def __init__(
         self,
@@ -103,7 +110,8 @@ class Alignment:
         # A row whose label is gone is not the row that now stands in its place, unless a name or
         # another label says so.
         gone = {p[0] for p, text in ours.items() if text[0] == "'" and not self._in_new[text]}
-        self._dropped_rows = gone - self.rows.fixed
+        self._touched_up = {p for p in ours if p[0] in gone and self._is_touched_up(p)}
+        self._dropped_rows = gone - self.rows.fixed - {row for row, _ in self._touched_up}
         self._match_the_same(_by_row(ours), _by_row(new), place_of)
         # Cells whose label or formula a release has changed since.
         self.changed: set[Position] = set()
@@ -160,7 +168,15 @@ class Alignment:
             for was, label in beside
         )
         is_in_known_row = position[0] in self.rows.fixed and content.startswith("'")
-        return (is_labelled or is_in_known_row) and self._match(position, now)
+        is_the_same = is_labelled or is_in_known_row or position in self._touched_up
+        return is_the_same and self._match(position, now)
+
+    def _is_touched_up(self, position: Position) -> bool:
+        """Whether a long text, which is no label of a figure, has changed by only a few words."""
+        now, text = self.at_same_place(position), self._old[position]
+        if not now or text[0] != "'" or len(text) < _LEAST_LONG_TEXT:
+            return False
+        return SequenceMatcher(None, text, self._new.get(now, "")).ratio() > _ALIKE
 
 
 def _lines(contents: Contents, axis: int) -> Lines:

@@ -7,16 +7,12 @@ record then marks them as out of date.
 from collections.abc import Mapping
 from copy import copy
 from itertools import groupby
-from typing import Any
-
-from lxml import etree
 
 from peakbook.errors import Problem
 from peakbook.text.cells import column_letters
 from peakbook_sheets.book.port import Cell
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.document import Document
-from peakbook_sheets.book.xlsx.package import MAIN
 from peakbook_sheets.book.xlsx.references import Area, mentions, parse_area, written_like
 from peakbook_sheets.book.xlsx.worksheet import Stored, Worksheet, collector_paused
 from peakbook_sheets.sheets.status import run_record
@@ -25,16 +21,19 @@ from peakbook_sheets.upgrade.alignment import Position
 from peakbook_sheets.upgrade.fingerprints import content_of
 from peakbook_sheets.upgrade.formulas import FormulaFollower
 from peakbook_sheets.upgrade.report import address, as_typed, in_original
+from peakbook_sheets.upgrade.rows_and_columns import carry_rows_and_columns, widen
 from peakbook_sheets.upgrade.sheet_map import SheetMap, Target
 from peakbook_sheets.upgrade.tables import TablePair, is_shaded_as_input
 
 _TYPE_AGAIN = "If you still need it, type it again in a free cell or on a sheet of your own."
 _TITLE = (1, 1)
-_HEIGHT = ("ht", "customHeight")
 
 
 class CellCarrier:
-    """Both workbooks share their styles and strings, so a stored cell is valid in either."""
+    """Copies the cells of Peakbook's old sheets and tables to today's, and lists what it cannot.
+
+    Both workbooks share their styles and strings, so a stored cell is valid in either.
+    """
 
     def __init__(
         self,
@@ -63,8 +62,8 @@ class CellCarrier:
                 self._list_lost(source, was)
         if source.title:
             self._list_set_aside(source)
-            self._carry_row_heights(source)
-            self._carry_column_widths(source)
+            self._list_deleted_formulas(source)
+            carry_rows_and_columns(source, self._new.sheet(source.title))
 
     @collector_paused()
     def carry_table(self, pair: TablePair) -> None:
@@ -78,7 +77,7 @@ class CellCarrier:
             column, left = pair.old_area.left + old_across, table.area.left + new_across
             is_own = old_across in pair.own_columns
             if is_own or (pair.is_series and new_across >= len(table.area.columns)):
-                _widen(new, left, sheet, column)
+                widen(new, left, sheet, column)
             for row in pair.old_area.rows if pair.is_series else pair.old_area.rows[1:]:
                 target = Target(table.sheet, row + down, left)
                 if pair.is_input or is_own or row >= totals_row or not source:
@@ -95,7 +94,7 @@ class CellCarrier:
             default = self._new.decode(new)
             self._reword_pick(self._copy(source.sheet, was, now), default)
         elif new is None or new.is_empty:
-            if old and old.formula is not None and source.is_known(was):
+            if old and old.formula is not None and source.is_outdated(was):
                 self._note_change(now)
             elif old and not old.is_empty:
                 self._copy(source.sheet, was, now).style = new.style if new else old.style
@@ -107,14 +106,17 @@ class CellCarrier:
             sheet.is_edited = True
         else:
             self._note_change(now)
-            is_same_kind = content_of(self._old, old) == content_of(self._new, new)
-            # A formula that differs only in its addresses may have been changed by a release.
-            is_typed = source.has_todays_layout if is_same_kind else not source.is_known(was)
-            if old and content_of(self._old, old) and is_typed:
-                what = "formula" if new.formula is not None else "text"
-                message = f"The original had {as_typed(self._old, old)} here."
-                remedy = f"Peakbook's own {what} is back. Keep any of yours in a cell of your own."
-                self._notes.append(Problem(address(*now), message, remedy))
+            if not source.is_outdated(was):
+                self._list_restored(old, new, now)
+
+    def _list_restored(self, old: Stored | None, new: Stored, now: Target) -> None:
+        """List any cell that the user may have changed. A cleared label changes no figure."""
+        held = as_typed(self._old, old) if old and content_of(self._old, old) else ""
+        if held or new.formula is not None:
+            what = "formula" if new.formula is not None else "text"
+            message = f"The original had {held or 'nothing'} here."
+            remedy = f"Peakbook's own {what} is back. Keep any of yours in a cell of your own."
+            self._notes.append(Problem(address(*now), message, remedy))
 
     def _reword_pick(self, cell: Stored, default: Cell) -> None:
         """An input that starts as a table's heading picks a column, so it follows a rewording."""
@@ -133,7 +135,7 @@ class CellCarrier:
             title = self._old.titles.get((was.sheet or source.sheet.title).casefold(), "")
             for (row, column), corner in zip(_ends(was.area), _ends(now.area), strict=True):
                 target = self._addresses.cell(title, row, column)
-                if target and target != (now.sheet or source.title, *corner):
+                if target != (now.sheet or source.title, *corner):
                     return False
         return True
 
@@ -185,6 +187,15 @@ class CellCarrier:
             message, remedy = f"Today's sheets have no safe place for {content}.", _TYPE_AGAIN
         self._notes.append(Problem(in_original(source.sheet.title, *was), message, remedy))
 
+    def _list_deleted_formulas(self, source: SheetMap) -> None:
+        """A sum that a deleted row was part of takes that row in again."""
+        sheet = self._new.sheet(source.title or "")
+        for row, column in source.deleted_ranges:
+            if (cell := sheet.cell(row, column)) and cell.formula is not None:
+                message = "In the original, the cells that begin here had been deleted or unnamed."
+                remedy = "Peakbook's own formulas are back. Check the figures that rest on them."
+                self._notes.append(Problem(address(sheet.title, row, column), message, remedy))
+
     def _list_set_aside(self, source: SheetMap) -> None:
         """A column that the user inserted gets one note, and any other cell a note of its own."""
         remedy = "It was moved to the right, and formulas follow it. Move it where you like."
@@ -202,42 +213,6 @@ class CellCarrier:
                     Problem(address(*source.own[was] or ("", 1, 1)), message, remedy)
                 )
 
-    def _carry_row_heights(self, source: SheetMap) -> None:
-        """A run hides unused rows of results, and the user may have unfolded some inputs."""
-        new = self._new.sheet(source.title or "")
-        rows = {was[0]: now.row for was, now in source.named.items() if now.sheet == new.title}
-        for was, now in rows.items():
-            options = new.row(now).options
-            old = source.sheet.rows[was].options if was in source.sheet.rows else {}
-            is_hidden = old.get("hidden") in ("1", "true")
-            if is_hidden != ("hidden" in options) or "ht" not in options:
-                options.pop("hidden", None)
-                options |= {key: old[key] for key in _HEIGHT if key in old}
-                options |= {"hidden": "1"} if is_hidden else {}
-
-    def _carry_column_widths(self, source: SheetMap) -> None:
-        new = self._new.sheet(source.title or "")
-        for was, now in {(p[1], t.column) for p, t in source.own.items() if t}:
-            _widen(new, now, source.sheet, was)
-
 
 def _ends(area: Area | None) -> list[Position]:
     return [area[:2], area[2:]] if area else []
-
-
-def _widen(sheet: Worksheet, column: int, old: Worksheet, old_column: int) -> None:
-    """Give a column of the user's its old width, unless today's sheet sets a greater one."""
-    model, own = _column_element(old, old_column), _column_element(sheet, column)
-    if model is None or not model.get("width"):
-        return
-    if own is None:
-        span = {"min": str(column), "max": str(column)}
-        sheet.add_to("cols", own := etree.Element(f"{MAIN}col", span, width="0", customWidth="1"))
-        own.getparent()[:] = sorted(own.getparent(), key=lambda each: int(each.get("min")))
-    if own.get("min") == own.get("max"):
-        own.set("width", max(own.get("width"), model.get("width"), key=float))
-
-
-def _column_element(sheet: Worksheet, column: int) -> Any:
-    elements = sheet.root.iterfind(f"{MAIN}cols/{MAIN}col")
-    return next((e for e in elements if int(e.get("min")) <= column <= int(e.get("max"))), None)

@@ -40,7 +40,10 @@ class DefaultFiller:
         self.new_inputs: list[str] = []
 
     def fill_tables(self, pairs: Collection[str]) -> None:
-        """This may move rows, so it comes before addresses are mapped."""
+        """Give their default rows to the input tables that have no old table in `pairs`.
+
+        This may move rows, so it comes before addresses are mapped.
+        """
         tables = self._today.document.tables
         for name in self._watched():
             declared = self._declared[name][2] if name in self._declared else None

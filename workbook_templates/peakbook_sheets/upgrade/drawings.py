@@ -27,7 +27,10 @@ _COPY_IT = "Copy it from the original if you still need it."
 
 
 class DrawingCarrier:
-    """The old sheets' parts are still in the package, and are attached to the new sheets."""
+    """Moves the user's charts, pictures and comments from an old sheet to today's.
+
+    Their parts are still in the package, so they are only attached to the new sheet.
+    """
 
     def __init__(
         self,
@@ -123,8 +126,8 @@ class DrawingCarrier:
         for anchor in described:
             if anchor not in replaced and _description(anchor) not in replaced.values():
                 replaced[anchor] = _description(anchor)
-                if source.has_todays_layout:
-                    where = address(source.title or "", *_nearest(source, _corner(anchor)))
+                if source.title:
+                    where = address(source.title, *_nearest(source, _corner(anchor)))
                     message = f'The chart "{_description(anchor)}" showed other cells before.'
                     remedy = "Peakbook's own is back. If you had changed it, copy yours over."
                     self._notes.append(Problem(where, message, remedy))

@@ -34,6 +34,8 @@ _WORKED_OUT = (
 
 
 class FormulaFollower:
+    """Rewrites formulas for the upgraded workbook, and notes each reference that is in doubt."""
+
     def __init__(
         self,
         old: Document,
@@ -63,7 +65,7 @@ class FormulaFollower:
         self._doubts = []
         new = rewritten(formula, lambda mention: self._mention(mention, was_on, now_on))
         for text, (message, remedy) in self._doubts:
-            message = f"{message.format(text)} The formula was ={formula}"
+            message = f"In the formula ={formula}, {message.format(text)}"
             self._notes.append(Problem(where, message, remedy))
         return new, not self._doubts and not self.uses_doubtful_name(new)
 

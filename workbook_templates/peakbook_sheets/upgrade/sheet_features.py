@@ -50,6 +50,8 @@ def refuse_slicers(old: Document, ownership: Ownership) -> None:
 
 
 class FeatureCarrier:
+    """Moves the user's rules, links, tables and merged cells from an old sheet to today's."""
+
     def __init__(
         self,
         new: Document,
@@ -67,17 +69,26 @@ class FeatureCarrier:
         self._carry_tables(source)
         for element in root.iterfind(f"{MAIN}conditionalFormatting"):
             own = deepcopy(element)
-            own[:] = [rule for rule in own.iter(f"{MAIN}cfRule") if self._is_own(source, rule)]
+            is_aside = not any(map(source.touches_peakbooks, _areas(element)))
+            rules = own.findall(f"{MAIN}cfRule")
+            own[:] = [rule for rule in rules if is_aside or self._is_own(source, rule)]
             if len(own) and (sheet := self._moved(source, own, "sqref", "A conditional format")):
                 for number, rule in enumerate(own, len(sheet.root.findall(f".//{MAIN}cfRule")) + 1):
                     rule.set("priority", str(number))
                     rule[:] = [each for each in rule if each.tag != f"{MAIN}extLst"]
                 sheet.add(own)
         for element in root.iterfind(f"{MAIN}dataValidations/*"):
-            if self._is_own(source, element):
-                self._carry_validation(source, deepcopy(element))
+            own = deepcopy(element)
+            if not self._is_own(source, element):
+                # The user may have made or copied a rule like Peakbook's, for cells of their own.
+                texts = element.get("sqref", "").split()
+                aside = (each for each in texts if not source.touches_peakbooks(parse_area(each)))
+                own.set("sqref", " ".join(aside))
+            if own.get("sqref"):
+                self._carry_validation(source, own)
         for element in root.iterfind(f"{MAIN}hyperlinks/*"):
-            if self._is_own(source, element):
+            is_aside = not source.touches_peakbooks(parse_area(element.get("ref")))
+            if is_aside or self._is_own(source, element):
                 self._carry_link(source, deepcopy(element))
         if source.title:
             self._carry_merged_cells(source, self._new.sheet(source.title))
@@ -131,6 +142,8 @@ class FeatureCarrier:
             if name in self._ownership.tables:
                 if package.related(part, "queryTable"):
                     self._list(source, f"The query that filled {name}", root.get("ref"))
+                if root.find(f"{MAIN}autoFilter/{MAIN}filterColumn/*") is not None:
+                    self._list(source, "A filter, whose rows stay hidden,", root.get("ref"))
                 continue
             old = parse_area(extent.get("ref"))
             new = self._addresses.whole(source.sheet.title, old)
@@ -158,7 +171,7 @@ class FeatureCarrier:
                 sheet.add_to("mergeCells", etree.Element(f"{MAIN}mergeCell", ref=str(new)))
 
     def _carry_code_name(self, source: SheetMap, sheet: Worksheet) -> None:
-        """Macros know a sheet by it."""
+        """Keep the sheet's code name, by which macros find it."""
         for old in source.sheet.root.iterfind(f"{MAIN}sheetPr[@codeName]"):
             sheet.root.find(f"{MAIN}sheetPr").set("codeName", old.get("codeName"))
             sheet.is_edited = True

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, product
 from typing import NamedTuple
 
 from peakbook_sheets.book.port import LAST_ROW
@@ -76,6 +76,7 @@ class SheetMap:
             for was, now in self.alignment.matches.items()
             if was not in self.named
         }
+        self._match_cleared_formulas()
         self._retire_leftovers()
         sorted_already = {*self.named, *self.matched, *self.retired}
         # The user's cells. One that has no safe place is listed, and its target is None.
@@ -93,11 +94,32 @@ class SheetMap:
         content = self.contents.get(position) or content_of(self._old, cell)
         return self._ownership.fingerprints.knows("cell", self.anchor, content)
 
+    def is_outdated(self, position: Position) -> bool:
+        """Whether a cell that differs from today's does so because a release has changed it.
+
+        A formula of a kind that today's sheet has too, such as a plain link, may be the user's.
+        """
+        content = content_of(self._old, self.sheet.cell(*position))
+        is_in_doubt = not content.startswith("'") and content in self._todays_contents
+        return bool(content) and self.is_known(position) and not is_in_doubt
+
     @cached_property
-    def has_todays_layout(self) -> bool:
-        """Whether the old sheet was made from the very layout that today's has."""
-        all_found = self.new_contents.keys() <= set(self.alignment.matches.values())
-        return all_found and not self.retired and not self.alignment.changed
+    def _todays_contents(self) -> set[str]:
+        rows = self._today.sheet(self.title).rows.values() if self.title else ()
+        return {content_of(self._today, cell) for row in rows for cell in row.cells.values()}
+
+    def touches_peakbooks(self, area: Area) -> bool:
+        """Whether an area of the old sheet holds any of Peakbook's cells, empty inputs included."""
+        cells = (*self.named, *self.matched, *self.retired, *self.retired_inputs)
+        areas = (*(strip.area for strip in self.strips), *self.ranges)
+        return any(area.holds(*each) for each in cells) or any(map(area.overlap, areas))
+
+    @property
+    def deleted_ranges(self) -> list[Position]:
+        """On today's sheet, the first cell of each named range whose old name pointed nowhere."""
+        lost = self._ownership.names - self._ownership.placed_names
+        taken = {now[1:] for now in self.matched.values()}
+        return sorted({a[:2] for n, a in self._named_today.items() if n in lost} - taken)
 
     @cached_property
     def reworded(self) -> list[Position]:
@@ -239,6 +261,16 @@ class SheetMap:
             if area.holds(*position):
                 is_input = is_shaded_as_input(self._old, self.sheet.cell(*position))
                 (self.retired_inputs if is_input else self.retired).add(position)
+
+    def _match_cleared_formulas(self) -> None:
+        """Match an empty cell in one of Peakbook's rows with a formula that has its place today."""
+        taken = set(self.alignment.matches.values())
+        columns = range(1, max((column for _, column in self.contents), default=0) + 1)
+        for was in product({row for row, _ in self.alignment.matches}, columns):
+            now = None if was in self.contents else self.alignment.at_same_place(was)
+            is_formula = now and self.new_contents.get(now, "").startswith("=")
+            if now and is_formula and now not in taken and was not in self.named:
+                self.matched[was] = Target(self.title or "", *now)
 
     def _retire_leftovers(self) -> None:
         """Peakbook's cells without a match: those that only earlier releases had, and their rows.

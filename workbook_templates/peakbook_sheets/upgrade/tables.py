@@ -219,6 +219,13 @@ class TableFitter:
                 message = f'Peakbook now has a column "{old_headings[across]}" too.'
                 remedy = f'Yours is renamed "{heading}", and Peakbook does not read it.'
                 self._remarks.append((pair.name, message, remedy))
+            left, old_sheet = pair.old_area.left + across, self._old.document.sheet(pair.old.sheet)
+            is_filled = any(
+                old_sheet.is_filled(n, range(left, left + 1)) for n in pair.old.body.rows
+            )
+            if is_filled and any(each > across for each in pair.columns.keys() - pair.own_columns):
+                message = f'Your column "{heading}" stood among Peakbook\'s, and now follows them.'
+                self._remarks.append((pair.name, message, "Nothing: your formulas follow it."))
             pair.columns[across] = len(area.columns)
             pair.headings[old_headings[across].casefold()] = heading
             listing = table.element.find(f"{MAIN}tableColumns")

@@ -122,7 +122,7 @@ class Package:
         for each in (part, _relationships_part(part)):
             self.parts.pop(each, None)
             self._trees.pop(each, None)
-        _remove_children(self.tree(_CONTENT_TYPES), "PartName", f"/{part}")
+            _remove_children(self.tree(_CONTENT_TYPES), "PartName", f"/{each}")
 
     def reached_from(self, *parts: str) -> set[str]:
         """These parts and all that they lead to. The package itself is the part ""."""
