@@ -8,12 +8,11 @@ from typing import Any
 
 from lxml import etree
 
-from peakbook_sheets.book.xlsx.package import MAIN
+from peakbook_sheets.book.xlsx.package import MAIN, XML_TRUE
 from peakbook_sheets.book.xlsx.worksheet import Worksheet
 from peakbook_sheets.upgrade.sheet_map import SheetMap
 
 _HEIGHT = ("ht", "customHeight")
-_TRUE = ("1", "true")
 # In characters, for a column that has no width of its own.
 _USUAL_WIDTH = "9"
 
@@ -44,7 +43,7 @@ def _carry_named_rows(source: SheetMap, new: Worksheet) -> None:
     for was, now in rows.items():
         options = new.row(now).options
         old = source.sheet.rows[was].options if was in source.sheet.rows else {}
-        is_hidden = old.get("hidden") in _TRUE
+        is_hidden = old.get("hidden") in XML_TRUE
         if is_hidden != ("hidden" in options) or "ht" not in options:
             options.pop("hidden", None)
             options |= {key: old[key] for key in _HEIGHT if key in old}
@@ -53,7 +52,7 @@ def _carry_named_rows(source: SheetMap, new: Worksheet) -> None:
 
 def _carry_hidden_rows(source: SheetMap, new: Worksheet) -> None:
     for was, row in source.sheet.rows.items():
-        if row.options.get("hidden") in _TRUE:
+        if row.options.get("hidden") in XML_TRUE:
             in_tables = (strip.target(was) for strip in source.strips if was in strip.area.rows)
             now = next((t.row for t in in_tables if t), source.alignment.rows.get(was))
             if now:
@@ -75,7 +74,7 @@ def _carry_hidden_columns(source: SheetMap, new: Worksheet) -> None:
 
 def _is_hidden(sheet: Worksheet, column: int) -> bool:
     element = _column_element(sheet, column)
-    return element is not None and element.get("hidden") in _TRUE
+    return element is not None and element.get("hidden") in XML_TRUE
 
 
 def _element_of_its_own(sheet: Worksheet, column: int) -> Any:

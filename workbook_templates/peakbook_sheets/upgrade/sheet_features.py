@@ -8,7 +8,7 @@ from lxml import etree
 from peakbook.errors import InputError, Problem
 from peakbook_sheets.book.port import quoted_sheet
 from peakbook_sheets.book.xlsx.document import Document, StoredTable
-from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID
+from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID, XML_TRUE
 from peakbook_sheets.book.xlsx.references import Area, parse_area, written_like
 from peakbook_sheets.book.xlsx.worksheet import Worksheet
 from peakbook_sheets.upgrade.addresses import AddressMap
@@ -180,7 +180,7 @@ class FeatureCarrier:
         for element in source.sheet.root.iter("{*}*"):
             tag = etree.QName(element).localname
             cells = element.get("ref") or element.findtext("{*}sqref") or ""
-            is_off = tag == "sheetProtection" and element.get("sheet") not in ("1", "true")
+            is_off = tag == "sheetProtection" and element.get("sheet") not in XML_TRUE
             if tag in _NOT_CARRIED and not is_off:
                 self._list(source, _NOT_CARRIED[tag], cells)
             # Excel keeps rules that read other sheets in an extension, apart from the rest.

@@ -6,7 +6,7 @@ from pathlib import Path
 from peakbook.errors import InputError, Problem
 from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP, Block, Cell, Columns, Rows, missing
 from peakbook_sheets.book.xlsx.document import Document, StoredTable
-from peakbook_sheets.book.xlsx.package import MAIN, Package
+from peakbook_sheets.book.xlsx.package import MAIN, XML_TRUE, Package
 from peakbook_sheets.book.xlsx.references import LAST_COLUMN, Area, copied
 from peakbook_sheets.book.xlsx.reshaping import insert_rows, resize_table, set_headers
 from peakbook_sheets.book.xlsx.staleness import Staleness, ask_for_recalculation, renew_chart_caches
@@ -62,7 +62,7 @@ class ClosedBook:
         new = table.body
         rows = [sheet.row(number) for number in new.rows]
         for row in rows:
-            if row.options.get("customHeight") not in ("1", "true"):
+            if row.options.get("customHeight") not in XML_TRUE:
                 row.options.pop("ht", None)
             row.options.pop("hidden", None)
         for column in new.columns:
@@ -112,7 +112,7 @@ class ClosedBook:
             if title in document.loaded or b"tabSelected" in document.package.parts[part]:
                 each = document.sheet(title)
                 for view in each.root.iter(f"{MAIN}sheetView"):
-                    if (view.get("tabSelected") in ("1", "true")) != (each is sheet):
+                    if (view.get("tabSelected") in XML_TRUE) != (each is sheet):
                         view.set("tabSelected", "1" if each is sheet else "0")
                         each.is_edited = True
 

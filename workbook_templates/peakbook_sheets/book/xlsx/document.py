@@ -13,7 +13,7 @@ from lxml import etree
 from peakbook.text.cells import EXCEL_EPOCH
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook_sheets.book.port import NOT_CALCULATED, Cell
-from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID, Package
+from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID, XML_TRUE, Package
 from peakbook_sheets.book.xlsx.references import Area, parse_area, sole_area
 from peakbook_sheets.book.xlsx.worksheet import (
     Stored,
@@ -81,7 +81,7 @@ class Document:
             for table in package.related(part, "table")
         }
         settings = self.root.find(f"{MAIN}workbookPr")
-        counts_from_1904 = settings is not None and settings.get("date1904") in ("1", "true")
+        counts_from_1904 = settings is not None and settings.get("date1904") in XML_TRUE
         self.epoch = datetime(1904, 1, 1) if counts_from_1904 else EXCEL_EPOCH
 
     def sheet(self, title: str) -> Worksheet:
@@ -166,7 +166,7 @@ class Document:
                 return self.epoch + timedelta(seconds=round(number * SECONDS_A_DAY))
             return number
         if cell.kind == "b":
-            return value in ("1", "true")
+            return value in XML_TRUE
         if cell.kind == "d":
             return datetime.fromisoformat(value).replace(tzinfo=None)
         return unescape_text(self._strings[int(value)] if cell.kind == "s" else value) or None

@@ -17,6 +17,8 @@ from peakbook.runtime.files import written_whole
 
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 RELATIONSHIP_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+# Excel writes the first, and LibreOffice the second.
+XML_TRUE = ("1", "true")
 SAFE_PARSING: dict[str, Any] = {"resolve_entities": False, "no_network": True}
 MOST_UNPACKED_BYTES = 1 << 30
 _CONTENT_TYPES = "[Content_Types].xml"
