@@ -122,6 +122,7 @@ def _tiled(load: AnyLoad, period: int) -> AnyLoad:
     """A typical day or week of `period` seconds, repeated for 365 days from 1 January.
 
     Each weekday keeps its place. Since 52 weeks are 364 days, the last day is the week's mean day.
+    The readings count as metered once, on their own dates.
     """
     step, seconds = load.step_seconds, load.starts.astype(np.int64)
     new_year = int(load.starts[0].astype("datetime64[Y]").astype("datetime64[s]").astype(np.int64))
@@ -136,11 +137,15 @@ def _tiled(load: AnyLoad, period: int) -> AnyLoad:
         return np.r_[np.tile(pattern, 364 * _DAY // period), mean_day]
 
     starts = new_year + seconds[0] % step + np.arange(_COMMON_YEAR // step) * step
+    filled = np.ones(len(starts), dtype=np.bool_)
+    # Readings past the 52nd week are counted at the start of the year, on the same weekday.
+    filled[(seconds[~load.is_filled] - new_year) % (52 * _WEEK) // step] = False
     return replace(
         load,
         starts=starts.astype("datetime64[s]"),
         import_kw=tile(load.import_kw),
         export_kw=tile(load.export_kw),
+        filled=filled,
     )
 
 
@@ -159,6 +164,7 @@ def _extended(load: AnyLoad) -> AnyLoad:
         starts=np.r_[before, seconds, after].astype("datetime64[s]"),
         import_kw=load.import_kw[taken],
         export_kw=load.export_kw[taken],
+        filled=np.pad(load.is_filled, (len(before), len(after)), constant_values=True),
     )
 
 

@@ -30,6 +30,7 @@ class PowerIntervals:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     time_zone: tzinfo | None = None
+    filled: Bools | None = None
 
     @classmethod
     def from_net_kw(
@@ -106,6 +107,16 @@ class PowerIntervals:
         """The highest import of any interval. [kW]"""
         return float(self.import_kw.max())
 
+    @property
+    def is_filled(self) -> Bools:
+        """`filled` as an array, even where it is None."""
+        return np.zeros(len(self), dtype=np.bool_) if self.filled is None else self.filled
+
+    @property
+    def metered_share(self) -> float:
+        """The share of the intervals that hold a real reading, from 0 to 1."""
+        return 1 - np.count_nonzero(self.is_filled) / max(len(self), 1)
+
     def scaled(self, factor: float) -> Self:
         """The same shape at another size.
 
@@ -137,10 +148,13 @@ class PowerIntervals:
             starts=self.starts[intervals],
             import_kw=self.import_kw[intervals],
             export_kw=self.export_kw[intervals],
+            filled=None if self.filled is None else self.filled[intervals],
         )
 
     def averaged(self, step_seconds: int) -> Self:
         """Mean power over longer intervals, which are aligned to the clock.
+
+        A new interval counts as filled if half of it or more was.
 
         Parameters
         ----------
@@ -159,10 +173,14 @@ class PowerIntervals:
         # The repeated autumn hour can bring the same window twice in a row.
         opens = np.flatnonzero(np.r_[True, (np.diff(window) != 0) | (np.diff(seconds) <= 0)])
         counts = np.diff(np.r_[opens, len(self)])
+        filled = self.filled
+        if filled is not None:
+            filled = 2 * np.add.reduceat(filled, opens, dtype=np.int64) >= counts
         return replace(
             self,
             starts=(window[opens] * step_seconds).astype("datetime64[s]"),
             step_seconds=step_seconds,
             import_kw=np.add.reduceat(self.import_kw, opens) / counts,
             export_kw=np.add.reduceat(self.export_kw, opens) / counts,
+            filled=filled,
         )

@@ -35,6 +35,9 @@ class Load(PowerIntervals):
         What the user must know before trusting a result.
     time_zone : datetime.tzinfo or None
         That of `starts`, if they were read from a pandas object whose stamps had one.
+    filled : numpy.ndarray of bool or None
+        True where the value was not metered: a gap that the reader filled, or a repeat that makes
+        a shorter load up to a year. None means that every value was metered.
     """
 
     @cached_property

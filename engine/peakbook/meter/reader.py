@@ -68,8 +68,8 @@ def read_meter(path: "str | PathLike[str] | Frame", options: MeterOptions | None
     Returns
     -------
     Load
-        Mean power on even intervals, with gaps filled. Its `notes` say what was assumed, and its
-        `warnings` what could make a result wrong. [kW]
+        Mean power on even intervals, with gaps filled and marked in `filled`. Its `notes` say what
+        was assumed, and its `warnings` what could make a result wrong. [kW]
 
     Raises
     ------
@@ -189,7 +189,7 @@ def _load_of(channels: list[Channel], options: MeterOptions, source: str, remark
         net_kw = gaps.filled(load.net_kw)
         import_kw = np.where(gaps.missing, np.maximum(net_kw, 0), load.import_kw)
         export_kw = np.where(gaps.missing, np.maximum(-net_kw, 0), load.export_kw)
-        load = replace(load, import_kw=import_kw, export_kw=export_kw)
+        load = replace(load, import_kw=import_kw, export_kw=export_kw, filled=gaps.missing)
     warnings = dict.fromkeys([*remarks.warnings, *doubts_about(load)])
     return replace(load, notes=tuple(dict.fromkeys(remarks.notes)), warnings=tuple(warnings))
 
