@@ -115,7 +115,7 @@ class PowerIntervals:
     @property
     def metered_share(self) -> float:
         """The share of the intervals that hold a real reading, from 0 to 1."""
-        return 1 - np.count_nonzero(self.is_filled) / max(len(self), 1)
+        return 1 - int(self.is_filled.sum()) / max(len(self), 1)
 
     def scaled(self, factor: float) -> Self:
         """The same shape at another size.

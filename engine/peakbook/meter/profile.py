@@ -60,11 +60,15 @@ class Profile:
 
     @property
     def headline(self) -> str:
-        load = self.load
-        return (
+        load, year = self.load, self._year
+        headline = (
             f"{load.source or 'The load'}: {counted(len(load), 'interval')} of "
             f"{duration(load.step_seconds)}, from {moment(load.starts[0])} to {moment(load.end)}."
         )
+        if year is None or year.metered_share == 1:
+            return headline
+        # A year with any gap must not be rounded up to 100%.
+        return f"{headline} {min(year.metered_share, 0.999):.1%} of the billed year is metered."
 
     @property
     def lines(self) -> list[tuple[str, str]]:
@@ -120,6 +124,7 @@ class Profile:
             "peak_kw": load.peak_kw,
             "mean_kw": self.mean_kw,
             "year_import_kwh": self._year.import_kwh if self._year else None,
+            "year_metered_share": self._year.metered_share if self._year else None,
             "full_load_hours": self.full_load_hours,
             "peaks": [
                 {"start": _iso(each.start), "power_kw": each.power_kw} for each in self.peaks

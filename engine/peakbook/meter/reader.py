@@ -14,7 +14,7 @@ from typing import cast
 
 import numpy as np
 
-from peakbook.arrays import Floats, Stamps
+from peakbook.arrays import Bools, Floats, Stamps
 from peakbook.errors import InputError, Problem
 from peakbook.load.billing_year import calendar_year
 from peakbook.load.series import Load
@@ -185,13 +185,19 @@ def _load_of(channels: list[Channel], options: MeterOptions, source: str, remark
     load = load.part(without_long_ends(np.isnan(load.import_kw), load.step_seconds))
     gaps = Gaps(load.starts, load.step_seconds, np.isnan(load.import_kw))
     gaps.report(remarks, "The true peak may be missing.")
-    if gaps.missing.any():
-        net_kw = gaps.filled(load.net_kw)
-        import_kw = np.where(gaps.missing, np.maximum(net_kw, 0), load.import_kw)
-        export_kw = np.where(gaps.missing, np.maximum(-net_kw, 0), load.export_kw)
-        load = replace(load, import_kw=import_kw, export_kw=export_kw, filled=gaps.missing)
+    load = with_gaps_filled(load, gaps.missing)
     warnings = dict.fromkeys([*remarks.warnings, *doubts_about(load)])
     return replace(load, notes=tuple(dict.fromkeys(remarks.notes)), warnings=tuple(warnings))
+
+
+def with_gaps_filled(load: Load, missing: Bools) -> Load:
+    """The load with stand-ins in the `missing` intervals, which are marked as filled."""
+    if not missing.any():
+        return load
+    net_kw = Gaps(load.starts, load.step_seconds, missing).filled(load.net_kw)
+    import_kw = np.where(missing, np.maximum(net_kw, 0), load.import_kw)
+    export_kw = np.where(missing, np.maximum(-net_kw, 0), load.export_kw)
+    return replace(load, import_kw=import_kw, export_kw=export_kw, filled=missing)
 
 
 def _with_gaps(choice: Choice, placer: Placer) -> Load:
