@@ -12,7 +12,7 @@ from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from support import calc_addin
 from support.excel_rules import excel_faults
-from support.upgrading import FORMAT_1, cell_named, opened
+from support.upgrading import FORMAT_1, INPUTS_SINCE_FORMAT_1, cell_named, opened
 
 [BUTTON] = (each for each in ribbon.groups()["inputs"] if each.label == "Upgrade")
 
@@ -36,7 +36,7 @@ def test_the_command_takes_a_free_name_and_reports_in_json(original, capsys):
         "workbook": str(original.with_stem("site-upgraded-2")),
         "notes": [],
         "studies_to_run": ["inspect"],
-        "new_inputs": [],
+        "new_inputs": list(INPUTS_SINCE_FORMAT_1),
     }
 
 

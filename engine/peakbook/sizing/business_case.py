@@ -127,7 +127,7 @@ def _cautions(
     )
     if is_limited and outcome.cost > project_years.bare_cost(outcome.scheme):
         yield "This battery does not pay for itself. It is bought to hold the limit on import."
-    if technology.fade_at_end_of_life and not case.outlook.fade_year_by_year:
+    if technology.fades and not case.outlook.fade_year_by_year:
         yield "The first year's saving is counted in every year, although capacity fades."
     is_priced = technology.energy_cost_per_kwh and technology.power_cost_per_kw
     is_chosen = case.rules.energy_kwh is None or case.rules.power_kw is None
@@ -213,8 +213,10 @@ def _end_of_life_years(project_years: ProjectYears, ageing: list[float]) -> floa
 
 
 def _state_of_health(project_years: ProjectYears, ageing: list[float]) -> tuple[float, ...]:
-    health, aged = [], 0.0
+    technology, health, aged = project_years.technology, [], 0.0
     for year, share in enumerate(_ageing_by_year(project_years, ageing)):
-        aged = share + (aged if year % project_years.technology.life_years else 0)
-        health.append(1 - project_years.technology.fade_at_end_of_life * aged)
+        age_years = year % technology.life_years + 1
+        aged = share + (aged if age_years > 1 else 0)
+        left_by_age = 1 - technology.fade_per_year * age_years
+        health.append(left_by_age - technology.fade_at_end_of_life * aged)
     return tuple(health)

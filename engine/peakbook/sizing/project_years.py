@@ -121,7 +121,7 @@ class ProjectYears:
     def years_alike(self) -> dict[tuple[float, str, int, int], list[int]]:
         """The horizon's years by load growth, scheme, the battery's age and which battery it is."""
         outlook = self.case.outlook
-        fades = self.technology.fade_at_end_of_life > 0 and outlook.fade_year_by_year
+        fades = self.technology.fades and outlook.fade_year_by_year
         changes = bool(outlook.load_growth or self.later_scheme)
         alike: dict[tuple[float, str, int, int], list[int]] = {}
         for year in range(self.horizon_years):

@@ -50,6 +50,14 @@ class Product(Parameters):
         help="Warranted full cycles of the usable capacity. Empty means no limit.",
         at_least=1,
     )
+    fade_over_life: float = parameter(
+        0.0,
+        "Capacity lost",
+        SHARE,
+        help="By the end of the service life, evenly each year. Enter 30% if 70% is warranted.",
+        at_least=0,
+        below=1,
+    )
     vendor_cost: float | None = parameter(
         None,
         "Vendor's cost",
@@ -85,6 +93,8 @@ class Product(Parameters):
             discharge_efficiency=one_way,
             life_years=self.life_years,
             cycle_life=self.cycle_life,
+            # A warranty's years and cycles are separate limits. A calendar life would add them up.
+            fade_per_year=self.fade_over_life / self.life_years,
             duration_hours=self.usable_kwh / self.power_kw,
             source=self.source,
         )

@@ -157,6 +157,15 @@ class Technology(Parameters):
         below=1,
         advanced=True,
     )
+    fade_per_year: float = parameter(
+        0.0,
+        "Capacity lost each year",
+        f"{SHARE}/year",
+        help="Share of the nominal kWh lost each year, however it is used. It shortens no life.",
+        at_least=0,
+        below=1,
+        advanced=True,
+    )
     inverter_life_years: int | None = parameter(
         None,
         "Inverter life",
@@ -207,6 +216,12 @@ class Technology(Parameters):
                 "Capacity fades with ageing, but nothing ages it. Give a cycle or calendar life."
             )
             faults.append((("fade_at_end_of_life",), message))
+        if self.fade_per_year * self.life_years + self.fade_at_end_of_life >= 1:
+            message = (
+                f"No capacity would be left after {self.life_years} years. "
+                "Lower the capacity lost, or shorten the service life."
+            )
+            faults.append((("fade_per_year",), message))
         if faults:
             raise Conflict(*faults)
         return self
@@ -230,6 +245,11 @@ class Technology(Parameters):
     def ages(self) -> bool:
         """Whether cycling, time or a high charge wears it out."""
         return bool(self.cycle_life or self.calendar_life_years or self.ageing_per_hour_when_full)
+
+    @property
+    def fades(self) -> bool:
+        """Whether it loses capacity, by wear or by the year."""
+        return bool(self.fade_at_end_of_life or self.fade_per_year)
 
     @property
     def calendar_ageing_per_year(self) -> float:

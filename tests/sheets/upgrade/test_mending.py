@@ -15,7 +15,14 @@ from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.kit.input_list import CHOICES
 from peakbook_sheets.upgrade import fingerprints
 from support.excel_rules import excel_faults
-from support.upgrading import FORMAT_1, cell_named, opened, parts_of, write_parts
+from support.upgrading import (
+    FORMAT_1,
+    INPUTS_SINCE_FORMAT_1,
+    cell_named,
+    opened,
+    parts_of,
+    write_parts,
+)
 
 MACROS = b"Stands in for a VBA project."
 
@@ -101,7 +108,7 @@ def test_lost_inputs_take_their_defaults_and_are_listed(mended):
     assert book.read_table(modules).rows == ClosedBook(FORMAT_1).read_table(modules).rows
     assert "lost the column" in said_of(mended, "taxes")
     assert book.read("audit_headline")
-    assert report.new_inputs == ()
+    assert report.new_inputs == INPUTS_SINCE_FORMAT_1
     assert excel_faults(report.workbook) == []
 
 
@@ -167,10 +174,17 @@ def test_a_workbook_without_its_run_record_is_mended(tmp_path):
     document.root.find("{*}sheets").remove(document.entries[-1])
     book.save(tmp_path / "bare.xlsx")
     report = upgrade_workbook(tmp_path / "bare.xlsx", tmp_path / "out.xlsx")
-    assert [note.where for note in report.notes] == ["The hidden sheet Run record"]
+    # Without the record, a column that came later cannot be told from one that was lost.
+    places = [note.where.partition("!")[0] for note in report.notes]
+    assert places == ["The hidden sheet Run record", "Technologies", "Catalogue"]
     out = ClosedBook(report.workbook)
     assert value_of(out, format_version.NAME) == format_version.CURRENT
-    assert out.read_table("technologies").rows == book.read_table("technologies").rows
+    old, new = (
+        {cells[0]: cells[1:] for cells in zip(*each.read_table("technologies").rows, strict=True)}
+        for each in (book, out)
+    )
+    assert not any(new.pop("Capacity lost each year"))
+    assert new == old
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from support.excel_rules import excel_faults
 from support.libreoffice import formula_results, saved_again, wrong_stored_results
 from support.upgrading import (
     FORMAT_1,
+    INPUTS_SINCE_FORMAT_1,
     OWN,
     OWN_FORMULAS,
     add_own_work,
@@ -60,7 +61,8 @@ def series_of(sheet):
 
 def test_the_original_is_unchanged_and_nothing_needs_listing(upgrades):
     assert upgrades.original.read_bytes() == upgrades.bytes_before
-    assert upgrades.today.notes == upgrades.today.new_inputs == ()
+    assert upgrades.today.notes == ()
+    assert upgrades.today.new_inputs == INPUTS_SINCE_FORMAT_1
     assert (
         upgrades.books["today"].sheetnames == opened(upgrades.original, read_only=True).sheetnames
     )
@@ -130,7 +132,7 @@ def test_old_results_are_kept_and_flagged(upgrades, release):
 
 
 def test_a_later_release_runs_its_new_study_and_gives_the_same_size(upgrades):
-    assert upgrades.later.new_inputs == ("solar_area",)
+    assert upgrades.later.new_inputs == (*INPUTS_SINCE_FORMAT_1, "solar_area")
     assert upgrades.later_area == 250
     assert upgrades.later_npv == pytest.approx(upgrades.npv, rel=1e-9)
     assert upgrades.books["later"]["Solar (own)"].sheet_state == "hidden"

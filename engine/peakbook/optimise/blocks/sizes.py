@@ -62,8 +62,12 @@ def health_block(problem: SizingProblem, energy_kwh: Any) -> Any:
     Ageing runs from 0 to 1 over a life; times the nominal kWh it is linear in the dispatch:
 
         worn[year] = worn[year before] + energy / calendar life + used[year]
-        healthy[year] = energy - fade x worn[year]      (the year's end, held throughout)
+        healthy[year] = energy x (1 - fade per year x years so far) - fade x worn[year]
         worn[last year] <= energy x years so far / years that it must last
+
+    The healthy kWh are those of the year's end, and are held throughout it. Unless wear fades the
+    capacity, every year is held to the last limit, and so gets an even share of the life. Leaving
+    the shares open there would make a sizing about a hundred times slower.
     """
     technology, years = problem.technology, range(len(problem.years))
     block = Block(concrete=True)
@@ -78,10 +82,11 @@ def health_block(problem: SizingProblem, energy_kwh: Any) -> Any:
         this_year = technology.calendar_ageing_per_year * energy_kwh + block.used_kwh[index]
         worn[index] = worn[year.follows] + this_year
         age_years[index] = age_years[year.follows] + 1
-        healthy = energy_kwh - technology.fade_at_end_of_life * worn[index]
+        left_by_age = 1 - technology.fade_per_year * age_years[index]
+        healthy = left_by_age * energy_kwh - technology.fade_at_end_of_life * worn[index]
         block.limits.add(block.healthy_kwh[index] == healthy)
         block.cost += problem.costs.per_worn_kwh * this_year
-        if index not in followed and technology.ages:
+        if technology.ages and (index not in followed or not technology.fade_at_end_of_life):
             allowed = energy_kwh * age_years[index] / problem.must_last_years
             # Wear that costs nothing is best all used, which spares the master a choice.
             is_free = not (technology.fade_at_end_of_life or problem.costs.per_worn_kwh)
