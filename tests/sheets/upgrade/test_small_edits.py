@@ -76,6 +76,13 @@ def test_validations_like_peakbooks_are_carried(upgraded):
 
 
 def test_a_reworded_remark_breaks_no_reference(upgraded):
+    assert upgraded[0]["Model"]["B2"].value == "=COUNTA(Start!A34:B40)"
+
+
+def test_a_worked_out_address_is_listed_only_if_cells_have_moved(upgraded, tmp_path):
     book, notes = upgraded
-    assert book["Model"]["B2"].value == "=COUNTA(Start!A34:B40)"
-    assert "Model!B3" not in notes
+    # Columns have been added to the tables since format 1.
+    assert "some cells have moved" in notes["Model!B3"]
+    book.save(tmp_path / "current.xlsx")
+    again = upgrade_workbook(tmp_path / "current.xlsx", tmp_path / "again.xlsx")
+    assert "Model!B3" not in [note.where for note in again.notes]
