@@ -5,11 +5,12 @@ the package costs nothing.
 
 Begin with `case.py`, which holds all that one answer depends on, and then `sizing/size.py`, which
 finds the battery. Each layer imports only those after it in this list. `studies/` holds the other
-questions that a user can ask, and `hybrid/` the study of a battery with supercapacitors. `control/`
-runs a battery without foresight, `sizing/` turns a case into a battery and its business case, and
-`optimise/` solves the model. Below `case.py` lie its parts: `finance/`, `storage/`, `tariff/`, the
-file reader in `meter/`, and `load/`. `parameters.py` declares inputs, and `presets/` holds
-ready-made ones. `text/`, `runtime/`, `errors.py` and `arrays.py` serve all the others.
+questions that a user can ask, and `hybrid/` the study of a battery with supercapacitors. `realism/`
+finds what a battery will really save, and `control/` runs one without foresight. `sizing/` turns a
+case into a battery and its business case, and `optimise/` solves the model. Below `case.py` lie its
+parts: `finance/`, `storage/`, `tariff/`, the file reader in `meter/`, and `load/`. `parameters.py`
+declares inputs, and `presets/` holds ready-made ones. `text/`, `runtime/`, `errors.py` and
+`arrays.py` serve all the others.
 """
 
 from importlib import import_module
@@ -33,7 +34,7 @@ _HOME_OF = {
     "PortfolioInputs": "peakbook.studies.portfolio.inputs",
     "PriceOptions": "peakbook.tariff.price_reader",
     "QuoteInputs": "peakbook.studies.quote.inputs",
-    "ReplayInputs": "peakbook.studies.replay.inputs",
+    "ReplayInputs": "peakbook.realism.inputs",
     "ServicesInputs": "peakbook.studies.services.inputs",
     "Sizing": "peakbook.sizing.result",
     "SlowCaseError": "peakbook.errors",
@@ -42,6 +43,7 @@ _HOME_OF = {
     "Technology": "peakbook.storage.technology",
     "audit": "peakbook.studies.audit",
     "bill": "peakbook.studies.bill",
+    "backtest": "peakbook.studies.backtest",
     "break_even": "peakbook.studies.breakeven",
     "choose_product": "peakbook.studies.catalogue",
     "compare": "peakbook.studies.compare",
@@ -55,6 +57,7 @@ _HOME_OF = {
     "quote": "peakbook.studies.quote.study",
     "read_cost_matrix": "peakbook.studies.decision.matrix",
     "read_meter": "peakbook.meter.reader",
+    "realistic": "peakbook.realism.expectation",
     "replay": "peakbook.studies.replay.study",
     "round_size": "peakbook.sizing.size",
     "sensitivity": "peakbook.studies.sensitivity",
@@ -87,6 +90,7 @@ __all__ = [
     "Tariff",
     "Technology",
     "audit",
+    "backtest",
     "bill",
     "break_even",
     "choose_product",
@@ -101,6 +105,7 @@ __all__ = [
     "quote",
     "read_cost_matrix",
     "read_meter",
+    "realistic",
     "replay",
     "round_size",
     "sensitivity",

@@ -218,10 +218,8 @@ class Case(Parameters):
         Load
             One year, in kW, scaled to the site's `annual_kwh` and then by its `load_scale`.
         """
-        year, factor = self.load.year, self.site.load_scale
-        if self.site.annual_kwh is not None:
-            factor *= factor_for(year, self.site.annual_kwh)
-        return year if factor == 1 else year.scaled(factor)
+        factor = load_multiplier(self)
+        return self.load.year if factor == 1 else self.load.year.scaled(factor)
 
     def with_settings(self, settings: Mapping[str, object]) -> "Case":
         """Make a copy with inputs changed by name, as `--set` does.
@@ -348,6 +346,13 @@ def _with_value(container: Any, path: InputPath, value: object) -> Any:
     opened: Any = list(container) if isinstance(path[0], int) else dict(container)
     opened[path[0]] = _with_value(opened[path[0]], path[1:], value)
     return opened
+
+
+def load_multiplier(case: Case) -> float:
+    """What the metered load is multiplied by, for the site's `annual_kwh` and `load_scale`."""
+    annual_kwh = case.site.annual_kwh
+    to_annual = 1.0 if annual_kwh is None else factor_for(case.load.year, annual_kwh)
+    return case.site.load_scale * to_annual
 
 
 def is_within_limits(case: Case, technology: Technology, sizes: Sizes) -> bool:

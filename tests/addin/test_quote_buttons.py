@@ -2,7 +2,7 @@
 
 import pytest
 
-from peakbook.studies.replay.inputs import ReplayInputs
+from peakbook.realism.inputs import ReplayInputs
 from peakbook_addin.live.book import LiveBook
 from peakbook_addin.xlam import ribbon
 from peakbook_sheets.book.port import value_of

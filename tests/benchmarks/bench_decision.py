@@ -1,12 +1,13 @@
 """The decision and the controller, on the steel works' 15-minute year with monthly peaks."""
 
+from peakbook.control.setup import Controller, Design
+from peakbook.studies.replay.drawn_years import REPORTING, Resampler
+from peakbook.studies.replay.earnings import earnings, policy_of
+
 from benchmarks.cases import steel_monthly
 from benchmarks.report import Row, timed
 from peakbook import DecisionInputs, ReplayInputs, decide_size, replay, size
 from peakbook.control.margins import Margins
-from peakbook.control.setup import Controller, Design
-from peakbook.studies.replay.drawn_years import REPORTING, Resampler
-from peakbook.studies.replay.earnings import earnings, policy_of
 
 
 def _replay_years(case, count):

@@ -9,9 +9,9 @@ import pytest
 
 from peakbook.errors import InputError
 from peakbook.meter.reader import rows_of
+from peakbook.realism.inputs import ReplayInputs
 from peakbook.storage.catalogue import Catalogue
 from peakbook.studies.quote.inputs import QuoteInputs
-from peakbook.studies.replay.inputs import ReplayInputs
 from peakbook_addin.cli.app import main
 from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+from peakbook.control.setup import Controller, Design
+from peakbook.studies.replay.earnings import earnings
 
 from peakbook import Tariff, size
 from peakbook.control.margins import Margins
-from peakbook.control.setup import Controller, Design
-from peakbook.studies.replay.earnings import earnings
 
 LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1, "soc_min": 0, "soc_max": 1}
 

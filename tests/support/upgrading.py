@@ -32,7 +32,11 @@ from peakbook_sheets.kit.page import Page, Sheet
 
 FORMAT_1 = Path(__file__).parents[1] / "sheets" / "released" / "format-1.xlsx"
 # What an upgrade of that workbook reports as new, in the order of the sheets.
-INPUTS_SINCE_FORMAT_1 = ("technologies.fade_per_year", "catalogue_products.fade_over_life")
+INPUTS_SINCE_FORMAT_1 = (
+    "controller_kind",
+    "technologies.fade_per_year",
+    "catalogue_products.fade_over_life",
+)
 OWN = "Board's view"
 # The formulas in column B of the user's sheet. The addresses are those of format 1.
 OWN_FORMULAS = {

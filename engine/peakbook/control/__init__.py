@@ -1,7 +1,8 @@
-"""A battery controller that sees only the past, as a real one must.
+"""Battery controllers that see only the past, as real ones must.
 
-Begin with `setup`, which makes a controller from a sized battery and its `margins`. `thresholds`
-are the imports that it tries to hold, and `timetable` says by the clock how much energy to keep for
-peaks and when to shift the rest. `rule_based` is the compiled loop that runs through a year.
-docs/controller.md describes the rules. What a controller earns is worked out in `studies/replay`.
+Begin with `controller`, which says what a controller is. There are two kinds: `forecasting/`, and
+`fixed_threshold`. Both are set up from a `design`, which is a sized battery at its site, and take
+`margins`. `levels` turns the demand charges into the kW that a controller tries not to raise, and
+`timetable` says by the clock when to shift energy. `rules` has the compiled steps that both share.
+docs/controller.md describes them. What a controller earns is worked out in `realism`.
 """

@@ -1,15 +1,15 @@
-"""How much more cautious a controller is than the optimum that it was set up from."""
+"""How much more cautious a controller is than its plain settings."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Margins:
-    """Three safety margins, each a share: 0.05 is 5%, and 0 keeps the optimum's own figure."""
+    """Three safety margins, each a share: 0.05 is 5%, and 0 changes nothing."""
 
-    # Raises every import threshold by this share, so that the battery is emptied less often.
+    # Raises every fixed threshold by this share, so that the battery is emptied less often.
     threshold: float = 0.0
     # The share of the usable energy that is held back for peaks, on top of the planned reserve.
     reserve: float = 0.0
-    # Buys this share more kWh than the optimum.
+    # How much more kWh are bought than in the optimum. It is reported, and no controller reads it.
     energy: float = 0.0

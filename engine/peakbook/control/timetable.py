@@ -1,12 +1,13 @@
-"""The controller's timetable: the reserve to keep for peaks, and when to shift energy above it."""
+"""A controller's timetable: the reserve to keep for peaks, and when to shift energy above it."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from peakbook.arrays import Floats, Ints
-from peakbook.control import rule_based
+from peakbook.arrays import Floats, Ints, Stamps
+from peakbook.control import rules
 from peakbook.load.intervals import weekday_of
 from peakbook.load.series import Load
 from peakbook.storage.per_interval import BatteryPerInterval
@@ -17,12 +18,9 @@ from peakbook.text.times import SECONDS_A_DAY
 
 WORKING_DAY, SATURDAY, SUNDAY_OR_HOLIDAY = range(3)
 _SHAPE = (12, 3, 24)
-_QUARTER_HOUR = 900
 
 
-def kind_of_days(year: Load, holidays: Holidays) -> Ints:
-    """For each day of the load's calendar."""
-    days = calendar_of(year).days
+def kind_of_days(days: Stamps, holidays: Holidays) -> Ints:
     by_weekday = np.maximum(weekday_of(days) - 4, WORKING_DAY)
     return np.where(holidays.among(days), SUNDAY_OR_HOLIDAY, by_weekday)
 
@@ -32,7 +30,7 @@ class TimetableSlots:
 
     def __init__(self, year: Load, holidays: Holidays) -> None:
         calendar = calendar_of(year)
-        kind = kind_of_days(year, holidays)[calendar.day]
+        kind = kind_of_days(calendar.days, holidays)[calendar.day]
         self._cell = np.ravel_multi_index((calendar.month, kind, calendar.quarter // 4), _SHAPE)
 
     def highest(self, values: Floats) -> Floats:
@@ -49,24 +47,13 @@ class TimetableSlots:
         return timetable.ravel()[self._cell]
 
 
-@dataclass(frozen=True, eq=False)
-class Habits:
-    """What the design year showed, by month, kind of day and hour."""
-
-    mean_import_kw: Floats
-    highest_surplus_kw: Floats
-    # As a share of the usable energy.
-    reserve: Floats
-
-    @classmethod
-    def of(
-        cls, year: Load, clock: TimetableSlots, threshold_kw: Floats, battery: BatteryPerInterval
-    ) -> "Habits":
-        needed_kwh = rule_based.needed_kwh(year.net_kw - threshold_kw, battery)
-        reserve = clock.highest(needed_kwh / (battery.usable_kwh or 1))
-        # Peaks do not keep to the hour, so the reserve stands an hour earlier and later too.
-        reserve = np.max([np.roll(reserve, hours, axis=2) for hours in (-1, 0, 1)], axis=0)
-        return cls(clock.mean(year.import_kw), clock.highest(year.export_kw), reserve)
+def reserve_by_clock(
+    clock: TimetableSlots, excess_kw: Floats, battery: BatteryPerInterval
+) -> Floats:
+    """A timetable of the share of the usable energy that a year needed to cover this excess."""
+    reserve = clock.highest(rules.needed_kwh(excess_kw, battery) / (battery.usable_kwh or 1))
+    # Peaks do not keep to the hour, so the reserve stands an hour earlier and later too.
+    return np.max([np.roll(reserve, hours, axis=2) for hours in (-1, 0, 1)], axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +67,13 @@ class Prices:
     @cached_property
     def highest(self) -> float:
         return float(self.discharge.max(initial=0))
+
+    @cached_property
+    def is_flat(self) -> bool:
+        """Whether energy from the grid is never worth storing for later, nor waiting for."""
+        return not (np.ptp(self.discharge) or np.ptp(self.charge)) and bool(
+            0 <= self.discharge[0] <= self.charge[0]
+        )
 
     @classmethod
     def of(cls, charges: Charges, payments: Payments, monthly_import_kwh: list[float]) -> "Prices":
@@ -96,62 +90,71 @@ class Prices:
         return cls(buy + discharge_pay, buy - charge_pay, charges.sell_per_kwh - charge_pay)
 
 
-def offers_of(
-    clock: TimetableSlots,
-    habits: Habits,
-    prices: Prices,
-    threshold_kw: Floats,
-    battery: BatteryPerInterval,
-    hours: float,
-) -> tuple[Floats, Floats]:
-    """What the battery can expect to trade in each interval: prices per stored kWh, and kWh.
+class Trade(NamedTuple):
+    """What a controller expects of each interval, and so how much it could charge or discharge."""
 
-    Each has three rows: discharging to the site, charging from the grid, and storing surplus.
-    """
-    import_kw = clock.read(habits.mean_import_kw)
-    surplus_kw = clock.read(habits.highest_surplus_kw)
-    kwh_per_kw = np.array(
-        [[battery.kwh_out_per_kw], [battery.kwh_in_per_kw], [battery.kwh_in_per_kw]]
-    )
-    offered_kw = [
-        np.minimum(import_kw, battery.discharge_limit_kw),
-        np.clip(threshold_kw - import_kw, 0, battery.charge_limit_kw),
-        np.minimum(surplus_kw, battery.charge_limit_kw),
-    ]
-    per_kwh = np.array([prices.discharge, prices.charge, prices.charge_from_surplus])
-    return per_kwh * hours / kwh_per_kw, np.array(offered_kw) * kwh_per_kw
+    import_kw: Floats
+    surplus_kw: Floats
+    threshold_kw: Floats
 
 
 def shifting_levels_kwh(
-    year: Load, offers: tuple[Floats, Floats], usable_kwh: float, midnight_kwh: float | None
+    year: Load,
+    prices: Prices,
+    trade: Trade,
+    battery: BatteryPerInterval,
+    midnight_kwh: float | None,
 ) -> Floats:
     """Four rows: the level to discharge to, to charge to, to store surplus to, and never to pass.
 
     They look 24 hours ahead, and leave the battery full unless something cheaper would refill it;
     or they look to midnight, if a level is set for then. Of `year`, only the calendar is read.
     """
-    # No timetable is finer than a quarter of an hour.
-    calendar = calendar_of(year)
-    opens = np.flatnonzero(np.diff(calendar.day * 96 + calendar.quarter, prepend=-1))
-    prices, day = np.ascontiguousarray(offers[0][:, opens]), calendar.day[opens]
-    if midnight_kwh is None:
-        last = np.arange(len(opens)) + SECONDS_A_DAY // max(year.step_seconds, _QUARTER_HOUR)
-    else:
-        last = np.searchsorted(day, day, side="right") - 1
-    outlook = rule_based.LookAhead(
-        prices,
-        np.add.reduceat(offers[1], opens, axis=1),
+    if prices.is_flat and midnight_kwh is None and not trade.surplus_kw.any():
+        return np.full((4, len(year)), battery.usable_kwh)
+    # Three rows each: discharging to the site, charging from the grid, and storing surplus.
+    per_kwh = np.array([prices.discharge, prices.charge, prices.charge_from_surplus])
+    offered_kw = [
+        np.minimum(trade.import_kw, battery.discharge_limit_kw),
+        np.clip(trade.threshold_kw - trade.import_kw, 0, battery.charge_limit_kw),
+        np.minimum(trade.surplus_kw, battery.charge_limit_kw),
+    ]
+    kwh_per_kw = np.array(
+        [[battery.kwh_out_per_kw], [battery.kwh_in_per_kw], [battery.kwh_in_per_kw]]
+    )
+    opens, last = _steps_ahead(year, per_kwh, to_midnight=midnight_kwh is not None)
+    per_stored_kwh = np.ascontiguousarray(per_kwh[:, opens] * year.step_hours / kwh_per_kw)
+    outlook = rules.LookAhead(
+        per_stored_kwh,
+        np.add.reduceat(offered_kw, opens, axis=1) * kwh_per_kw,
         np.array([True, False, False]),
         last,
-        usable_kwh if midnight_kwh is None else midnight_kwh,
-        usable_kwh,
+        battery.usable_kwh if midnight_kwh is None else midnight_kwh,
+        battery.usable_kwh,
     )
     levels_kwh = np.array(
         [
-            rule_based.worth_holding_kwh(row, outlook)
-            for row in (*prices, np.full(len(opens), -np.inf))
+            rules.worth_holding_kwh(row, outlook)
+            for row in (*per_stored_kwh, np.full(len(opens), -np.inf))
         ]
     )
     # Where charging is paid for, it must still not undo what was just discharged.
     levels_kwh[1] = np.minimum(levels_kwh[1], levels_kwh[0])
     return np.repeat(levels_kwh, np.diff(opens, append=len(year)), axis=1)
+
+
+def _steps_ahead(year: Load, per_kwh: Floats, *, to_midnight: bool) -> tuple[Ints, Ints]:
+    """Each step's first interval, and the last step that it looks ahead to.
+
+    A step is an hour, or the quarters of it between which a price changes.
+    """
+    calendar = calendar_of(year)
+    opens = np.flatnonzero(np.diff(calendar.day * 96 + calendar.quarter, prepend=-1))
+    is_new = np.diff((calendar.day * 24 + calendar.quarter // 4)[opens], prepend=-1) != 0
+    opens = opens[is_new | np.diff(per_kwh[:, opens], prepend=0).any(axis=0)]
+    if to_midnight:
+        day = calendar.day[opens]
+        return opens, np.searchsorted(day, day, side="right") - 1
+    # The year's end looks ahead to its start.
+    twice = np.r_[opens, opens + len(year)]
+    return opens, np.searchsorted(twice, opens + SECONDS_A_DAY // year.step_seconds, "right") - 1

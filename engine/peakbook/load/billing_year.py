@@ -17,7 +17,7 @@ AnyLoad = TypeVar("AnyLoad", bound=PowerIntervals)
 _DAY = SECONDS_A_DAY
 _WEEK = 7 * _DAY
 _COMMON_YEAR = 365 * _DAY
-_FINEST_STEP_SECONDS = 60
+FINEST_STEP_SECONDS = 60
 _NETTING_WORTH_A_WARNING = 0.001
 
 
@@ -26,8 +26,8 @@ def billing_year(load: AnyLoad) -> AnyLoad:
     if _span(load) < _DAY:
         message = f"The load covers only {duration(_span(load))}, so no year can be made of it."
         raise InputError(Problem(load.source, message, "Give at least one whole day.", ("load",)))
-    if load.step_seconds < _FINEST_STEP_SECONDS:
-        load = _noted(load.averaged(_FINEST_STEP_SECONDS), "The year holds one-minute means.")
+    if load.step_seconds < FINEST_STEP_SECONDS:
+        load = _noted(load.averaged(FINEST_STEP_SECONDS), "The year holds one-minute means.")
     return _netted(_last_year(load) if _span(load) >= _COMMON_YEAR else _made_up(load))
 
 

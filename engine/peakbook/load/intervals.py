@@ -15,6 +15,13 @@ def weekday_of(stamps: Stamps) -> Ints:
     return (stamps.astype("datetime64[D]").astype(np.int64) + 3) % 7
 
 
+def opens_a_window(starts: Stamps, window_seconds: int) -> Bools:
+    """Whether each interval is the first of a longer one that is aligned to the clock."""
+    seconds = starts.astype(np.int64)
+    # The repeated autumn hour can bring the same window twice in a row.
+    return np.r_[True, (np.diff(seconds // window_seconds) != 0) | (np.diff(seconds) <= 0)]
+
+
 @dataclass(frozen=True, eq=False)
 class PowerIntervals:
     """Mean power at the meter over consecutive intervals of equal length, with no gaps.
@@ -117,6 +124,21 @@ class PowerIntervals:
         """The share of the intervals that hold a real reading, from 0 to 1."""
         return 1 - int(self.is_filled.sum()) / max(len(self), 1)
 
+    def with_net_kw(self, net_kw: Floats) -> Self:
+        """Other readings on the same stamps.
+
+        Parameters
+        ----------
+        net_kw : numpy.ndarray
+            Mean power in each interval, negative for export. [kW]
+
+        Returns
+        -------
+        Load
+        """
+        import_kw = np.maximum(net_kw, 0)
+        return replace(self, import_kw=import_kw, export_kw=import_kw - net_kw)
+
     def scaled(self, factor: float) -> Self:
         """The same shape at another size.
 
@@ -168,10 +190,8 @@ class PowerIntervals:
         """
         if step_seconds <= self.step_seconds:
             return self
-        seconds = self.starts.astype(np.int64)
-        window = seconds // step_seconds
-        # The repeated autumn hour can bring the same window twice in a row.
-        opens = np.flatnonzero(np.r_[True, (np.diff(window) != 0) | (np.diff(seconds) <= 0)])
+        window = self.starts.astype(np.int64) // step_seconds
+        opens = np.flatnonzero(opens_a_window(self.starts, step_seconds))
         counts = np.diff(np.r_[opens, len(self)])
         filled = self.filled
         if filled is not None:

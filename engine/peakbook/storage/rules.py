@@ -4,6 +4,8 @@ from typing import Literal
 
 from peakbook.parameters import SHARE, Parameters, parameter
 
+ControllerKind = Literal["forecasting", "fixed threshold"]
+
 
 class Rules(Parameters):
     """The technology and sizes that the buyer fixes or limits, and how the battery may be run."""
@@ -21,6 +23,11 @@ class Rules(Parameters):
     )
     budget: float | None = parameter(
         None, "Budget", "{currency}", help="The most to invest. Empty means no limit.", at_least=0
+    )
+    controller_kind: ControllerKind = parameter(
+        "forecasting",
+        "Controller",
+        help="For the realistic figures. Many cheap products hold a fixed threshold.",
     )
     max_energy_kwh: float | None = parameter(
         None, "Largest capacity", "kWh", help="Empty means no limit.", at_least=0, advanced=True
@@ -40,7 +47,7 @@ class Rules(Parameters):
         10.0,
         "Power step",
         "kW",
-        help="Power is sold in steps of this size.",
+        help="Power is sold in these steps. If both are left at 10, a small site is quoted in 1s.",
         above=0,
         advanced=True,
     )

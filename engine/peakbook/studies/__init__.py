@@ -5,5 +5,6 @@ simplest that sizes many cases. `bill.py` bills the load as it is, and `audit.py
 the full model. `lookup.py`, `sensitivity.py` and `breakeven.py` vary inputs, with the tools of
 `sweep/`. `catalogue.py` chooses among products, and `quote/` prices one system. `services/` crosses
 technologies with services, `decision/` chooses under uncertain futures, `replay/` runs a controller
-without foresight, and `portfolio/` ranks many sites.
+without foresight, `backtest.py` sets a quote against the year after, and `portfolio/` ranks many
+sites.
 """

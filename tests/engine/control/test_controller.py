@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from peakbook.studies.replay.drawn_years import REPORTING, Resampler
 
 from peakbook import Load, ReplayInputs, Tariff, size
 from peakbook.control.margins import Margins
 from peakbook.errors import ImpossibleError
-from peakbook.studies.replay.drawn_years import REPORTING, Resampler
 from support.controllers import LOSSLESS, MONTHLY, controller_of, earned_in, with_net_kw
 from support.random_tariffs import KINDS, random_tariff
 from support.small_cases import (

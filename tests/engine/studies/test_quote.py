@@ -2,10 +2,10 @@ import pytest
 
 import peakbook
 from peakbook.errors import InputError
+from peakbook.realism.inputs import ReplayInputs
 from peakbook.storage.catalogue import Catalogue
 from peakbook.studies.catalogue import case_for, choose_product
 from peakbook.studies.quote.inputs import QuoteInputs
-from peakbook.studies.replay.inputs import ReplayInputs
 from support.small_cases import ANNUITY, case_of, factory_case, one_spike
 
 QUICK = ReplayInputs(years=10, tuning_years=10)

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
+from peakbook.studies.replay.drawn_years import REPORTING, TUNING, Resampler
+from peakbook.studies.replay.earnings import npvs_of
 
 from peakbook import Load, ReplayInputs, replay, size
 from peakbook.control.margins import Margins
 from peakbook.load.intervals import weekday_of
 from peakbook.load.synthetic import factory_load
-from peakbook.studies.replay.drawn_years import REPORTING, TUNING, Resampler
-from peakbook.studies.replay.earnings import npvs_of
 from peakbook.tariff.calendar import Holidays
 from support.controllers import LOSSLESS, MONTHLY, controller_of, earned_in, with_net_kw
 from support.small_cases import (

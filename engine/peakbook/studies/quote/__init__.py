@@ -1,5 +1,5 @@
 """The Quote study: one system at one price, with its ideal and its realistic saving.
 
 `terms` names the customer and, if wanted, the product and price. `inputs` adds the catalogue and
-the controller's inputs. `study` chooses the system, prices it and replays it under a controller.
+the controller's inputs. `study` chooses the system and prices it, and `result` holds the offer.
 """

@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
+from peakbook.realism.inputs import ReplayInputs
 from peakbook.storage.catalogue import Catalogue
 from peakbook.studies.quote.terms import QuoteTerms
-from peakbook.studies.replay.inputs import ReplayInputs
 
 
 class QuoteInputs(QuoteTerms):

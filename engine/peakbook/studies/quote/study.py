@@ -1,157 +1,31 @@
 """A quote: one system at one price, and what it saves with and without foresight."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem, suggest
-from peakbook.finance.appraisal import Appraisal
 from peakbook.finance.assets import price_of
 from peakbook.presets import preset_names
-from peakbook.sizing.result import Sizing
-from peakbook.storage.catalogue import Catalogue, Product
+from peakbook.storage.catalogue import Product
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
-from peakbook.studies.catalogue import case_for, choose_product, ignored_sizes
+from peakbook.studies.catalogue import case_for, ignored_sizes
 from peakbook.studies.quote.inputs import QuoteInputs
-from peakbook.studies.replay.result import Policy
+from peakbook.studies.quote.result import Quote, QuotedSystem
 from peakbook.studies.sweep.variables import SYSTEM_COST, variable_named
 
-
-@dataclass(frozen=True, eq=False)
-class QuotedSystem:
-    """The system that is offered, and what it saves at the quoted price.
-
-    Attributes
-    ----------
-    product : Product or None
-        None where there is no catalogue.
-    units : int or None
-        The number of that product.
-    list_price : float
-        What the system would cost if no price were quoted. [currency]
-    sizing : Sizing
-        Its figures with perfect foresight.
-    tuned : Policy
-        Its figures under a controller without foresight.
-    """
-
-    product: Product | None
-    units: int | None
-    list_price: float
-    sizing: Sizing
-    tuned: Policy
-
-    @property
-    def ideal_saving(self) -> float:
-        return self.sizing.project.first_year.total
-
-    @property
-    def realistic(self) -> Appraisal:
-        return self.tuned.median_appraisal
-
-    @property
-    def name(self) -> str:
-        name = self.sizing.technology.name
-        return f"{self.units} × {name}" if self.product else name
-
-    @property
-    def price(self) -> float:
-        return self.sizing.investment
-
-    @property
-    def vendor_margin(self) -> float | None:
-        if not self.product or not self.units:
-            return None
-        at_list_price = self.product.margin_on(self.units)
-        return None if at_list_price is None else at_list_price + self.price - self.list_price
-
-    def to_dict(self) -> dict[str, Any]:
-        ideal, real = self.sizing, self.tuned
-        return {
-            "name": self.name,
-            "product": self.product and self.product.name,
-            "units": self.units,
-            "energy_kwh": ideal.energy_kwh,
-            "power_kw": ideal.power_kw,
-            "price": self.price,
-            "list_price": self.list_price,
-            "vendor_margin": self.vendor_margin,
-            "om_per_year": ideal.project.om_per_year,
-            "bill_before": ideal.bill_before,
-            "ideal": {
-                "saving": self.ideal_saving,
-                "payback_years": ideal.payback_years,
-                "irr": ideal.irr,
-                "npv": ideal.npv,
-            },
-            "realistic": {
-                "saving": real.median_saving,
-                "payback_years": self.realistic.payback_years,
-                "irr": self.realistic.irr,
-                "npv": self.realistic.npv,
-                "p90_saving": real.p90_saving,
-                "p90_npv": real.p90_npv,
-            },
-        }
-
-
-@dataclass(frozen=True, eq=False)
-class Quote:
-    """An offer to one customer, as `quote` returns it.
-
-    Attributes
-    ----------
-    currency : str
-        The currency of every sum.
-    issued, valid_until : datetime.date
-        The day it was worked out, and its last day.
-    system : QuotedSystem or None
-        What is offered; None if nothing is worth offering.
-    why_none : str
-        The reason for that; otherwise empty.
-    warnings : tuple of str
-        All are fit for the customer to read: none tells of a cost or of another product.
-    """
-
-    currency: str
-    issued: date
-    valid_until: date
-    system: QuotedSystem | None
-    why_none: str
-    warnings: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        """The figures under the keys that `--json` prints."""
-        return {
-            "currency": self.currency,
-            "issued": self.issued.isoformat(),
-            "valid_until": self.valid_until.isoformat(),
-            "system": self.system and self.system.to_dict(),
-            "why_none": self.why_none,
-            "warnings": list(self.warnings),
-        }
-
-
-class _Chosen(NamedTuple):
-    # With the system as its only candidate, in a fixed size.
-    case: Case
-    product: Product | None = None
-    units: int | None = None
-
-
-class _NothingToOffer(NamedTuple):
-    reason: str
-    warnings: tuple[str, ...]
+if TYPE_CHECKING:
+    from peakbook.realism.best_size import Finalist, SizeSearch
 
 
 def quote(case: Case, inputs: QuoteInputs | None = None) -> Quote:
     """Choose a system, price it, and find its saving with a controller that has no foresight.
 
-    The system is the product and units that `inputs` name, or else the catalogue's best. Without
-    a catalogue it is the optimum in whole steps.
+    The system is the one that `inputs` name or the case fixes, whether or not it pays. Otherwise it
+    is the product and units, or the size in whole steps, with the best realistic NPV.
 
     Parameters
     ----------
@@ -163,25 +37,39 @@ def quote(case: Case, inputs: QuoteInputs | None = None) -> Quote:
     Returns
     -------
     Quote
-        Its `system` has the ideal and the realistic figures, or is None if nothing is worth
-        offering.
+        Its `system` has the ideal and the realistic figures, or is None if nothing is expected to
+        pay.
 
     Raises
     ------
     InputError
         If the product is unknown, a price is given for no one system, or a limit cannot be kept.
     """
+    # Imported here, so that laying out the quote's sheets does not load the solver.
+    from peakbook.realism.best_size import SizeSearch
+
     inputs = inputs or QuoteInputs()
     today = date.today()
     empty = Quote(case.currency, today, today + timedelta(inputs.valid_days), None, "", ())
     products = _products_to_try(inputs)
     _check_price_has_a_system(case, inputs)
-    chosen = _from_catalogue(case, products, inputs) if products else _from_optimum(case)
-    if isinstance(chosen, _NothingToOffer):
-        return replace(empty, why_none=chosen.reason, warnings=chosen.warnings)
-    system, cautions = _priced(chosen, inputs)
-    ignored = ignored_sizes(case) if products else []
-    warnings = (*_example_system(system, inputs), *ignored, *cautions)
+    search = SizeSearch(inputs.controller)
+    if inputs.units or (not products and _fixes_a_size(case)):
+        system = _named_system(case, products, inputs, search)
+    else:
+        best = search.best([case_for(case, each, None) for each in products] or [case])
+        if best is None or best.policy.expected_npv <= 0:
+            return _no_offer(empty, case, inputs, search, best)
+        product = products[best.source] if products else None
+        system = _system(best, product, best.sizing.investment)
+    if system is None:
+        return replace(empty, why_none="the fixed capacity and power are 0")
+    warnings = (
+        *_example_system(system, inputs),
+        *(ignored_sizes(case) if products else []),
+        *system.sizing.warnings,
+        *system.tuned.warnings,
+    )
     return replace(empty, system=system, warnings=tuple(dict.fromkeys(warnings)))
 
 
@@ -215,70 +103,84 @@ def _check_price_has_a_system(case: Case, inputs: QuoteInputs) -> None:
     message = "A price belongs to one system."
     if inputs.catalogue.products:
         raise _refusal("price", message, "Name the product and its units too.")
-    sizes = [case.rules.energy_kwh, case.rules.power_kw]
-    is_tied = any(each.duration_hours for each in case.candidates)
-    if len(case.candidates) > 1 or not (any(sizes) if is_tied else all(sizes)):
+    if len(case.candidates) > 1 or not _fixes_a_size(case):
         remedy = "Fix energy_kwh and power_kw too, and name the technology if there are several."
         raise _refusal("price", message, remedy)
 
 
-def _from_catalogue(
-    case: Case, products: tuple[Product, ...], inputs: QuoteInputs
-) -> _Chosen | _NothingToOffer:
-    if inputs.units:
-        return _Chosen(case_for(case, products[0], inputs.units), products[0], inputs.units)
-    choice = choose_product(case, Catalogue(products=products))
-    if best := choice.best:
-        return _Chosen(case_for(case, best.product, best.units), best.product, best.units)
-    subject = f"no number of {products[0].name}" if inputs.product else "no product"
-    fault = "pays for itself at this site" if choice.offers else "is within the budget and limits"
-    return _NothingToOffer(f"{subject} {fault}", choice.warnings)
+def _fixes_a_size(case: Case) -> bool:
+    is_fixed = [each is not None for each in Sizes.of(case.rules)]
+    is_tied = all(each.duration_hours for each in case.candidates)
+    return bool(case.candidates) and (any(is_fixed) if is_tied else all(is_fixed))
 
 
-def _from_optimum(case: Case) -> _Chosen | _NothingToOffer:
-    from peakbook.sizing.size import round_size, size
-
-    is_fixed = case.rules.energy_kwh is not None and case.rules.power_kw is not None
-    # The budget holds for the quoted price, which is not yet known.
-    optimum = size(case.with_settings({"budget": None}) if is_fixed else case)
-    if not optimum.has_battery:
-        return _NothingToOffer("no battery pays for itself at this site", optimum.warnings)
-    rounded = round_size(case, optimum)
-    if rounded is None:
-        return _NothingToOffer("no size in whole steps is within the limits", optimum.warnings)
-    if rounded.npv < 0 <= optimum.npv:
-        return _NothingToOffer("no size in whole steps pays for itself", optimum.warnings)
-    fixed = rounded.sizes._asdict()
-    return _Chosen(case.with_settings({"technology": rounded.technology.name, **fixed}))
-
-
-def _priced(chosen: _Chosen, inputs: QuoteInputs) -> tuple[QuotedSystem, list[str]]:
-    from peakbook.sizing.size import size
-    from peakbook.studies.replay.study import replay_as_sized
-
-    case, rules = chosen.case, chosen.case.rules
-    technology = case.candidates[0].in_site_currency()
-    list_price = price_of(technology, Sizes.of(rules))
-    if inputs.price is not None:
-        if list_price <= 0:
-            raise _refusal("price", "The technology has no costs.", "Give it its list prices.")
-        case = variable_named(case, SYSTEM_COST).applied(case, inputs.price / list_price)
-    try:
-        sizing = size(case)
-    except ImpossibleError as error:
-        if not inputs.units:
-            raise
+def _named_system(
+    case: Case, products: tuple[Product, ...], inputs: QuoteInputs, search: "SizeSearch"
+) -> QuotedSystem | None:
+    """The system that the user chose, at their price. Of several technologies, the best."""
+    product = products[0] if products else None
+    case = case_for(case, product, inputs.units) if product else case
+    found, refusals = [], []
+    for technology in [each.in_site_currency() for each in case.candidates]:
+        (kwh, kw), hours = Sizes.of(case.rules), technology.duration_hours or 1.0
+        sizes = Sizes(kw * hours if kwh is None else kwh, kwh / hours if kw is None else kw)
+        one = case.with_settings({"technology": technology.name, **sizes._asdict()})
+        list_price = price_of(technology, sizes)
+        if inputs.price is not None:
+            if list_price <= 0:
+                raise _refusal("price", "The technology has no costs.", "Give it its list prices.")
+            one = variable_named(one, SYSTEM_COST).applied(one, inputs.price / list_price)
+        try:
+            found.append(_system(search.appraise(one), product, list_price))
+        except ImpossibleError as error:
+            refusals.append(error)
+    if not found and product:
         # The engine's own words would blame fixed sizes that the user never typed.
         limits = "the budget, the largest size, a limit on import, or its own cycle life"
-        message = f"{inputs.units} × {technology.name} cannot keep to {limits}."
-        raise _refusal("units", message, "Choose another system, or relax the limit.") from error
-    tuned, warnings = replay_as_sized(case, inputs.controller, sizing)
-    if tuned.median_npv > sizing.npv + 1e-6 * sizing.investment:
+        message = f"{inputs.units} × {product.name} cannot keep to {limits}."
+        raise _refusal("units", message, "Choose another system, or relax the limit.")
+    if not found:
+        raise refusals[0]
+    best = min(found, key=lambda each: each.tuned.expected_annual_cost)
+    return best if best.sizing.has_battery else None
+
+
+def _system(finalist: "Finalist", product: Product | None, list_price: float) -> QuotedSystem:
+    units = round(finalist.sizing.power_kw / product.power_kw) if product else None
+    return QuotedSystem(product, units, list_price, finalist.sizing, finalist.policy, finalist.case)
+
+
+def _no_offer(
+    empty: Quote, case: Case, inputs: QuoteInputs, search: "SizeSearch", best: "Finalist | None"
+) -> Quote:
+    from peakbook.sizing.size import size
+
+    has_catalogue = bool(inputs.catalogue.products)
+    subject = "no product" if has_catalogue else "no battery"
+    subject = f"no number of {inputs.product}" if inputs.product else subject
+    if not search.optima and not has_catalogue:
+        # This raises the refusal that names the limits.
+        size(case)
+    if not search.optima:
+        reason = f"{subject} is within the budget and limits"
+    elif not any(each.has_battery for each in search.optima):
+        reason = f"{subject} pays for itself at this site"
+    elif not search.found_a_size:
+        reason = "no size in whole steps is within the limits"
+    elif best is None:
+        reason = f"{subject} that was tried holds the limit on import without foresight"
+    else:
+        kind = case.rules.controller_kind
+        subject = subject if has_catalogue else "no size in whole steps"
+        reason = f"{subject} is expected to pay for itself with a {kind} controller"
+    # The optima's other warnings are of batteries that are not offered.
+    warnings = [*case.year().warnings, *(w for each in search.optima for w in each.before.warnings)]
+    if case.tariff.grid_limit_kw is not None or case.rules.peak_capping:
         warnings.append(
-            "The realistic figures are above the ideal ones, because the simulated years leave "
-            "more to save than the metered year. Do not count on the difference."
+            "A battery may still be needed to hold the limit on import. To quote one that does not "
+            "pay, name its product and units, or fix its capacity and power."
         )
-    return QuotedSystem(chosen.product, chosen.units, list_price, sizing, tuned), warnings
+    return replace(empty, why_none=reason, warnings=tuple(dict.fromkeys(warnings)))
 
 
 def _example_system(system: QuotedSystem, inputs: QuoteInputs) -> Iterator[str]:

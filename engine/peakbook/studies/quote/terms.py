@@ -18,7 +18,7 @@ class QuoteTerms(Parameters):
     product: str = parameter(
         "",
         "Product",
-        help="A name from the catalogue. Empty takes its best, or else the optimum in whole steps.",
+        help="A name from the catalogue. Empty takes the one with the best realistic NPV.",
     )
     units: int | None = parameter(
         None, "Units", help="Of that product. Empty takes the best number.", at_least=1

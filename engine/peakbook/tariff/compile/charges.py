@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peakbook.arrays import Floats, Ints
+from peakbook.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,14 @@ class Charges:
     # The least that each month's bill, and the year's, can come to; None where there is none.
     minimum_per_month: tuple[float, ...] | None = None
     minimum_per_year: float | None = None
+
+    def hours_of(self, period: str) -> Bools:
+        """Whether each interval counts towards a peak of this period, in any month."""
+        inside = np.zeros(len(self.buy_per_kwh), dtype=np.bool_)
+        for peak in self.peaks:
+            if peak.key[0] == period:
+                inside[peak.intervals] = True
+        return inside
 
     def interval_groups(self) -> tuple[Ints, Ints]:
         """Group the intervals that count towards the same peaks.

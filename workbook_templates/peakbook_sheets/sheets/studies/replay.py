@@ -3,7 +3,7 @@
 import numpy as np
 
 from peakbook.case import Case
-from peakbook.studies.replay.inputs import ReplayInputs
+from peakbook.realism.inputs import ReplayInputs
 from peakbook.studies.replay.result import Replay
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Study, SummaryLine

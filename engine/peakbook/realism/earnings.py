@@ -6,14 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from peakbook.arrays import Floats, without_dust
+from peakbook.control.controller import ControlledYear, Controller
+from peakbook.control.design import Design, Setting
 from peakbook.control.margins import Margins
-from peakbook.control.setup import Controller, Design
-from peakbook.finance.appraisal import appraise
 from peakbook.finance.assets import assets_of
 from peakbook.finance.project import Earnings, Project
 from peakbook.load.series import Load
 from peakbook.sizing.billed_solution import deferral_at
-from peakbook.studies.replay.result import Policy
 from peakbook.tariff.billing.calculator import Bill, bill
 
 
@@ -37,20 +36,33 @@ class ReplayedYear(NamedTuple):
         return bool(self.share_missed or self.breaks_limit)
 
 
-def earnings(controllers: Sequence[Controller], years: Iterable[Load]) -> list[list[ReplayedYear]]:
-    """By controller, then by year. No more than one year is held in memory."""
-    design = controllers[0].setting.design
-    by_year = []
+def bare_bill(design: Design, year: Load) -> Bill:
+    """The bill that a saving is counted against: the cheapest scheme's with no battery."""
+    return bill(design.tariff, year, scheme=design.sizing.baseline.scheme)
+
+
+def earnings(
+    controller: Controller, margins: Sequence[Margins], years: Iterable[Load]
+) -> list[list[ReplayedYear]]:
+    """By margins, then by year. No more than one year is held in memory."""
+    design, by_year = controller.design, []
     for year in years:
-        bare = bill(design.tariff, year, scheme=design.sizing.baseline.scheme)
-        by_year.append([_earned(controller, year, bare) for controller in controllers])
+        bare = bare_bill(design, year)
+        runs = (controller.run(year.net_kw, each) for each in margins)
+        by_year.append([earned(design, controller.setting, year, bare, run) for run in runs])
     return [list(each) for each in zip(*by_year, strict=True)]
 
 
-def _earned(controller: Controller, year: Load, bare: Bill) -> ReplayedYear:
-    setting, design = controller.setting, controller.setting.design
-    run = controller.run(year.net_kw)
-    grid_kw = without_dust(year.net_kw - run.battery_kw)
+def earned(
+    design: Design,
+    setting: Setting,
+    year: Load,
+    bare: Bill,
+    run: ControlledYear,
+    billed_kw: Floats | None = None,
+) -> ReplayedYear:
+    """`billed_kw` is billed in place of the run's own import, if it is given."""
+    grid_kw = without_dust(year.net_kw - run.battery_kw if billed_kw is None else billed_kw)
     after = bill(design.tariff, year, grid_kw, design.sizing.after.scheme)
     saving = after.saving_against(bare)
     # Running the battery down, or wearing it out early, is no saving.
@@ -70,17 +82,17 @@ def _earned(controller: Controller, year: Load, bare: Bill) -> ReplayedYear:
     )
 
 
-def project_of(design: Design, margins: Margins, year: ReplayedYear) -> Project:
+def project_of(design: Design, year: ReplayedYear) -> Project:
     """The design's project, if every year of its life went as this one did."""
     [by_year] = _over_the_horizon(design, [year]).tolist()
-    assets = assets_of(design.technology, design.sizes(margins.energy))
+    assets = assets_of(design.technology, design.sizes)
     return Project.of(assets, map(Earnings._make, by_year), year.deferral_value)
 
 
-def npvs_of(design: Design, margins: Margins, years: Sequence[ReplayedYear]) -> Floats:
+def npvs_of(design: Design, years: Sequence[ReplayedYear]) -> Floats:
     """The NPV of `project_of` for each of the years, all at once."""
     weights = design.project_years.weights
-    assets = assets_of(design.technology, design.sizes(margins.energy))
+    assets = assets_of(design.technology, design.sizes)
     energy, demand, services = np.moveaxis(_over_the_horizon(design, years), -1, 0)
     deferral = np.array([year.deferral_value for year in years])
     return weights.of_assets(assets) + weights.of_earnings(energy, demand, services, deferral)
@@ -98,32 +110,3 @@ def _over_the_horizon(design: Design, years: Sequence[ReplayedYear]) -> Floats:
     scale = totals / totals[0] if totals[0] > 0 else np.ones(len(totals))
     shortfalls = ideal[0] - np.array([year.earnings for year in years])
     return ideal - shortfalls[:, None, :] * scale[:, None]
-
-
-def policy_of(design: Design, margins: Margins, years: Sequence[ReplayedYear]) -> Policy:
-    """Sum up the years that one controller was replayed through."""
-    savings, npvs = np.array([year.saving for year in years]), npvs_of(design, margins, years)
-    # A quantile is one of the years, so that its saving and its NPV belong together.
-    order = np.argsort(savings, kind="stable")
-    median, p90 = (int(order[int(share * (len(years) - 1))]) for share in (0.5, 0.1))
-    project = project_of(design, margins, years[median])
-    appraisal = appraise(project, design.case.finance)
-    return Policy(
-        margins,
-        **design.sizes(margins.energy)._asdict(),
-        investment=project.investment,
-        savings=savings,
-        median_saving=float(savings[median]),
-        p90_saving=float(savings[p90]),
-        expected_saving=float(savings.mean()),
-        median_npv=appraisal.npv,
-        p90_npv=float(npvs[p90]),
-        expected_npv=float(npvs.mean()),
-        expected_npv_error=float(npvs.std(ddof=1) / np.sqrt(len(npvs))),
-        median_appraisal=appraisal,
-        median_irr=appraisal.irr,
-        median_payback_years=appraisal.payback_years,
-        miss_chance=float(np.mean([year.has_missed for year in years])),
-        share_of_thresholds_missed=float(np.mean([year.share_missed for year in years])),
-        limit_broken_chance=float(np.mean([year.breaks_limit for year in years])),
-    )

@@ -1,4 +1,4 @@
-"""The controller's loops. Stored energy counts from the lowest charge allowed."""
+"""The compiled steps of both controllers. Stored energy counts from the lowest charge allowed."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from peakbook.runtime.compiled import compiled
 from peakbook.storage.per_interval import BatteryPerInterval
 
 # Prices, or powers, that differ by less than this are the same.
-_TIE = 1e-9
+TIE = 1e-9
 
 
 class Orders(NamedTuple):
@@ -41,10 +41,19 @@ class Guard(NamedTuple):
     limit_kw: float
 
 
+class Course(NamedTuple):
+    """How a battery went through a year."""
+
+    battery_kw: Floats
+    start_kwh: float
+    end_kwh: float
+    worn_kwh: float
+
+
 @compiled
-def _threshold_kw(level_kw: Floats, shares: Floats, limit_kw: float) -> float:
+def threshold_kw(level_kw: Floats, shares: Floats) -> float:
     """The highest import that raises no charge."""
-    lowest_kw = limit_kw
+    lowest_kw = np.inf
     for charge in range(len(level_kw)):
         if shares[charge] > 0:
             lowest_kw = min(lowest_kw, level_kw[charge] / shares[charge])
@@ -52,65 +61,57 @@ def _threshold_kw(level_kw: Floats, shares: Floats, limit_kw: float) -> float:
 
 
 @compiled
-def control(
-    load_kw: Floats, start_kwh: float, battery: BatteryPerInterval, orders: Orders, guard: Guard
-) -> tuple[Floats, Floats, float, float]:
-    """Run the battery through a load, reading no interval before its turn.
-
-    Returns the battery's kW, the charges' final levels, the energy left and the kWh worn out.
-    """
-    battery_kw, level_kw = np.empty(len(load_kw)), guard.level_kw.copy()
-    stored_kwh, worn_kwh, group, threshold_kw = start_kwh, 0.0, -1, 0.0
-    has_shifted = has_cycled = False
-    for now in range(len(load_kw)):
-        if orders.frees_a_cycle[now]:
-            has_shifted = has_cycled = False
-        if guard.group[now] != group:
-            group = guard.group[now]
-            threshold_kw = _threshold_kw(level_kw, guard.shares[group], guard.limit_kw)
-        stored_kwh = (stored_kwh + battery.floor_kwh) * battery.share_kept - battery.floor_kwh
-        may_shift = worn_kwh <= orders.allowed_wear_kwh[now] and not has_cycled
-        keep_kwh = orders.keep_kwh[now] if may_shift else battery.usable_kwh
-        fill_kwh, surplus_fill_kwh = orders.fill_kwh[now], orders.surplus_fill_kwh[now]
-        kw = _action_kw(
-            load_kw[now], threshold_kw, stored_kwh, keep_kwh, fill_kwh, surplus_fill_kwh, battery
-        )
-        moved_kwh = kw * (battery.kwh_out_per_kw if kw > 0 else battery.kwh_in_per_kw)
-        stored_kwh -= moved_kwh
-        worn_kwh += battery.wear_per_kwh_moved * abs(moved_kwh)
-        worn_kwh += battery.wear_per_kwh_held * (stored_kwh + battery.floor_kwh)
-        battery_kw[now] = kw
-        has_shifted |= kw > max(load_kw[now] - threshold_kw, _TIE)
-        has_cycled |= has_shifted and kw < -_TIE
-        if load_kw[now] - kw > threshold_kw:
-            # This peak is paid for now, so nothing is gained by holding less from here on.
-            for charge in range(len(level_kw)):
-                billed_kw = guard.shares[group, charge] * (load_kw[now] - kw)
-                level_kw[charge] = max(level_kw[charge], billed_kw)
-            group = -1
-    return battery_kw, level_kw, stored_kwh, worn_kwh
+def pay_for(import_kw: float, level_kw: Floats, shares: Floats) -> None:
+    """Raise the levels to a peak. It is paid for now, so nothing is gained by holding less."""
+    for charge in range(len(level_kw)):
+        level_kw[charge] = max(level_kw[charge], shares[charge] * import_kw)
 
 
 @compiled
-def _action_kw(
+def after_leak_kwh(stored_kwh: float, battery: BatteryPerInterval) -> float:
+    return (stored_kwh + battery.floor_kwh) * battery.share_kept - battery.floor_kwh
+
+
+@compiled
+def after_action(
+    kw: float, stored_kwh: float, worn_kwh: float, battery: BatteryPerInterval
+) -> tuple[float, float]:
+    """The stored energy, and the capacity worn out so far."""
+    moved_kwh = kw * (battery.kwh_out_per_kw if kw > 0 else battery.kwh_in_per_kw)
+    stored_kwh -= moved_kwh
+    worn_kwh += battery.wear_per_kwh_moved * abs(moved_kwh)
+    return stored_kwh, worn_kwh + battery.wear_per_kwh_held * (stored_kwh + battery.floor_kwh)
+
+
+@compiled
+def action_kw(
     load_kw: float,
-    threshold_kw: float,
+    held_kw: float,
     stored_kwh: float,
     keep_kwh: float,
     fill_kwh: float,
     surplus_fill_kwh: float,
     battery: BatteryPerInterval,
 ) -> float:
-    """Positive is discharging."""
+    """Hold the import at `held_kw`, and shift energy beneath it. Positive is discharging."""
     if load_kw > 0 and stored_kwh > keep_kwh:
         wanted_kw = min((stored_kwh - keep_kwh) / battery.kwh_out_per_kw, load_kw)
     else:
         from_surplus_kw = min((surplus_fill_kwh - stored_kwh) / battery.kwh_in_per_kw, -load_kw)
         wanted_kw = -max((fill_kwh - stored_kwh) / battery.kwh_in_per_kw, from_surplus_kw, 0.0)
-    wanted_kw = max(wanted_kw, load_kw - threshold_kw)
+    wanted_kw = max(wanted_kw, load_kw - held_kw)
     # A store that has leaked below its floor must charge, whatever the threshold.
     most_kw = stored_kwh / (battery.kwh_out_per_kw if stored_kwh > 0 else battery.kwh_in_per_kw)
     return max(min(wanted_kw, most_kw, battery.discharge_limit_kw), -battery.charge_limit_kw)
+
+
+@compiled
+def needed_before_kwh(later_kwh: float, excess_kw: float, battery: BatteryPerInterval) -> float:
+    """What must be stored before an interval, to cover its excess and leave `later_kwh`."""
+    kw = max(excess_kw, -battery.charge_limit_kw)
+    level_kwh = later_kwh + kw * (battery.kwh_out_per_kw if kw > 0 else battery.kwh_in_per_kw)
+    level_kwh = (level_kwh + battery.floor_kwh) / battery.share_kept - battery.floor_kwh
+    return min(max(level_kwh, 0.0), battery.usable_kwh)
 
 
 @compiled
@@ -121,10 +122,7 @@ def needed_kwh(excess_kw: Floats, battery: BatteryPerInterval) -> Floats:
     for _ in range(2):
         for now in range(len(excess_kw) - 1, -1, -1):
             needed[now] = level_kwh
-            kw = max(excess_kw[now], -battery.charge_limit_kw)
-            level_kwh += kw * (battery.kwh_out_per_kw if kw > 0 else battery.kwh_in_per_kw)
-            level_kwh = (level_kwh + battery.floor_kwh) / battery.share_kept - battery.floor_kwh
-            level_kwh = min(max(level_kwh, 0.0), battery.usable_kwh)
+            level_kwh = needed_before_kwh(level_kwh, excess_kw[now], battery)
     return needed
 
 
@@ -154,9 +152,9 @@ def worth_holding_kwh(price: Floats, outlook: LookAhead) -> Floats:
             at = later if later < count else later % count
             for row in range(len(outlook.is_use)):
                 gain = outlook.prices[row, at] - price[now]
-                if outlook.is_use[row] and gain > _TIE:
+                if outlook.is_use[row] and gain > TIE:
                     level_kwh += outlook.kwh[row, at]
-                elif not outlook.is_use[row] and gain < -_TIE:
+                elif not outlook.is_use[row] and gain < -TIE:
                     level_kwh -= outlook.kwh[row, at]
             level_kwh = min(max(level_kwh, 0.0), outlook.usable_kwh)
         held[now] = level_kwh

@@ -4,16 +4,18 @@ from peakbook.parameters import SHARE, Parameters, parameter
 
 
 class ReplayInputs(Parameters):
-    """How `replay` and `quote` draw the years that a controller is tried on.
+    """The growth that `replay` and `quote` expect, and how they draw years from the metered one.
 
+    A fixed threshold is tuned and tried on the drawn years. A forecasting controller is tried on
+    the metered year itself, and the drawn years only show how often it would break a limit.
     docs/inputs.md lists the fields, with their units and defaults. Give them as keywords.
     """
 
     years: int = parameter(
-        500,
+        80,
         "Years to replay",
         "years",
-        help="How many years are drawn from the site's days. The figures are read from these.",
+        help="How many years are drawn from the site's days, to try a fixed threshold on.",
         at_least=10,
         at_most=10_000,
     )
@@ -27,9 +29,9 @@ class ReplayInputs(Parameters):
     )
     year_noise: float = parameter(
         0.03,
-        "Spread between years",
+        "Further spread between years",
         SHARE,
-        help="Standard deviation of a whole year's load. An assumption: use the site's history.",
+        help="Standard deviation of a drawn year's load, beyond that of real sites' years.",
         at_least=0,
         at_most=0.5,
     )
@@ -60,7 +62,7 @@ class ReplayInputs(Parameters):
         advanced=True,
     )
     tuning_years: int = parameter(
-        100,
+        20,
         "Years to choose margins on",
         "years",
         help="These are other years than those that the figures are read from.",

@@ -1,0 +1,121 @@
+"""A sized battery at its site, and the same laid over the calendar of any year."""
+
+from copy import copy
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from peakbook.arrays import Bools, Floats, Ints
+from peakbook.case import Case
+from peakbook.control.levels import Levels
+from peakbook.control.timetable import Prices, TimetableSlots
+from peakbook.load.series import Load
+from peakbook.sizing.formulation import import_limit_kw
+from peakbook.sizing.project_years import ProjectYears
+from peakbook.sizing.result import Sizing
+from peakbook.storage.per_interval import BatteryPerInterval
+from peakbook.storage.services import payments_for
+from peakbook.storage.sizes import Sizes
+from peakbook.tariff.calendar import calendar_of
+from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.period_masks import in_demand_windows
+from peakbook.text.times import SECONDS_A_DAY
+
+_WHOLE_WEEKS_SECONDS = 364 * SECONDS_A_DAY
+
+
+class Design:
+    """A sized battery, and all that its controller may learn from the year it was sized on."""
+
+    def __init__(self, case: Case, sizing: Sizing) -> None:
+        self.case, self.sizing, self.technology = case, sizing, sizing.technology
+        self.year = in_demand_windows(case.tariff, case.year())
+        self.project_years = ProjectYears(case, self.technology, self.year)
+        self.tariff, self.peak_kw = self.project_years.tariff, self.year.peak_kw
+        self.limit_kw = import_limit_kw(self.project_years, self.project_years.groups[0])
+        self.charges = charges_for(
+            self.tariff, self.year, sizing.after.scheme, grid_kw=sizing.dispatch.grid_kw
+        )[0]
+        self.sizes = sizing.sizes
+        # The share of the capacity that is left at the end of the year that is replayed.
+        self.health: float = next(iter(sizing.usage.state_of_health), 1.0)
+        self.own_calendar = Setting(self, self.year)
+
+    def with_battery(self, sizes: Sizes, health: float) -> Self:
+        """The same site with another battery. `sizing` and the thresholds stay the first one's."""
+        other = copy(self)
+        other.sizes, other.health = sizes, health
+        return other
+
+    @property
+    def battery(self) -> BatteryPerInterval:
+        healthy_kwh, hours = self.sizes.energy_kwh * self.health, self.year.step_hours
+        return BatteryPerInterval.of(self.technology, healthy_kwh, self.sizes.power_kw, hours)
+
+    @property
+    def midnight_kwh(self) -> float | None:
+        """The energy above the lowest charge that the rules demand at midnight, if they do."""
+        soc, technology = self.case.rules.midnight_soc, self.technology
+        if soc is None:
+            return None
+        window = technology.soc_max - technology.soc_min
+        return self.battery.usable_kwh * (soc - technology.soc_min) / window
+
+    def same_time_of_year(self, seconds: Ints) -> Ints:
+        """The design year's interval at each of these times, or a whole number of 52 weeks away."""
+        starts = np.maximum.accumulate(self.year.starts.astype("datetime64[s]").astype(np.int64))
+        is_inside = (seconds >= starts[0]) & (seconds < starts[-1] + self.year.step_seconds)
+        moved = starts[0] + (seconds - starts[0]) % _WHOLE_WEEKS_SECONDS
+        return np.searchsorted(starts, np.where(is_inside, seconds, moved), side="right") - 1
+
+    def allowed_wear_kwh(self, year: Load) -> Floats:
+        """For each interval, the capacity that use may have worn out by its end.
+
+        Each month gets what it wore in the optimum. What the service life allows beyond that is
+        shared evenly.
+        """
+        technology, dispatch, battery = self.technology, self.sizing.dispatch, self.battery
+        if not (battery.wear_per_kwh_moved or battery.wear_per_kwh_held):
+            return np.zeros(len(year))
+        kw = dispatch.battery_kw
+        moved_kwh = np.where(kw > 0, kw * battery.kwh_out_per_kw, -kw * battery.kwh_in_per_kw)
+        worn = (
+            battery.wear_per_kwh_moved * moved_kwh + battery.wear_per_kwh_held * dispatch.stored_kwh
+        )
+        by_month = np.bincount(self.year.month, worn, 12)
+        share = 1 / technology.life_years - technology.calendar_ageing_per_year
+        by_month = by_month + max(share * self.sizing.energy_kwh - by_month.sum(), 0) / 12
+        by_month = by_month * self.sizes.energy_kwh / (self.sizing.energy_kwh or 1)
+        allowed_kwh = np.cumsum((by_month / np.bincount(year.month, minlength=12))[year.month])
+        # The allowance grows evenly, but a cycle uses it all at once. So it runs a cycle ahead.
+        cycle_kwh = 2 * battery.usable_kwh * battery.wear_per_kwh_moved
+        return np.minimum(allowed_kwh + cycle_kwh, allowed_kwh[-1])
+
+
+class Setting:
+    """A design laid over the calendar of one year: its charges, prices and levels.
+
+    Of that year only the stamps are read. `year` holds the design year's load on them, so nothing
+    here can tell a controller of the load to come.
+    """
+
+    def __init__(self, design: Design, calendar: Load) -> None:
+        tariff, after, self.charges = design.tariff, design.sizing.after, design.charges
+        self.year, self._design = calendar, design
+        if calendar is not design.year:
+            same = design.same_time_of_year(calendar.starts.astype("datetime64[s]").view(np.int64))
+            self.year = calendar.with_net_kw(design.year.net_kw[same])
+            options = charges_for(tariff, self.year, after.scheme)
+            self.charges = next((c for c in options if c.variant == after.variant), options[0])
+        self.clock = TimetableSlots(self.year, tariff.holidays)
+        self.payments = payments_for(design.case.services.payments, self.year, tariff.holidays)
+        monthly_kwh = [each.import_kwh for each in after.months]
+        self.prices = Prices.of(self.charges, self.payments, monthly_kwh)
+        self.levels = Levels(design.charges, design.sizing.dispatch, self.charges, design.limit_kw)
+
+    @cached_property
+    def frees_a_cycle(self) -> Bools:
+        """Where another spell of shifting may begin: at each midnight, or at any time."""
+        is_midnight = np.diff(calendar_of(self.year).day, prepend=-1) != 0
+        return is_midnight | (not self._design.case.rules.one_cycle_a_day)

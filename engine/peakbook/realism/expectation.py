@@ -1,0 +1,236 @@
+"""From a controller's trial to the saving that is expected, and the one to be cautious about."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from peakbook.arrays import Floats
+from peakbook.case import Case
+from peakbook.control.controller import Controller
+from peakbook.control.design import Design, Setting
+from peakbook.control.fixed_threshold import FixedThreshold
+from peakbook.control.forecasting.setup import Forecasting
+from peakbook.control.margins import Margins
+from peakbook.finance.appraisal import appraise
+from peakbook.finance.project import Earnings
+from peakbook.realism.drawn_years import REPORTING, Resampler
+from peakbook.realism.earnings import ReplayedYear, earned, npvs_of, project_of
+from peakbook.realism.inputs import ReplayInputs
+from peakbook.realism.real_years import CAUTIOUS_CHANCE, Ratios, energy_ratios, peak_ratios
+from peakbook.realism.result import Policy, Realistic
+from peakbook.realism.trial import (
+    Trial,
+    TrialYear,
+    best_reserve,
+    try_fixed_threshold,
+    try_forecasting,
+)
+from peakbook.realism.tuner import Tuner
+from peakbook.runtime import progress
+from peakbook.sizing.result import Sizing
+from peakbook.sizing.size import size
+from peakbook.storage.rules import ControllerKind
+
+# Ten years that are equally likely, each by the share of years that are worse.
+_TENTHS = np.linspace(0.05, 0.95, 10)
+_YEARS_FOR_A_LIMIT = 40
+
+
+def realistic(case: Case, sizing: Sizing | None = None) -> Realistic:
+    """Find what a battery can be expected to save, under a controller that sees only the past.
+
+    docs/realistic.md gives the method, and how it did on real years.
+
+    Parameters
+    ----------
+    case : Case
+        The battery is its best one with perfect foresight, or that whose sizes it fixes. Its
+        `controller_kind` says which controller runs it.
+    sizing : Sizing, optional
+        What `size(case)` returned, if that is already known.
+
+    Returns
+    -------
+    Realistic
+        The expected and the cautious saving, with their NPVs. All are 0 if there is no battery.
+    """
+    sizing, kind = sizing or size(case), case.rules.controller_kind
+    if not sizing.has_battery:
+        return Realistic(kind, 0.0, 0.0, None, None, 0.0, 0.0, sizing.annual_cost, ())
+    return expect(Design(case, sizing), kind, ReplayInputs()).realistic
+
+
+def controller_of(kind: ControllerKind, design: Design, setting: Setting) -> Controller:
+    return (Forecasting if kind == "forecasting" else FixedThreshold)(design, setting)
+
+
+def expect(
+    design: Design, kind: ControllerKind, inputs: ReplayInputs, margins: Margins | None = None
+) -> Policy:
+    """The design under this kind of controller, with its best margins unless they are given."""
+    return policy_of(trial_of(design, kind, inputs, margins), inputs)
+
+
+def trial_of(
+    design: Design, kind: ControllerKind, inputs: ReplayInputs, margins: Margins | None = None
+) -> Trial:
+    year = TrialYear(design, inputs.growth)
+    if kind == "forecasting":
+        forecasting = Forecasting(design, design.own_calendar)
+        return try_forecasting(forecasting, year, margins or best_reserve(forecasting, year))
+    fixed = FixedThreshold(design, design.own_calendar)
+    margins = margins or Tuner(fixed, inputs).best()
+    progress.report(f"Replaying {inputs.years:,} years")
+    drawn = Resampler.of(design, inputs).years(REPORTING, inputs.years)
+    return try_fixed_threshold(fixed, year, margins, drawn)
+
+
+def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYear:
+    """A year that takes this multiple of the trial's kW off each peak, and of its energy saving.
+
+    It goes through the bill calculator, so that a tier, a minimum or a lost reduction counts.
+    """
+    design, year, run = trial.design, trial.year, trial.run
+    setting, load_kw = design.own_calendar, year.load.net_kw
+    grid_kw = load_kw - run.battery_kw
+    # A peak that was raised to make room for charging stays as it is.
+    shaved_kw = np.where(trial.shaved_kw > 0, peak_ratio * trial.shaved_kw, trial.shaved_kw)
+    billed_kw = year.peaks.with_shaved(grid_kw, shaved_kw)
+    billed = earned(design, setting, year.load, year.bare, run, billed_kw)
+
+    def cost(kw: Floats) -> float:
+        prices = np.where(kw > 0, setting.charges.buy_per_kwh, setting.charges.sell_per_kwh)
+        return float((kw * prices).sum()) * year.load.step_hours
+
+    # Moving the peaks is no saving of energy. A poor year has less gain, or more losses.
+    energy, demand, services = billed.earnings
+    grid_cost = cost(grid_kw)
+    energy -= grid_cost - cost(billed_kw) + (1 - energy_ratio) * abs(cost(load_kw) - grid_cost)
+    return billed._replace(earnings=Earnings(energy, demand, services * energy_ratio))
+
+
+def rough_npv(trial: Trial) -> float:
+    """Near the expected NPV, from one bill where the tariff has no cliff. It ranks sizes."""
+    if any(level.is_limit for level in trial.design.own_calendar.levels.all):
+        return float(npvs_of(trial.design, _years_at(trial, _TENTHS)).mean())
+    peak, energy = _ratios(trial)
+    return float(npvs_of(trial.design, [year_at(trial, peak.mean, energy.mean)])[0])
+
+
+def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
+    design, sizing, finance = trial.design, trial.design.sizing, trial.design.case.finance
+    chances = np.sort(np.r_[_TENTHS, CAUTIOUS_CHANCE, 0.5])
+    by_chance = dict(zip(chances.tolist(), _years_at(trial, chances), strict=True))
+    # Only a load that is expected to grow may be quoted more than foresight gives in this year.
+    most = sizing.project.first_year.total * (1 + max(inputs.growth, 0))
+    expected = _at_most(_mean([by_chance[each] for each in _TENTHS.tolist()]), most)
+    median = _at_most(by_chance[0.5], most)
+    cautious = _at_most(by_chance[CAUTIOUS_CHANCE], min(expected.saving, median.saving))
+    by_chance |= {CAUTIOUS_CHANCE: cautious, 0.5: median}
+    savings = np.minimum.accumulate([each.saving for each in by_chance.values()][::-1])[::-1]
+
+    project = project_of(design, expected)
+    appraisal, median_appraisal = (
+        appraise(project, finance),
+        appraise(project_of(design, median), finance),
+    )
+    limit_broken_chance = _limit_broken_chance(trial, inputs)
+    return Policy(
+        trial.kind,
+        trial.margins,
+        **design.sizes._asdict(),
+        investment=project.investment,
+        trial_saving=year_at(trial, 1.0, 1.0).saving,
+        savings=np.interp(np.linspace(0, 1, inputs.years), chances, savings),
+        median_saving=median.saving,
+        p90_saving=cautious.saving,
+        expected_saving=expected.saving,
+        median_npv=median_appraisal.npv,
+        p90_npv=float(npvs_of(design, [cautious])[0]),
+        expected_npv=appraisal.npv,
+        expected_npv_error=trial.saving_error * design.project_years.weights.demand_saving.sum(),
+        median_appraisal=median_appraisal,
+        median_irr=median_appraisal.irr,
+        median_payback_years=median_appraisal.payback_years,
+        expected_appraisal=appraisal,
+        expected_annual_cost=sizing.baseline.total - appraisal.npv * design.project_years.recovery,
+        miss_chance=max(trial.miss_chance, limit_broken_chance),
+        share_of_thresholds_missed=trial.share_missed,
+        limit_broken_chance=limit_broken_chance,
+        warnings=tuple(_cautions(trial, expected, limit_broken_chance)),
+    )
+
+
+def _ratios(trial: Trial) -> tuple[Ratios, Ratios]:
+    count, share = trial.year.peaks.count(trial.shaved_kw), trial.design.year.metered_share
+    return peak_ratios(trial.kind, count, share), energy_ratios(trial.kind, share)
+
+
+def _years_at(trial: Trial, chances: Floats) -> list[ReplayedYear]:
+    """A year that is poor for peaks is taken to be as poor for energy."""
+    peak, energy = (each.at(chances).tolist() for each in _ratios(trial))
+    return [year_at(trial, *ratios) for ratios in zip(peak, energy, strict=True)]
+
+
+def _mean(years: Sequence[ReplayedYear]) -> ReplayedYear:
+    return years[0]._replace(
+        earnings=Earnings(*np.mean([year.earnings for year in years], axis=0).tolist()),
+        deferral_value=float(np.mean([year.deferral_value for year in years])),
+    )
+
+
+def _at_most(year: ReplayedYear, most: float) -> ReplayedYear:
+    """With any excess taken off its largest stream."""
+    if year.saving <= most:
+        return year
+    streams = list(year.earnings)
+    streams[int(np.argmax(streams))] -= year.saving - most
+    return year._replace(earnings=Earnings(*streams))
+
+
+def _limit_broken_chance(trial: Trial, inputs: ReplayInputs) -> float:
+    design = trial.design
+    if design.limit_kw is None:
+        return 0.0
+    controller = controller_of(trial.kind, design, design.own_calendar)
+    years = Resampler.of(design, inputs).years(REPORTING, min(inputs.years, _YEARS_FOR_A_LIMIT))
+    return float(np.mean([controller.run(y.net_kw, trial.margins).breaks_limit for y in years]))
+
+
+def _cautions(trial: Trial, expected: ReplayedYear, limit_broken_chance: float) -> Iterator[str]:
+    design = trial.design
+    case, sizing = design.case, design.sizing
+    if not sizing.has_battery:
+        return
+    if (share := design.year.metered_share) < 0.99:
+        yield (
+            f"Only {share:.1%} of the year was metered, so the realistic and the cautious saving "
+            "are lowered. A full year of readings would give a firmer figure."
+        )
+    if limit_broken_chance:
+        yield (
+            f"Import passes its limit of {design.limit_kw:,.0f} kW in "
+            f"{limit_broken_chance:.0%} of simulated years. No cost is counted for that."
+        )
+    if expected.excess_wear_cost > 0.01 * abs(expected.saving):
+        yield (
+            "The controller wears the battery faster than its service life allows. That costs "
+            f"{expected.excess_wear_cost:,.0f} {sizing.currency} a year, which is taken off every "
+            "saving."
+        )
+    has_daily_rule = case.rules.one_cycle_a_day or case.rules.midnight_soc is not None
+    if has_daily_rule and design.own_calendar.levels.exist:
+        yield (
+            "The controller puts a peak before one cycle a day or the charge at midnight, "
+            "which the optimum keeps to without fail."
+        )
+    chooses_kw = any(each.declared_kw is None for each in design.charges.declared_demands)
+    if chooses_kw or design.tariff.contracted_capacities:
+        yield (
+            "Each year is billed as if the site had declared or contracted the kW that suit it "
+            "best. A contract that is fixed beforehand can only cost more."
+        )
+    if expected.saving > sizing.project.first_year.total * (1 + 1e-6) + 1e-6:
+        yield "The realistic saving is above the ideal one, because the load is expected to grow."
+    if len(design.project_years.years_alike) > 1:
+        yield "The first year is replayed. Later years keep the same share of their ideal saving."

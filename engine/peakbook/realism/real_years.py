@@ -1,0 +1,79 @@
+"""How real next years differed from the metered one. The constants are in `real_years.toml`."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from math import sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from peakbook.arrays import Floats
+from peakbook.storage.rules import ControllerKind
+
+# The share of years that fall below the cautious figure.
+CAUTIOUS_CHANCE = 0.1
+
+
+class Ratios(NamedTuple):
+    """What real next years earned, over what a controller's trial on the metered year gave."""
+
+    cautious: float
+    median: float
+    mean: float
+
+    def at(self, chances: Floats) -> Floats:
+        """The ratios that these shares of the years fall below.
+
+        They lie on straight lines through the cautious ratio and the median. The line above the
+        median is the one that gives the mean.
+        """
+        lowest = max(self.cautious - (self.median - self.cautious) / 2, 0.0)
+        lower_half = CAUTIOUS_CHANCE * (lowest + self.cautious) / 2
+        lower_half += (0.5 - CAUTIOUS_CHANCE) * (self.cautious + self.median) / 2
+        highest = 4 * (self.mean - lower_half) - self.median
+        # Where bad years are worse than those lines, the upper half is level and a little lower.
+        median = min(self.median, self.median + (highest - self.median) / 2.8)
+        ratios = lowest, self.cautious, median, max(highest, median)
+        return np.interp(chances, (0, CAUTIOUS_CHANCE, 0.5, 1), ratios)
+
+
+class YearSpread(NamedTuple):
+    """Standard deviations of a year's load against the last year's, and of a month's beyond it."""
+
+    year: float
+    month: float
+
+
+@cache
+def fitted() -> dict[str, Any]:
+    path = files("peakbook.realism") / "real_years.toml"
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def year_spread() -> YearSpread:
+    return YearSpread(**fitted()["spread"])
+
+
+def peak_ratios(kind: ControllerKind, peak_count: float, metered_share: float) -> Ratios:
+    """For the kW taken off peaks, if the saving rests on this many of them.
+
+    Ratios were fitted for one peak a year and for twelve. Between the two, as under a ratchet,
+    they move as the spread of a mean does: with one over the root of the count.
+    """
+    monthly, yearly = (np.array(Ratios(**fitted()[kind][key])) for key in ("monthly", "yearly"))
+    to_yearly = np.interp(1 / sqrt(peak_count), (1 / sqrt(12), 1), (0, 1))
+    return _wary(Ratios(*(monthly + to_yearly * (yearly - monthly))), metered_share)
+
+
+def energy_ratios(kind: ControllerKind, metered_share: float) -> Ratios:
+    """For what shifting energy and services earn."""
+    return _wary(Ratios(**fitted()[kind]["energy"]), metered_share)
+
+
+def _wary(ratios: Ratios, metered_share: float) -> Ratios:
+    """Lower, in step with the share of the year that was filled in or repeated."""
+    expected, cautious = (
+        1 - fitted()["unmetered"][key] * (1 - metered_share) for key in ("expected", "cautious")
+    )
+    return Ratios(ratios.cautious * cautious, ratios.median * expected, ratios.mean * expected)

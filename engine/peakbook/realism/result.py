@@ -1,0 +1,112 @@
+"""What a battery can be expected to save without foresight."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from peakbook.arrays import Floats
+from peakbook.control.margins import Margins
+from peakbook.finance.appraisal import Appraisal
+from peakbook.storage.rules import ControllerKind
+
+
+@dataclass(frozen=True)
+class Realistic:
+    """What a battery saves under a controller that sees only the past, as `realistic` returns it.
+
+    A saving is the first year's, with any service income. None means undefined.
+
+    Attributes
+    ----------
+    controller_kind : str
+        "forecasting" or "fixed threshold".
+    saving : float
+        The expected saving: the mean of good years and bad. [currency/year]
+    npv, irr, payback_years : float or None
+        The project's, at that saving. [currency], as a share a year, and [years]
+    p90_saving, p90_npv : float
+        The cautious saving, which nine years in ten reach, and the NPV if all were that poor.
+    annual_cost : float
+        The bill and the battery's net cost as one level sum, which ranks batteries whose lives
+        differ. [currency/year]
+    warnings : tuple of str
+        What a reader should know beyond the sizing's own warnings.
+    """
+
+    controller_kind: ControllerKind
+    saving: float
+    npv: float
+    irr: float | None
+    payback_years: float | None
+    p90_saving: float
+    p90_npv: float
+    annual_cost: float
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
+        return {name: value for name, value in vars(self).items() if name != "warnings"}
+
+
+@dataclass(frozen=True, eq=False)
+class Policy:
+    """One battery under one controller, in the years to come.
+
+    A saving is one year's, with any service income. The NPV that goes with it is the project's if
+    every year of its life kept the same share of the ideal saving. `expected` is the mean of the
+    years, and nine in ten of them reach `p90`. Sums are in the case's currency.
+    """
+
+    controller_kind: ControllerKind
+    margins: Margins
+    energy_kwh: float
+    power_kw: float
+    investment: float
+    # What the controller's trial gave, before it was scaled by how real years went.
+    trial_saving: float
+    # Equally likely years, from the worst to the best.
+    savings: Floats
+    median_saving: float
+    p90_saving: float
+    expected_saving: float
+    median_npv: float
+    p90_npv: float
+    expected_npv: float
+    # The standard error of the expected NPV that comes from drawing years; 0 if none are drawn.
+    expected_npv_error: float
+    median_appraisal: Appraisal
+    median_irr: float | None
+    median_payback_years: float | None
+    expected_appraisal: Appraisal
+    expected_annual_cost: float
+    # The share of years in which any fixed threshold or limit is missed, and of fixed thresholds.
+    miss_chance: float
+    share_of_thresholds_missed: float
+    # The share of years in which import passes the grid limit or a forced capping.
+    limit_broken_chance: float
+    warnings: tuple[str, ...]
+
+    @property
+    def realistic(self) -> Realistic:
+        """The figures that a quote leads with."""
+        return Realistic(
+            controller_kind=self.controller_kind,
+            saving=self.expected_saving,
+            npv=self.expected_npv,
+            irr=self.expected_appraisal.irr,
+            payback_years=self.expected_appraisal.payback_years,
+            p90_saving=self.p90_saving,
+            p90_npv=self.p90_npv,
+            annual_cost=self.expected_annual_cost,
+            warnings=self.warnings,
+        )
+
+    def saving_beaten(self, chances: Floats) -> Floats:
+        """The savings that these shares of the years exceed."""
+        return np.quantile(self.savings, np.round(1 - chances, 12))
+
+    def to_dict(self) -> dict[str, Any]:
+        left_out = "margins", "savings", "median_appraisal", "expected_appraisal", "warnings"
+        figures = {name: v for name, v in vars(self).items() if name not in left_out}
+        return {f"{name}_margin": v for name, v in asdict(self.margins).items()} | figures

@@ -1,0 +1,250 @@
+"""Quote from one metered year, and see what that battery earns in the next."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from peakbook.arrays import Floats
+from peakbook.case import Case, load_multiplier
+from peakbook.errors import InputError, Problem
+from peakbook.load.billing_year import FINEST_STEP_SECONDS, full_years
+from peakbook.load.intervals import opens_a_window
+from peakbook.load.series import Load
+from peakbook.runtime import progress
+from peakbook.runtime.frames import frame_of, is_frame
+from peakbook.studies.quote.inputs import QuoteInputs
+from peakbook.studies.quote.result import Quote, QuotedSystem
+from peakbook.studies.quote.study import quote
+from peakbook.tariff.period_masks import in_demand_windows
+from peakbook.text.words import moment
+
+if TYPE_CHECKING:
+    import pandas
+
+    from peakbook.realism.earnings import ReplayedYear
+
+_DAY = np.timedelta64(1, "D")
+_TEXT_KEYS = ("quoted_from", "run_from", "system", "why_none")
+
+
+@dataclass(frozen=True, eq=False)
+class BacktestYear:
+    """One quote, and the year after it. A figure is None where nothing was offered.
+
+    Attributes
+    ----------
+    quoted_from, run_from : str
+        The first day of the year that was quoted from, and of the one that the battery ran in.
+    quote : Quote
+        What `quote` gives from the first of them.
+    grid_kw : numpy.ndarray
+        The import under that battery in each interval of the second; the load itself without one.
+    earned_saving : float or None
+        What it saved there, with any service income. [currency/year]
+    earned_npv : float or None
+        The project's NPV if every year were like that one. [currency]
+    load_change : float or None
+        The second year's import over the first's, less 1.
+    """
+
+    quoted_from: str
+    run_from: str
+    quote: Quote
+    grid_kw: Floats
+    earned_saving: float | None
+    earned_npv: float | None
+    load_change: float | None
+
+    @property
+    def met_cautious(self) -> bool | None:
+        """Whether it earned its cautious saving."""
+        if self.quote.system is None or self.earned_saving is None:
+            return None
+        return self.earned_saving >= self.quote.system.tuned.p90_saving - 0.005
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
+        system = self.quote.system
+        real = system.tuned if system else None
+        is_share = real and real.expected_saving > 0 and self.earned_saving is not None
+        return {
+            "quoted_from": self.quoted_from,
+            "run_from": self.run_from,
+            "load_change": self.load_change,
+            "system": system and system.name,
+            "why_none": self.quote.why_none,
+            "energy_kwh": system and system.sizing.energy_kwh,
+            "power_kw": system and system.sizing.power_kw,
+            "price": system and system.price,
+            "ideal_saving": system and system.ideal_saving,
+            "realistic_saving": real and real.expected_saving,
+            "p90_saving": real and real.p90_saving,
+            "earned_saving": self.earned_saving,
+            "earned_over_realistic": (self.earned_saving or 0) / real.expected_saving
+            if real and is_share
+            else None,
+            "met_cautious": self.met_cautious,
+            "realistic_npv": real and real.expected_npv,
+            "earned_npv": self.earned_npv,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    """What quotes promised beside what their batteries earned, as `backtest` returns it.
+
+    Attributes
+    ----------
+    currency : str
+        The currency of every sum.
+    controller_kind : str
+        The controller that was quoted, and that ran.
+    years : tuple of BacktestYear
+        One for each year that has a next, the oldest first.
+    warnings : tuple of str
+        What a reader should know before relying on the figures.
+    """
+
+    currency: str
+    controller_kind: str
+    years: tuple[BacktestYear, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def quote(self) -> Quote:
+        """The latest quote. With a `next_load` it is the only one, that of `quote(case)`."""
+        return self.years[-1].quote
+
+    @property
+    def grid_kw(self) -> Floats:
+        """The import under that quote's battery in each interval of its next year. [kW]"""
+        return self.years[-1].grid_kw
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
+        return {
+            "currency": self.currency,
+            "controller_kind": self.controller_kind,
+            "years": [each.to_dict() for each in self.years],
+            "warnings": list(self.warnings),
+        }
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The years as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each quote, with the keys of `BacktestYear.to_dict` as its columns.
+        """
+        rows = [each.to_dict() for each in self.years]
+        return frame_of(rows, tuple(rows[0]), text=_TEXT_KEYS)
+
+
+def backtest(case: Case, next_load: Any = None, inputs: QuoteInputs | None = None) -> Backtest:
+    """Quote from a metered year, and run that battery through the year after it.
+
+    The quote knows nothing of the later year, and its controller sees only the past.
+
+    Parameters
+    ----------
+    case : Case
+        As for `quote`. Any scaling of its load applies to the later year too.
+    next_load : Load, pandas.Series or pandas.DataFrame, optional
+        One whole year. Without it, each whole year of the case's load is quoted from, counted back
+        from its end, and run through the next.
+    inputs : QuoteInputs, optional
+        As for `quote`.
+
+    Returns
+    -------
+    Backtest
+
+    Raises
+    ------
+    InputError
+        If there is no whole year to run through, or as `quote` does.
+    """
+    factor, years, warnings = load_multiplier(case), [], list[str]()
+    pairs = _pairs_in_the_load(case) if next_load is None else [(case, _one_year(next_load))]
+    for index, (quoted, later) in enumerate(pairs):
+        progress.report(f"Quoting from year {index + 1} of {len(pairs)}", index / len(pairs))
+        with progress.reporting_to(None):
+            years.append(_run_through(quoted, later.scaled(factor), inputs))
+        warnings += years[-1].quote.warnings
+        if later.metered_share < 0.99:
+            warnings.append(
+                f"Only {later.metered_share:.1%} of the year from {years[-1].run_from} was "
+                "metered. What the battery earned there is partly on filled readings."
+            )
+    kind = case.rules.controller_kind
+    return Backtest(case.currency, kind, tuple(years), tuple(dict.fromkeys(warnings)))
+
+
+def _pairs_in_the_load(case: Case) -> list[tuple[Case, Load]]:
+    years = full_years(case.load)
+    if len(years) < 2:
+        message = f"A backtest needs two whole years, and the load covers {_days(case.load)}."
+        remedy = "Import a longer meter file, and choose no single year of it."
+        raise InputError(Problem(case.load.source or "load", message, remedy, ("load",)))
+    # Every year is scaled as the last one is, so that the differences between them remain.
+    scaled = case.with_settings({"annual_kwh": None, "load_scale": load_multiplier(case)})
+    return [(scaled.changed(load=first), later) for first, later in pairwise(years)]
+
+
+def _one_year(given: Any) -> Load:
+    if is_frame(given):
+        from peakbook.meter.reader import read_meter
+
+        given = read_meter(given)
+    if not isinstance(given, Load):
+        remedy = "Give a pandas Series or DataFrame, or what read_meter returns."
+        raise InputError(Problem("next_load", "This is no load.", remedy))
+    if not len(given) or not 364 <= (given.end - given.starts[0]) / _DAY <= 367:
+        message = f"It must be one whole year, and covers {_days(given)}."
+        remedy = "For several years, put them all in the case's load and leave this out."
+        raise InputError(Problem("next_load", message, remedy))
+    return given.with_net_kw(given.net_kw)
+
+
+def _days(load: Load) -> str:
+    return f"{len(load) * load.step_hours / 24:,.0f} days"
+
+
+def _run_through(case: Case, later: Load, inputs: QuoteInputs | None) -> BacktestYear:
+    offer, year = quote(case, inputs), case.year()
+    days = (moment(each.starts[0])[:10] for each in (year, later))
+    change = later.import_kwh / year.import_kwh - 1 if year.import_kwh else None
+    unserved = BacktestYear(next(days), next(days), offer, later.net_kw, None, None, change)
+    if offer.system is None:
+        return unserved
+    battery_kw, earned, npv = run_system(offer.system, later)
+    return replace(
+        unserved, grid_kw=later.net_kw - battery_kw, earned_saving=earned.saving, earned_npv=npv
+    )
+
+
+def run_system(system: QuotedSystem, later: Load) -> tuple[Floats, "ReplayedYear", float]:
+    """The battery's kW in each interval of a later year, what that earns, and the NPV at that."""
+    from peakbook.control.design import Design, Setting
+    from peakbook.realism.earnings import bare_bill, earned, npvs_of
+    from peakbook.realism.expectation import controller_of
+
+    design = Design(system.case, system.sizing)
+    year = in_demand_windows(design.tariff, later.averaged(FINEST_STEP_SECONDS))
+    if year.step_seconds != design.year.step_seconds:
+        message = (
+            f"Its steps are of {later.step_seconds / 60:g} minutes, and those of the year that was "
+            f"quoted {design.year.step_seconds / 60:g}. Their peaks cannot be compared."
+        )
+        raise InputError(Problem("next_load", message, "Give both years in the same steps."))
+    setting = Setting(design, year)
+    controller = controller_of(system.tuned.controller_kind, design, setting)
+    run = controller.run(year.net_kw, system.tuned.margins)
+    result = earned(design, setting, year, bare_bill(design, year), run)
+    battery_kw = run.battery_kw
+    if len(year) != len(later):
+        battery_kw = battery_kw[np.cumsum(opens_a_window(later.starts, year.step_seconds)) - 1]
+    return battery_kw, result, float(npvs_of(design, [result])[0])
