@@ -65,6 +65,12 @@ STUDIES = (
         "quote", "Quote", "Make a proposal that prints on one page.", "studies.quote.study"
     ),
     Registration(
+        "backtest",
+        "Backtest",
+        "Quote from one year, and see what that battery earned in the next.",
+        "studies.backtest",
+    ),
+    Registration(
         "portfolio", "Portfolio", "Size every meter file of a folder.", "studies.portfolio"
     ),
     # One line for each further study, in the order of their sheets.

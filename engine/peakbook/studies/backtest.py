@@ -1,5 +1,6 @@
 """Quote from one metered year, and see what that battery earns in the next."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,7 @@ from peakbook.studies.quote.inputs import QuoteInputs
 from peakbook.studies.quote.result import Quote, QuotedSystem
 from peakbook.studies.quote.study import quote
 from peakbook.tariff.period_masks import in_demand_windows
+from peakbook.tariff.price_series import aligned_prices
 from peakbook.text.words import moment
 
 if TYPE_CHECKING:
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from peakbook.realism.earnings import ReplayedYear
 
 _DAY = np.timedelta64(1, "D")
+# Gaps are filled from the readings around them, so a year with less than this is no fair test.
+_LEAST_METERED_SHARE = 0.8
 _TEXT_KEYS = ("quoted_from", "run_from", "system", "why_none")
 
 
@@ -47,6 +51,8 @@ class BacktestYear:
         The project's NPV if every year were like that one. [currency]
     load_change : float or None
         The second year's import over the first's, less 1.
+    warnings : tuple of str
+        Those of the quote, and then those of the second year.
     """
 
     quoted_from: str
@@ -56,6 +62,7 @@ class BacktestYear:
     earned_saving: float | None
     earned_npv: float | None
     load_change: float | None
+    warnings: tuple[str, ...] = ()
 
     @property
     def met_cautious(self) -> bool | None:
@@ -154,7 +161,7 @@ def backtest(case: Case, next_load: Any = None, inputs: QuoteInputs | None = Non
         As for `quote`. Any scaling of its load applies to the later year too.
     next_load : Load, pandas.Series or pandas.DataFrame, optional
         One whole year. Without it, each whole year of the case's load is quoted from, counted back
-        from its end, and run through the next.
+        from its end, and run through the next. A year of which under 80% was metered is left out.
     inputs : QuoteInputs, optional
         As for `quote`.
 
@@ -167,31 +174,48 @@ def backtest(case: Case, next_load: Any = None, inputs: QuoteInputs | None = Non
     InputError
         If there is no whole year to run through, or as `quote` does.
     """
-    factor, years, warnings = load_multiplier(case), [], list[str]()
-    pairs = _pairs_in_the_load(case) if next_load is None else [(case, _one_year(next_load))]
+    factor, years = load_multiplier(case), []
+    if next_load is None:
+        pairs, warnings = _pairs_in_the_load(case)
+    else:
+        pairs, warnings = [(case, _one_year(next_load))], []
     for index, (quoted, later) in enumerate(pairs):
         progress.report(f"Quoting from year {index + 1} of {len(pairs)}", index / len(pairs))
         with progress.reporting_to(None):
             years.append(_run_through(quoted, later.scaled(factor), inputs))
-        warnings += years[-1].quote.warnings
-        if later.metered_share < 0.99:
-            warnings.append(
-                f"Only {later.metered_share:.1%} of the year from {years[-1].run_from} was "
-                "metered. What the battery earned there is partly on filled readings."
-            )
+    for year in years:
+        for warning in year.warnings:
+            is_shared = all(warning in each.warnings for each in years)
+            warnings.append(warning if is_shared else f"Quoted from {year.quoted_from}: {warning}")
     kind = case.rules.controller_kind
     return Backtest(case.currency, kind, tuple(years), tuple(dict.fromkeys(warnings)))
 
 
-def _pairs_in_the_load(case: Case) -> list[tuple[Case, Load]]:
-    years = full_years(case.load)
-    if len(years) < 2:
-        message = f"A backtest needs two whole years, and the load covers {_days(case.load)}."
-        remedy = "Import a longer meter file, and choose no single year of it."
-        raise InputError(Problem(case.load.source or "load", message, remedy, ("load",)))
+def _pairs_in_the_load(case: Case) -> tuple[list[tuple[Case, Load]], list[str]]:
+    """Each year's case with the load of the next, and a warning for each year that is left out."""
+    load, years = case.load, full_years(case.load)
+    thin = [each for each in years if each.metered_share < _LEAST_METERED_SHARE]
+    left_out = [f"{_metered(each)} That is too little, so it is left out." for each in thin]
+    pairs = [pair for pair in pairwise(years) if not any(each in thin for each in pair)]
+    if not pairs:
+        span = f", from {moment(load.starts[0])} to {moment(load.end)}" if len(load) else ""
+        found = " ".join(map(_metered, thin)) if len(years) > 1 else ""
+        message = "A backtest needs two whole years in a row. " + (
+            found or f"The load covers {_days(load)}{span}."
+        )
+        remedy = "Import a meter file that holds two years or more, and choose no one year of it."
+        raise InputError(Problem(load.source or "load", message, remedy, ("load",)))
     # Every year is scaled as the last one is, so that the differences between them remain.
     scaled = case.with_settings({"annual_kwh": None, "load_scale": load_multiplier(case)})
-    return [(scaled.changed(load=first), later) for first, later in pairwise(years)]
+    return [(scaled.changed(load=first), later) for first, later in pairs], left_out
+
+
+def _first_day(year: Load) -> str:
+    return moment(year.starts[0])[:10]
+
+
+def _metered(year: Load) -> str:
+    return f"Only {year.metered_share:.1%} of the year from {_first_day(year)} was metered."
 
 
 def _one_year(given: Any) -> Load:
@@ -215,15 +239,32 @@ def _days(load: Load) -> str:
 
 def _run_through(case: Case, later: Load, inputs: QuoteInputs | None) -> BacktestYear:
     offer, year = quote(case, inputs), case.year()
-    days = (moment(each.starts[0])[:10] for each in (year, later))
     change = later.import_kwh / year.import_kwh - 1 if year.import_kwh else None
-    unserved = BacktestYear(next(days), next(days), offer, later.net_kw, None, None, change)
+    days = _first_day(year), _first_day(later)
+    unserved = BacktestYear(*days, offer, later.net_kw, None, None, change, offer.warnings)
     if offer.system is None:
         return unserved
     battery_kw, earned, npv = run_system(offer.system, later)
     return replace(
-        unserved, grid_kw=later.net_kw - battery_kw, earned_saving=earned.saving, earned_npv=npv
+        unserved,
+        grid_kw=later.net_kw - battery_kw,
+        earned_saving=earned.saving,
+        earned_npv=npv,
+        warnings=(*offer.warnings, *_warnings_of_the_later_year(case, later, earned)),
     )
+
+
+def _warnings_of_the_later_year(case: Case, later: Load, earned: "ReplayedYear") -> Iterator[str]:
+    if later.metered_share < 0.99:
+        yield f"{_metered(later)} What the battery earned there is partly on filled readings."
+    prices = case.tariff.price_series
+    if prices is not None and (note := aligned_prices(prices, later).note):
+        yield f"The year from {_first_day(later)} was not billed at its own prices alone. {note}"
+    if earned.breaks_limit:
+        yield (
+            f"Import passed its limit in the year from {_first_day(later)}, even with the battery. "
+            "No cost is counted for that."
+        )
 
 
 def run_system(system: QuotedSystem, later: Load) -> tuple[Floats, "ReplayedYear", float]:

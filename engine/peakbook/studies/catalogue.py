@@ -1,11 +1,14 @@
-"""The best product of a catalogue, and how many units of it."""
+"""The best product of a catalogue and its number of units, with and without foresight."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, Problem
+from peakbook.realism.inputs import ReplayInputs
+from peakbook.realism.result import Realistic
 from peakbook.runtime import progress
 from peakbook.runtime.frames import frame_of
 from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
@@ -14,6 +17,16 @@ from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, QuietSizer
 
 if TYPE_CHECKING:
     import pandas
+
+# The figures of `Realistic` that an offer reports, by their keys in JSON and in tables.
+_REALISTIC_KEYS = {
+    "realistic_saving": "saving",
+    "realistic_npv": "npv",
+    "realistic_irr": "irr",
+    "realistic_payback_years": "payback_years",
+    "realistic_annual_cost": "annual_cost",
+    "p90_saving": "p90_saving",
+}
 
 
 @dataclass(frozen=True)
@@ -27,12 +40,16 @@ class ProductOffer:
     units : int
         How many are bought.
     point : SizingFigures
-        The figures of all units together.
+        The figures of all units together, with perfect foresight.
+    realistic : Realistic or None
+        Their figures under the case's controller, with the fade of capacity counted. None if they
+        were not asked for, or if the faded battery cannot keep to the limits.
     """
 
     product: Product
     units: int
     point: SizingFigures
+    realistic: Realistic | None = None
 
     @property
     def name(self) -> str:
@@ -53,7 +70,9 @@ class ProductOffer:
             Plain numbers, text and lists. An undefined figure is None.
         """
         own = {"product": self.product.name, "units": self.units}
-        return own | self.point.to_dict() | {"vendor_margin": self.vendor_margin}
+        real = self.realistic
+        expected = {key: real and getattr(real, name) for key, name in _REALISTIC_KEYS.items()}
+        return own | self.point.to_dict() | {"vendor_margin": self.vendor_margin} | expected
 
 
 @dataclass(frozen=True)
@@ -65,7 +84,7 @@ class ProductChoice:
     currency : str
         The currency of all money.
     best : ProductOffer or None
-        None if buying nothing is best.
+        The best with perfect foresight. None if buying nothing is best.
     offers : tuple of ProductOffer
         Each product in its best number of units, and the best product with one unit more and one
         fewer. The best comes first, and the others by rising yearly cost.
@@ -75,6 +94,14 @@ class ProductChoice:
         The best battery of any kW and kWh, at the prices of the case's technologies.
     warnings : tuple of str
         What the user must know before trusting the result.
+    controller_kind : str or None
+        The controller that the realistic figures assume. None if they were not asked for.
+    realistic_best : ProductOffer or None
+        What `quote` offers from this catalogue. None if no product is expected to pay.
+    realistic_offers : tuple of ProductOffer
+        Each product in its best number of units under that controller. `realistic_best` comes
+        first, and the others by rising realistic yearly cost. A product is left out if no number
+        of its units that was tried keeps to the limits without foresight.
     """
 
     currency: str
@@ -83,6 +110,9 @@ class ProductChoice:
     ruled_out: tuple[str, ...]
     free_optimum: SizingFigures | None
     warnings: tuple[str, ...]
+    controller_kind: str | None = None
+    realistic_best: ProductOffer | None = None
+    realistic_offers: tuple[ProductOffer, ...] = ()
 
     @property
     def yearly_cost_above_free_optimum(self) -> float | None:
@@ -106,25 +136,42 @@ class ProductChoice:
             "ruled_out": list(self.ruled_out),
             "free_optimum": self.free_optimum and self.free_optimum.to_dict(),
             "yearly_cost_above_free_optimum": self.yearly_cost_above_free_optimum,
+            "controller_kind": self.controller_kind,
+            "realistic_best": self.realistic_best and self.realistic_best.to_dict(),
+            "realistic_offers": [offer.to_dict() for offer in self.realistic_offers],
             "warnings": list(self.warnings),
         }
 
-    def to_frame(self) -> "pandas.DataFrame":
+    def to_frame(self, *, realistic: bool = False) -> "pandas.DataFrame":
         """The offers as a table.
+
+        Parameters
+        ----------
+        realistic : bool
+            Whether to give `realistic_offers` in place of `offers`.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each offer, in order: `product`, `units`, the figures of `SizingFigures`
-            and `vendor_margin`.
+            A row for each offer, in order: `product`, `units`, the figures of `SizingFigures`,
+            `vendor_margin`, and the realistic figures such as `realistic_npv`.
         """
-        columns = ("product", "units", *FIGURE_KEYS, "vendor_margin")
-        offers = (offer.to_dict() for offer in self.offers)
+        columns = ("product", "units", *FIGURE_KEYS, "vendor_margin", *_REALISTIC_KEYS)
+        offers = (each.to_dict() for each in (self.realistic_offers if realistic else self.offers))
         return frame_of(offers, columns, text=("product", *TEXT_KEYS))
 
 
-def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
+def choose_product(
+    case: Case,
+    catalogue: Catalogue,
+    *,
+    realistic: bool = True,
+    controller: ReplayInputs | None = None,
+) -> ProductChoice:
     """Find the product, and the number of its units, with the lowest yearly cost.
+
+    The ranking with perfect foresight is exact. The realistic one comes from the search that
+    `quote` makes, which proves no optimum.
 
     Parameters
     ----------
@@ -132,6 +179,10 @@ def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
         Its budget and largest sizes apply. A fixed capacity or power does not.
     catalogue : Catalogue
         The products on sale.
+    realistic : bool
+        False leaves out the realistic figures and their ranking, which take most of the time.
+    controller : ReplayInputs, optional
+        What the realistic figures assume of the years to come, as in `QuoteInputs`.
 
     Returns
     -------
@@ -146,12 +197,21 @@ def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
     """
     if not catalogue.products:
         raise InputError(Problem("products", "There is no product.", "Add a row.", ("products",)))
-    sizer, offers, ruled_out, worth_buying = QuietSizer(), [], [], []
+    sizer = QuietSizer()
+    choice = _ideal_choice(case, catalogue, sizer)
+    if not realistic:
+        return choice
+    return _with_realistic(choice, case, catalogue, controller or ReplayInputs(), sizer)
 
-    def offer_of(product: Product, units: int | None) -> ProductOffer:
-        point = figures_of(sizer.size(case_for(case, product, units)))
-        return ProductOffer(product, round(point.power_kw / product.power_kw), point)
 
+def _offer(case: Case, sizer: QuietSizer, product: Product, units: int | None) -> ProductOffer:
+    point = figures_of(sizer.size(case_for(case, product, units)))
+    return ProductOffer(product, round(point.power_kw / product.power_kw), point)
+
+
+def _ideal_choice(case: Case, catalogue: Catalogue, sizer: QuietSizer) -> ProductChoice:
+    offers, ruled_out, worth_buying = [], [], []
+    offer_of = partial(_offer, case, sizer)
     for done, product in enumerate(catalogue.products):
         progress.report(f"Trying {product.name}", done / len(catalogue.products))
         try:
@@ -177,6 +237,78 @@ def choose_product(case: Case, catalogue: Catalogue) -> ProductChoice:
     return ProductChoice(
         case.currency, best, tuple(offers), tuple(ruled_out), free_optimum, tuple(warnings)
     )
+
+
+def _with_realistic(
+    choice: ProductChoice,
+    case: Case,
+    catalogue: Catalogue,
+    controller: ReplayInputs,
+    sizer: QuietSizer,
+) -> ProductChoice:
+    """The ideal choice, with each offer's realistic figures and the realistic ranking added."""
+    # Imported here, so that laying out the study's sheet does not load the solver.
+    from peakbook.realism.best_size import Finalist, SizeSearch
+
+    # Each system is worked out once, so that it has the same figures in both rankings.
+    known: dict[tuple[str, int], ProductOffer] = {}
+    listed = {(each.product.name, each.units): each for each in choice.offers}
+
+    def offer_of(product: Product, units: int, found: Finalist | None = None) -> ProductOffer:
+        key = product.name, units
+        if key not in known:
+            with suppress(ImpossibleError):
+                found = found or search.appraise(case_for(case, product, units))
+            ideal = listed.get(key) or _offer(case, sizer, product, units)
+            known[key] = replace(ideal, realistic=found and found.policy.realistic)
+        return known[key]
+
+    def offer_from(product: Product, found: Finalist) -> ProductOffer:
+        return offer_of(product, round(found.sizing.power_kw / product.power_kw), found)
+
+    # This is the very search of a quote, so that the two agree.
+    search, cases = SizeSearch(controller), [case_for(case, p, None) for p in catalogue.products]
+    winner = search.best(cases)
+    first = winner and offer_from(catalogue.products[winner.source], winner)
+    best = first if winner and winner.policy.expected_npv > 0 else None
+    ranked = [first] if first else []
+    for product, own_case in zip(catalogue.products, cases, strict=True):
+        if product.name in choice.ruled_out or (first and first.product is product):
+            continue
+        progress.report(f"Trying {product.name} without foresight")
+        own = SizeSearch(controller)
+        if found := own.best([own_case]):
+            ranked.append(offer_from(product, found))
+        elif not any(each.has_battery for each in own.optima):
+            ranked.append(offer_of(product, 1))
+    ranked = [each for each in ranked if each.realistic]
+    ranked.sort(key=lambda each: (each is not best, each.realistic and each.realistic.annual_cost))
+    offers = tuple(offer_of(each.product, each.units) for each in choice.offers)
+    ideal_best = offers[0] if choice.best else None
+    return replace(
+        choice,
+        best=ideal_best,
+        offers=offers,
+        warnings=(*choice.warnings, *_realistic_warnings(case, best, ideal_best)),
+        controller_kind=case.rules.controller_kind,
+        realistic_best=best,
+        realistic_offers=tuple(ranked),
+    )
+
+
+def _realistic_warnings(
+    case: Case, best: ProductOffer | None, ideal_best: ProductOffer | None
+) -> list[str]:
+    """The warnings of the two winners. One that they do not share names its system."""
+    told = {o.name: o.realistic.warnings for o in (best, ideal_best) if o and o.realistic}
+    warnings = [
+        warning if all(warning in each for each in told.values()) else f"{name}: {warning}"
+        for name, own in told.items()
+        for warning in own
+    ]
+    if best is None and (case.tariff.grid_limit_kw is not None or case.rules.peak_capping):
+        warnings.append("A battery that does not pay may still be needed to hold the import limit.")
+    return list(dict.fromkeys(warnings))
 
 
 def ignored_sizes(case: Case) -> list[str]:

@@ -5,19 +5,58 @@ from peakbook_sheets.words.sizing import size_in_words
 
 
 def headline(choice: ProductChoice) -> str:
-    if choice.best:
-        return f"Offer {choice.best.name}: {_in_words(choice.best, choice.currency)}."
-    if choice.offers:
+    """It recommends only a system that is expected to pay without foresight."""
+    best, ideal, currency = choice.realistic_best, choice.best, choice.currency
+    controller = f"under a {choice.controller_kind} controller"
+    if not choice.offers:
+        return "No product is within the budget and the limits."
+    if best and best.realistic:
+        npv = f"a realistic net present value of {_money(best.realistic.npv, currency)}"
+        lead = f"Offer {best.name}: {_size_and_price(best, currency)}, with {npv} {controller}."
+        if ideal is None or ideal.name == best.name:
+            return lead
+        return f"{lead} With perfect foresight the best would be {ideal.name}."
+    if ideal is None:
         return "No product pays for itself at these prices."
-    return "No product is within the budget and the limits."
+    foresight = f"With perfect foresight the best is {ideal.name}, with {_npvs(ideal, currency)}."
+    if choice.controller_kind is None:
+        return foresight
+    if not choice.realistic_offers:
+        return f"No product that was tried keeps to the limits {controller}. {foresight}"
+    return f"No product is expected to pay for itself {controller}. {foresight}"
+
+
+def left_out(choice: ProductChoice) -> list[tuple[str, str]]:
+    """The products that the realistic ranking lacks, each with the reason."""
+    ranked = {each.product.name for each in choice.realistic_offers}
+    tried = dict.fromkeys(each.product.name for each in choice.offers if choice.controller_kind)
+    missed = [(name, "misses a limit without foresight") for name in tried if name not in ranked]
+    return missed + [(name, "outside the limits") for name in choice.ruled_out]
 
 
 def summary(choice: ProductChoice) -> tuple[str, list[tuple[str, str]]]:
-    lines = [(offer.name, _in_words(offer, choice.currency)) for offer in choice.offers]
-    return headline(choice), lines + [(name, "outside the limits") for name in choice.ruled_out]
+    rankings = {"Realistic": choice.realistic_offers, "Ideal": choice.offers}
+    lines = [
+        (
+            f"{ranking} {place}: {offer.name}",
+            f"{_size_and_price(offer, choice.currency)}, with {_npvs(offer, choice.currency)}",
+        )
+        for ranking, offers in rankings.items()
+        for place, offer in enumerate(offers, 1)
+    ]
+    return headline(choice), lines + left_out(choice)
 
 
-def _in_words(offer: ProductOffer, currency: str) -> str:
-    point = offer.point
-    price, npv = (f"{money:,.0f} {currency}" for money in (point.investment, point.npv))
-    return f"{size_in_words(point)} for {price}, with a net present value of {npv}"
+def _size_and_price(offer: ProductOffer, currency: str) -> str:
+    return f"{size_in_words(offer.point)} for {_money(offer.point.investment, currency)}"
+
+
+def _npvs(offer: ProductOffer, currency: str) -> str:
+    ideal = f"an ideal net present value of {_money(offer.point.npv, currency)}"
+    if offer.realistic is None:
+        return ideal
+    return f"{ideal} and a realistic one of {_money(offer.realistic.npv, currency)}"
+
+
+def _money(amount: float, currency: str) -> str:
+    return f"{round(amount):,} {currency}"

@@ -4,5 +4,6 @@ Each study declares a `STUDY`, which `peakbook_sheets.registry` names. Begin wit
 shortest. `compare` ranks technologies and `catalogue` products. `sensitivity`, `breakeven` and
 `lookup/` vary inputs. `decision/` chooses a size over several futures, `replay` tries a real
 controller, and `services` crosses technologies with services. `hybrid/` adds supercapacitors,
-`quote/` makes a proposal, and `portfolio` sizes many sites.
+`quote/` makes a proposal, `backtest` sets one against the year after, and `portfolio` sizes many
+sites.
 """
