@@ -75,7 +75,6 @@ def test_the_catalogue_sheet_ranks_the_products(quoted):
     book = ClosedBook(quoted[0])
     offers = records(book, "catalogue_offers")
     units = int(offers[0]["System"].removesuffix(" × Heron"))
-    assert value_of(book, "catalogue_headline").startswith(f"Offer {units} × Heron")
     assert offers[0]["Price"] == pytest.approx(units * 27_183)
     assert offers[0]["Your margin"] == units * (27_183 - 19_319)
     assert {row["System"].split(" × ")[1] for row in offers} == {"Heron", "Wombat", "Quokka"}

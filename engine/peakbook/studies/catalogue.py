@@ -252,15 +252,20 @@ def _with_realistic(
 
     # Each system is worked out once, so that it has the same figures in both rankings.
     known: dict[tuple[str, int], ProductOffer] = {}
+    # Those that a search found, and any other that never passes the limit on import.
+    eligible: set[tuple[str, int]] = set()
     listed = {(each.product.name, each.units): each for each in choice.offers}
 
     def offer_of(product: Product, units: int, found: Finalist | None = None) -> ProductOffer:
         key = product.name, units
         if key not in known:
+            was_searched = found is not None
             with suppress(ImpossibleError):
                 found = found or search.appraise(case_for(case, product, units))
             ideal = listed.get(key) or _offer(case, sizer, product, units)
             known[key] = replace(ideal, realistic=found and found.policy.realistic)
+            if found and (was_searched or not found.policy.limit_broken_chance):
+                eligible.add(key)
         return known[key]
 
     def offer_from(product: Product, found: Finalist) -> ProductOffer:
@@ -271,29 +276,44 @@ def _with_realistic(
     winner = search.best(cases)
     first = winner and offer_from(catalogue.products[winner.source], winner)
     best = first if winner and winner.policy.expected_npv > 0 else None
-    ranked = [first] if first else []
+    # The names of the products that have a place in the realistic ranking.
+    placed = {first.product.name} if first else set()
     for product, own_case in zip(catalogue.products, cases, strict=True):
-        if product.name in choice.ruled_out or (first and first.product is product):
+        if product.name in placed or product.name in choice.ruled_out:
             continue
         progress.report(f"Trying {product.name} without foresight")
         own = SizeSearch(controller)
         if found := own.best([own_case]):
-            ranked.append(offer_from(product, found))
-        elif not any(each.has_battery for each in own.optima):
-            ranked.append(offer_of(product, 1))
-    ranked = [each for each in ranked if each.realistic]
-    ranked.sort(key=lambda each: (each is not best, each.realistic and each.realistic.annual_cost))
+            offer_from(product, found)
+        # One that does not pay even with foresight is ranked by the single unit that is listed.
+        if found or not any(each.has_battery for each in own.optima):
+            placed.add(product.name)
     offers = tuple(offer_of(each.product, each.units) for each in choice.offers)
+    ranked = {best.product.name: best} if best else {}
+    for each in sorted(known.values(), key=_realistic_cost):
+        if each.product.name in placed and (each.product.name, each.units) in eligible:
+            ranked.setdefault(each.product.name, each)
     ideal_best = offers[0] if choice.best else None
+    warnings = [*choice.warnings, *_realistic_warnings(case, best, ideal_best)]
+    leader = min(ranked.values(), key=_realistic_cost, default=None)
+    if leader and leader is not best and leader.realistic and leader.realistic.npv > 0:
+        warnings.append(
+            f"The search of a quote is not exact, and passed over {leader.name}, whose realistic "
+            "yearly cost is the lowest here. To quote it, name its product and units."
+        )
     return replace(
         choice,
         best=ideal_best,
         offers=offers,
-        warnings=(*choice.warnings, *_realistic_warnings(case, best, ideal_best)),
+        warnings=tuple(warnings),
         controller_kind=case.rules.controller_kind,
         realistic_best=best,
-        realistic_offers=tuple(ranked),
+        realistic_offers=tuple(ranked.values()),
     )
+
+
+def _realistic_cost(offer: ProductOffer) -> float:
+    return offer.realistic.annual_cost if offer.realistic else float("inf")
 
 
 def _realistic_warnings(

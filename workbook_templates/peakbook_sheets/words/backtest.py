@@ -23,9 +23,9 @@ def headline(result: Backtest) -> str:
             f"Over {len(offered)} years, the batteries quoted from each year before would have "
             f"earned {round(earned):,} {result.currency} in all, against a realistic "
             f"{round(promised):,}. They reached the cautious saving in "
-            f"{sum(bool(each.met_cautious) for each in offered)} of the {len(offered)}."
+            f"{sum(bool(each.met_cautious) for each in offered)} of them."
         )
-        caution = "So few years neither prove a quote nor disprove it."
+        caution = "That is too few years to prove a quote or to disprove it."
     unquoted = f" No quote would have been made for {counted(declined, 'other year')}."
     return f"{found}{unquoted if declined else ''} {caution}"
 

@@ -21,7 +21,7 @@ from peakbook_sheets.registry import registration
 from peakbook_sheets.sheets.inputs import load as load_sheet
 from peakbook_sheets.words.backtest import headline, method, summary, system_in_words
 
-_WIDTHS = (12, 12, 24, *[11] * 11)
+_WIDTHS = (12, 12, 24, 10, 10, *[13] * 9)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _HEADLINE = Lines("backtest_headline", look="headline", width=sum(_WIDTHS))
 _WARNINGS = Lines("backtest_warnings", 8, "warning", sum(_WIDTHS))
@@ -41,7 +41,7 @@ _YEARS = Table(
     Column("earned_over_realistic", "Earned over realistic", "0%"),
     Column("met_cautious", "Reached cautious"),
     Column("realistic_npv", "Realistic NPV", style.MONEY, _MONEY),
-    Column("earned_npv", "NPV if every year earned so", style.MONEY, _MONEY),
+    Column("earned_npv", "NPV at what was earned", style.MONEY, _MONEY),
     Column("load_change", "Change in import", "+0.0%;-0.0%;0.0%"),
 )
 _CHART = Chart(
@@ -73,8 +73,8 @@ def _layout(page: Page) -> None:
     page.text(
         "The realistic saving is the mean of good years and bad, so a single year can lie well "
         "above or below it. About one year in ten falls short of the cautious saving. Where one "
-        "peak sets the whole year's charge, the cautious saving is near zero, since a battery "
-        "that misses that peak saves nothing on it.",
+        "peak sets the whole year's charge, the cautious saving is near or below zero, since a "
+        "battery that misses that peak saves nothing on it.",
         "note",
     )
     # Whatever puts the quote out of date does the same to its backtest.
@@ -94,7 +94,7 @@ def _lay_out_chart(page: Page) -> None:
 
     def insert() -> None:
         drawn = draw(page.canvas, _CHART)
-        drawn.set_size({"width": sum(_WIDTHS) * 7, "height": _CHART_HEIGHT * 4 / 3})
+        drawn.set_size({"width": sum(_WIDTHS) * 7 + 60, "height": _CHART_HEIGHT * 4 / 3})
         options = {"x_offset": 2, "object_position": 1, "description": _CHART.title}
         page.sheet.insert_chart(row, 0, drawn, options)
 

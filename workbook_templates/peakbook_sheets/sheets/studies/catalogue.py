@@ -71,7 +71,7 @@ _FREE = Figures(
     Figure("npv", "Net present value", style.MONEY, _MONEY),
     Figure(
         "lead",
-        "Lead over the best system",
+        "Lead over the ideal winner",
         style.MONEY,
         _A_YEAR,
         "Negative where the catalogue is cheaper than the prices on Technologies.",
@@ -103,8 +103,8 @@ def layout(page: Page) -> None:
         "The realistic ranking",
         "Each product in its best number of units under a controller that sees only the past, with "
         "its loss of capacity counted. Ranked by yearly cost. Quote offers the first if it pays, "
-        "unless you name another. Nine years in ten reach the cautious saving. It is near zero "
-        "where one missed peak sets the whole year's charge.",
+        "unless you name another. Nine years in ten reach the cautious saving. It is near or "
+        "below zero where one missed peak sets the whole year's charge.",
     )
     page.add(_REALISTIC)
     page.heading(
