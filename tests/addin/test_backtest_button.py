@@ -17,7 +17,7 @@ def test_the_button_gives_pythons_figures_until_an_input_of_the_quote_changes(
     open_in_calc, tmp_path
 ):
     kw = np.r_[hourly_factory(1).net_kw, hourly_factory(2).net_kw]
-    load = Load.from_net_kw(kw, "2025-01-01", 3600).averaged(7200)
+    load = Load.from_net_kw(kw, "2025-01-01", 3600)
     case = case_of(load, demand_period="month", demand_price_per_kw=30)
     new_workbook(tmp_path / "years.xlsx", Example(case))
     add_in = AddIn(open_in_calc(tmp_path / "years.xlsx"))

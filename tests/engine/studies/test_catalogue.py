@@ -95,7 +95,7 @@ MONTHLY = {"demand_period": "month", "demand_price_per_kw": 20}
     ("seed", "settings"),
     [
         (0, MONTHLY),
-        (1, MONTHLY | {"budget": 40_000}),
+        (1, MONTHLY | {"budget": 90_000}),
         (2, {"demand_price_per_kw": 250}),
         (3, MONTHLY | {"controller_kind": "fixed threshold"}),
     ],
