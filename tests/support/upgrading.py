@@ -35,7 +35,10 @@ FORMAT_1 = Path(__file__).parents[1] / "sheets" / "released" / "format-1.xlsx"
 INPUTS_SINCE_FORMAT_1 = (
     "controller_kind",
     "technologies.fade_per_year",
+    "compare_rank_by",
+    "lookup_rank_by",
     "catalogue_products.fade_over_life",
+    "portfolio_rank_by",
 )
 OWN = "Board's view"
 # The formulas in column B of the user's sheet. The addresses are those of format 1.

@@ -6,13 +6,27 @@ from typing import TYPE_CHECKING, Any
 from peakbook.case import Case
 from peakbook.errors import InputError, Problem
 from peakbook.finance.measures import capital_recovery_factor
+from peakbook.parameters import Parameters
 from peakbook.runtime.frames import frame_of
-from peakbook.sizing.result import Sizing, SizingFigures, figures_of, warnings_of
-from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, Unmet, size_each
+from peakbook.sizing.result import Sizing, SizingFigures, warnings_of
+from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, Unmet, size_each_with_case
+from peakbook.studies.sweep.ranking import (
+    RankBy,
+    added_keys,
+    figures_for,
+    rank_by_parameter,
+    ranked_annual_cost,
+)
 from peakbook.studies.sweep.variables import with_technology
 
 if TYPE_CHECKING:
     import pandas
+
+
+class CompareInputs(Parameters):
+    """The inputs of the Compare sheet, which are the arguments of `compare`."""
+
+    rank_by: RankBy = rank_by_parameter()
 
 
 @dataclass(frozen=True)
@@ -24,7 +38,8 @@ class Contender:
     Attributes
     ----------
     point : SizingFigures
-        The best battery of this technology.
+        The best battery of this technology with perfect foresight. In a realistic ranking it is a
+        `RealisticFigures`.
     horizon_years : int
         The years over which it is appraised.
     shaved_kw : float
@@ -87,12 +102,15 @@ class Comparison:
         For each technology that cannot meet the limits, by its name, the reason.
     warnings : tuple of str
         What the user must know before trusting the result.
+    rank_by : str
+        Which yearly cost the ranking follows: "ideal" or "realistic".
     """
 
     currency: str
     ranking: tuple[Contender, ...]
     unmet: dict[str, str]
     warnings: tuple[str, ...]
+    rank_by: RankBy = "ideal"
 
     def to_dict(self) -> dict[str, Any]:
         """The result under the keys that `--json` prints.
@@ -104,6 +122,7 @@ class Comparison:
         """
         return {
             "currency": self.currency,
+            "rank_by": self.rank_by,
             "ranking": [each.to_dict() for each in self.ranking],
             "unmet": self.unmet,
             "warnings": list(self.warnings),
@@ -122,19 +141,22 @@ class Comparison:
         unmet = ({"technology": name, "unmet": reason} for name, reason in self.unmet.items())
         return frame_of(
             [*(each.to_dict() for each in self.ranking), *unmet],
-            (*FIGURE_KEYS, *own, "unmet"),
+            (*FIGURE_KEYS, *added_keys(self.rank_by), *own, "unmet"),
             text=(*TEXT_KEYS, "unmet"),
             index="technology",
         )
 
 
-def compare(case: Case, *, all_cores: bool = False) -> Comparison:
+def compare(case: Case, *, rank_by: RankBy = "ideal", all_cores: bool = False) -> Comparison:
     """Size every technology of the case, and rank them by yearly cost.
 
     Parameters
     ----------
     case : Case
         All its technologies are sized, even if its rules name one.
+    rank_by : {"ideal", "realistic"}, default "ideal"
+        "realistic" adds `realistic_saving`, `realistic_npv` and `realistic_annual_cost` to the
+        figures of each technology's ideal size, and ranks by the last of them.
     all_cores : bool, default False
         Whether a long run may start a process for each further core.
 
@@ -149,33 +171,34 @@ def compare(case: Case, *, all_cores: bool = False) -> Comparison:
     SolveError
         If an optimum is not proven.
     """
+    rank_by = CompareInputs.parse({"rank_by": rank_by}).rank_by
     names = [technology.name for technology in case.technologies]
     if not names:
         raise InputError(
             Problem("technologies", "There is no technology.", "Add a row.", ("technologies",))
         )
     cases = [with_technology(case, name) for name in names]
-    figures_of = _Breakdown(case.finance.discount_rate)
-    found = size_each(cases, figures_of, "Comparing technologies", all_cores=all_cores)
+    figures_of = _Breakdown(rank_by)
+    found = size_each_with_case(cases, figures_of, "Comparing technologies", all_cores=all_cores)
     contenders = [each for each in found if isinstance(each, Contender)]
-    ranking = sorted(contenders, key=lambda each: each.point.annual_cost)
+    ranking = sorted(contenders, key=lambda each: ranked_annual_cost(each.point))
     unmet = {
         n: each.reason for n, each in zip(names, found, strict=True) if isinstance(each, Unmet)
     }
     warnings = warnings_of(each.point for each in ranking)
     warnings += [f"{name}: {reason}" for name, reason in unmet.items()]
-    return Comparison(case.currency, tuple(ranking), unmet, tuple(warnings))
+    return Comparison(case.currency, tuple(ranking), unmet, tuple(warnings), rank_by)
 
 
 @dataclass(frozen=True)
 class _Breakdown:
     """Turns a sizing into a `Contender`. Unlike a closure, it can be sent to other processes."""
 
-    discount_rate: float
+    rank_by: RankBy
 
-    def __call__(self, sizing: Sizing) -> Contender:
+    def __call__(self, case: Case, sizing: Sizing) -> Contender:
         horizon_years, usage = sizing.project.horizon_years, sizing.usage
-        recovery = capital_recovery_factor(self.discount_rate, horizon_years)
+        recovery = capital_recovery_factor(case.finance.discount_rate, horizon_years)
         costs = {
             "energy_bill": sizing.after.energy_with_tax,
             "demand_bill": sizing.after.all_but_energy,
@@ -186,7 +209,7 @@ class _Breakdown:
         shaved_kw = usage.peak_before_kw - usage.peak_after_kw
         shaves = sizing.has_battery and shaved_kw > 1e-6 * usage.peak_before_kw
         return Contender(
-            point=figures_of(sizing),
+            point=figures_for(self.rank_by, case, sizing),
             horizon_years=horizon_years,
             shaved_kw=shaved_kw,
             losses_kwh=usage.losses_kwh,

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
-from math import prod
+from math import isfinite, prod
 from typing import TYPE_CHECKING, Any
 
 from peakbook.case import Case
@@ -13,6 +13,7 @@ from peakbook.runtime.frames import frame_of
 from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
 from peakbook.studies.sweep.axes import MOST_CELLS, Axis, Values, axis_of
 from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, QuietSizer, Unmet, points_with
+from peakbook.studies.sweep.ranking import RankBy, added_keys, rank_by_parameter, ranked_annual_cost
 from peakbook.studies.sweep.variables import (
     SIZES,
     SYSTEM_COST,
@@ -41,6 +42,7 @@ class LookupInputs(Parameters):
         "", "Input across the columns", help="A second input. Empty makes a table over one."
     )
     column_values: str = parameter("", "Its values across", help=_VALUES_HELP)
+    rank_by: RankBy = rank_by_parameter()
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,8 @@ class Lookup:
         The optimum of the case as it stands. None if that cannot meet its limits.
     warnings : tuple of str
         What the user must know before trusting the result.
+    rank_by : str
+        "ideal", or "realistic" if the cells are `RealisticFigures`.
     """
 
     currency: str
@@ -69,6 +73,7 @@ class Lookup:
     cells: tuple[tuple[SizingFigures | Unmet, ...], ...]
     today: SizingFigures | None
     warnings: tuple[str, ...]
+    rank_by: RankBy = "ideal"
 
     def records(self) -> list[dict[str, Any]]:
         """The cells as a flat list, row by row.
@@ -101,6 +106,7 @@ class Lookup:
             "row_values": list(self.rows.values),
             "column_input": self.columns.variable.name if self.columns else None,
             "column_values": list(self.columns.values) if self.columns else [],
+            "rank_by": self.rank_by,
             "cells": self.records(),
             "warnings": list(self.warnings),
         }
@@ -113,12 +119,12 @@ class Lookup:
         pandas.DataFrame
             A row for each cell, with the keys of `records` as its columns.
         """
-        columns = ("row_value", "column_value", *FIGURES, "unmet")
+        columns = ("row_value", "column_value", *FIGURES, *added_keys(self.rank_by), "unmet")
         return frame_of(self.records(), columns, text=(*TEXT_KEYS, "unmet"))
 
     def _figures(self, cell: SizingFigures | Unmet) -> dict[str, Any]:
         if isinstance(cell, Unmet):
-            return {**dict.fromkeys(FIGURES), "unmet": cell.reason}
+            return {**dict.fromkeys((*FIGURES, *added_keys(self.rank_by))), "unmet": cell.reason}
         cost_today = self.today.annual_cost if self.today else 0
         ratio = cell.annual_cost / cost_today if cost_today > 0 else None
         return {**cell.to_dict(), "annual_cost_ratio": ratio, "unmet": None}
@@ -131,6 +137,7 @@ def lookup(
     column_input: str = "",
     column_values: Values = None,
     *,
+    rank_by: RankBy = "ideal",
     allow_slow: bool = True,
     all_cores: bool = False,
 ) -> Lookup:
@@ -152,6 +159,9 @@ def lookup(
         A second input.
     column_values : iterable of float or str, optional
         The second input's values, given like `row_values`.
+    rank_by : {"ideal", "realistic"}, default "ideal"
+        "realistic" adds `realistic_saving`, `realistic_npv` and `realistic_annual_cost` to the
+        figures of each cell's ideal size.
     allow_slow : bool, default True
         Whether the full model may be solved, which can take minutes.
     all_cores : bool, default False
@@ -171,6 +181,7 @@ def lookup(
     SolveError
         If an optimum is not proven.
     """
+    rank_by = LookupInputs.parse({"rank_by": rank_by}).rank_by
     typed = {"row": (row_input, row_values)}
     if column_input.strip():
         typed["column"] = column_input, column_values
@@ -188,12 +199,14 @@ def lookup(
         warnings.append(only_one_technology(name))
     axes = _axes(case, typed, today)
     changes = list(product(*([(axis.variable, at) for at in axis.values] for axis in axes)))
-    found = points_with(case, changes, "Lookup table", allow_slow=allow_slow, all_cores=all_cores)
+    found = points_with(
+        case, changes, "Lookup table", allow_slow=allow_slow, all_cores=all_cores, rank_by=rank_by
+    )
     width = len(found) // len(axes[0].values)
     cells = tuple(tuple(found[at : at + width]) for at in range(0, len(found), width))
     warnings += _cautions(case, axes, cells)
     columns = axes[1] if len(axes) > 1 else None
-    return Lookup(case.currency, axes[0], columns, cells, today, tuple(warnings))
+    return Lookup(case.currency, axes[0], columns, cells, today, tuple(warnings), rank_by)
 
 
 def _variables(case: Case, typed: dict[str, tuple[str, Values]]) -> list[Variable]:
@@ -240,5 +253,6 @@ def _cautions(
 
 def _is_level(line: tuple[SizingFigures | Unmet, ...]) -> bool:
     """Whether every cell of a row or column has the same yearly cost."""
-    costs = [cell.annual_cost for cell in line if isinstance(cell, SizingFigures)]
-    return len(costs) == len(line) and max(costs) - min(costs) <= 1e-9 * abs(costs[0])
+    costs = [ranked_annual_cost(cell) for cell in line if isinstance(cell, SizingFigures)]
+    is_known = len(costs) == len(line) and all(map(isfinite, costs))
+    return is_known and max(costs) - min(costs) <= 1e-9 * abs(costs[0])

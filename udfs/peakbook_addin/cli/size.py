@@ -21,7 +21,7 @@ from peakbook_sheets import registry
 if TYPE_CHECKING:
     from peakbook.case import Case
     from peakbook.load.series import Load
-    from peakbook.sizing.result import Sizing
+    from peakbook.studies.size_answer import SizeAnswer
 
 
 def size(
@@ -37,28 +37,27 @@ def size(
     as_json: Json = False,
 ) -> None:
     """From a meter file to a sized battery and its business case."""
-    from peakbook.sizing import size as engine
+    from peakbook.studies.size_answer import size_answer
 
     if output:
         check_output(output, may_replace=force)
     with terminal.showing_progress():
         case = flags.case(reading.read(meter), reading.settings, solving.settings)
-        sizing = write_solved(case, output) if output else engine.size(case)
-    report(sizing, as_json, output)
+        answer = write_solved(case, output) if output else size_answer(case, with_rounded=False)
+    report(answer, as_json, output)
 
 
-def write_solved(case: "Case", path: Path) -> "Sizing":
+def write_solved(case: "Case", path: Path) -> "SizeAnswer":
     from peakbook_sheets import template
     from peakbook_sheets.declarations import Example
 
-    sizing, _ = template.write_solved(Example(case), path).result
-    return sizing
+    return template.write_solved(Example(case), path).result
 
 
-def report(sizing: "Sizing", as_json: bool, workbook: Path | None) -> None:
+def report(answer: "SizeAnswer", as_json: bool, workbook: Path | None) -> None:
     from peakbook_sheets.words.sizing import summary
 
-    terminal.report(sizing.to_dict(), summary(sizing), as_json, workbook)
+    terminal.report(answer.to_dict(), summary(answer), as_json, workbook)
 
 
 def demo(solving: SolveFlags, as_json: Json = False) -> None:
@@ -66,9 +65,9 @@ def demo(solving: SolveFlags, as_json: Json = False) -> None:
     workbook = free_name(Path("peakbook-demo.xlsx"))
     with terminal.showing_progress():
         case = registry.example("factory").case.with_settings(solving.settings)
-        sizing = write_solved(case, workbook)
+        answer = write_solved(case, workbook)
         meter = _write_meter_file(case.load, Path("peakbook-demo-load.csv"))
-    report(sizing, as_json, workbook)
+    report(answer, as_json, workbook)
     if not as_json:
         print(f"Its synthetic load is in {meter}. Next, try: peakbook size {meter}")
 

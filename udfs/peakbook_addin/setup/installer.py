@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
+from typing import get_args
 
 from peakbook.errors import InputError, Problem, Problems
 from peakbook.runtime import progress
@@ -44,10 +45,15 @@ def export(folder: Path) -> list[Path]:
 
 
 def compile_kernel() -> None:
-    """Compile the solver now, so that the first button or cell does not keep Excel waiting."""
+    """Compile the solver and the controllers now, so that no first press keeps Excel waiting."""
     from peakbook.optimise.benders.kernel import warm_up
+    from peakbook.realism.expectation import realistic
+    from peakbook.storage.rules import ControllerKind
+    from peakbook_addin.setup import known_case
 
     warm_up()
+    for kind in get_args(ControllerKind):
+        realistic(known_case.case().with_settings({"controller_kind": kind}))
 
 
 def uninstall(machine: Machine) -> list[Path]:

@@ -3,7 +3,8 @@
 from peakbook.sizing.result import SizingFigures
 from peakbook.studies.lookup import CANNOT_BE_MET, Lookup
 from peakbook.studies.sweep.batch import Unmet
-from peakbook_sheets.words.sizing import size_in_words
+from peakbook.studies.sweep.ranking import ranked_npv
+from peakbook_sheets.words.sizing import npv_in_words
 
 _MOST_LINES_PRINTED = 25
 
@@ -12,14 +13,18 @@ def headline(result: Lookup) -> str:
     flat = [cell for row in result.cells for cell in row]
     over = " and ".join(axis.variable.label for axis in (result.rows, result.columns) if axis)
     paying = sum(isinstance(cell, SizingFigures) and cell.npv > 0 for cell in flat)
-    return f"A table over {over}: a battery pays in {paying:,} of {len(flat):,} cells."
+    ideal = f"A table over {over}: a battery pays in {paying:,} of {len(flat):,} cells"
+    if result.rank_by == "ideal":
+        return f"{ideal}."
+    expected = sum(_npv_of(cell) > 0 for cell in flat)
+    return f"{ideal} with perfect foresight. Realistically, those same sizes pay in {expected:,}."
 
 
 def summary(result: Lookup) -> tuple[str, list[tuple[str, str]]]:
-    """The headline, and for each row the cell with the highest NPV."""
+    """The headline, and for each row the cell with the highest NPV, ideal or realistic."""
     lines = []
     for value, row in zip(result.rows.values, result.cells, strict=True):
-        at = max(range(len(row)), key=lambda at: getattr(row[at], "npv", -float("inf")))
+        at = max(range(len(row)), key=lambda at: _npv_of(row[at]))
         text = _in_words(row[at], result.currency)
         if result.columns and isinstance(row[at], SizingFigures):
             text = f"best at {result.columns.variable.show(result.columns.values[at])}: {text}"
@@ -27,9 +32,13 @@ def summary(result: Lookup) -> tuple[str, list[tuple[str, str]]]:
     return headline(result), lines if len(lines) <= _MOST_LINES_PRINTED else []
 
 
+def _npv_of(cell: SizingFigures | Unmet) -> float:
+    return -float("inf") if isinstance(cell, Unmet) else ranked_npv(cell)
+
+
 def _in_words(cell: SizingFigures | Unmet, currency: str) -> str:
     if isinstance(cell, Unmet):
         return CANNOT_BE_MET
     if not cell.has_battery:
         return "no battery"
-    return f"{size_in_words(cell)}, net present value {cell.npv:,.0f} {currency}"
+    return npv_in_words(cell, currency)

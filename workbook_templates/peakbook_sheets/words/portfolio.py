@@ -2,7 +2,8 @@
 
 from peakbook.studies.portfolio.site import SiteResult
 from peakbook.studies.portfolio.study import Portfolio
-from peakbook_sheets.words.sizing import size_in_words
+from peakbook.studies.sweep.ranking import ranked_npv
+from peakbook_sheets.words.sizing import QUOTE_FINDS_THE_SIZE, npv_in_words
 
 _MOST_SITES_IN_A_TERMINAL = 20
 
@@ -11,12 +12,17 @@ def headline(portfolio: Portfolio) -> str:
     sized = [(site.today, site.second) for site in portfolio.sites if site.today and site.second]
     if not sized:
         return "No file could be sized."
-    today, second = (sum(point.npv > 0 for point in points) for points in zip(*sized, strict=True))
-    npv = sum(max(point.npv, 0) for point, _ in sized)
-    return (
-        f"A battery pays at {today:,} of {len(sized):,} sites today, worth {npv:,.0f} "
+    today, second = (
+        sum(ranked_npv(point) > 0 for point in points) for points in zip(*sized, strict=True)
+    )
+    npv = sum(max(ranked_npv(point), 0) for point, _ in sized)
+    pays = (
+        f"pays at {today:,} of {len(sized):,} sites today, worth {npv:,.0f} "
         f"{portfolio.currency} in all, and at {second:,} in the second scenario."
     )
+    if portfolio.rank_by == "ideal":
+        return f"A battery {pays}"
+    return f"Realistically, a battery of the site's ideal size {pays} {QUOTE_FINDS_THE_SIZE}"
 
 
 def summary(portfolio: Portfolio) -> tuple[str, list[tuple[str, str]]]:
@@ -31,4 +37,4 @@ def summary(portfolio: Portfolio) -> tuple[str, list[tuple[str, str]]]:
 def _in_words(site: SiteResult, currency: str) -> str:
     if not site.today or not site.today.has_battery:
         return site.reason or "no battery pays"
-    return f"{size_in_words(site.today)}, net present value {site.today.npv:,.0f} {currency}"
+    return npv_in_words(site.today, currency)

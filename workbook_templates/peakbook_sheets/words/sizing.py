@@ -1,7 +1,12 @@
 """A sizing in words, for the Summary sheet and the terminal alike."""
 
 from peakbook.case import Case
+from peakbook.realism.result import Realistic
 from peakbook.sizing.result import Sizing, SizingFigures
+from peakbook.studies.size_answer import SizeAnswer
+from peakbook.studies.sweep.ranking import RealisticFigures
+
+QUOTE_FINDS_THE_SIZE = "Quote finds the size that pays best in practice."
 
 
 def size_in_words(sizing: Sizing | SizingFigures) -> str:
@@ -18,9 +23,9 @@ def subject_line(case: Case) -> str:
     return "  ·  ".join(part for part in parts if part)
 
 
-def headline(sizing: Sizing) -> str:
-    """The recommendation: what to buy, and any change of billing scheme."""
-    money = sizing.currency
+def headline(answer: SizeAnswer) -> str:
+    """The ideal battery, the most that it could save, and what it is expected to save."""
+    sizing, money = answer.sizing, answer.sizing.currency
     scheme = ""
     if sizing.after.scheme != sizing.before.scheme:
         scheme = f' Change to the billing scheme "{sizing.after.scheme}"'
@@ -28,26 +33,53 @@ def headline(sizing: Sizing) -> str:
         scheme += alone if round(sizing.scheme_saving) else "."
     if not sizing.has_battery:
         return f"No battery pays for itself at these prices and within these limits.{scheme}"
-    battery = f"{size_in_words(sizing)} ({sizing.technology.name})"
-    gain = sizing.battery_saving + sum(sizing.service_income.values())
-    earns = f"{'saves' if not any(sizing.service_income.values()) else 'brings in'} {gain:,.0f}"
-    terms = f"it costs {sizing.investment:,.0f} {money}, {earns} {money} a year"
-    if sizing.npv < 0:
-        loss = f"has a net present value of {sizing.npv:,.0f} {money}"
-        return f"A battery of {battery} does not pay: {terms} and {loss}.{scheme}"
-    if sizing.payback_years is None:
-        return f"Buy a battery of {battery}: {terms}.{scheme}"
-    payback = f"pays back in {sizing.payback_years:.1f} years"
-    return f"Buy a battery of {battery}: {terms} and {payback}.{scheme}"
+    earns, earn = ("earns", "earn") if any(sizing.service_income.values()) else ("saves", "save")
+    ideal = (
+        f"A battery of {size_in_words(sizing)} ({sizing.technology.name}) costs "
+        f"{sizing.investment:,.0f} {money}. With perfect foresight it {earns} "
+        f"{round(ideal_saving(sizing)):,} {money} a year, the most it could {earn}"
+        f"{', and even then does not pay' if sizing.npv < 0 else ''}."
+    )
+    if (realistic := answer.realistic) is None:
+        return f"{ideal} Expect less: its realistic saving could not be worked out.{scheme}"
+    verdict = "and does not pay: its" if realistic.npv < 0 else "and its"
+    return (
+        f"{ideal} Realistically, with {controller_in_words(realistic)}, it {earns} "
+        f"{round(realistic.saving):,} {money} a year {verdict} net present value is "
+        f"{round(realistic.npv):,} {money}. {QUOTE_FINDS_THE_SIZE}{scheme}"
+    )
 
 
-def summary(sizing: Sizing) -> tuple[str, list[tuple[str, str]]]:
+def ideal_saving(sizing: Sizing) -> float:
+    """The first year's saving with any service income, as the realistic saving counts it."""
+    return sizing.battery_saving + sum(sizing.service_income.values())
+
+
+def controller_in_words(realistic: Realistic) -> str:
+    return f"a {realistic.controller_kind.replace(' ', '-')} controller"
+
+
+def npv_in_words(point: SizingFigures, currency: str) -> str:
+    """A battery of a study that sizes many: its size and NPV, and any realistic figures."""
+    size, ideal = size_in_words(point), f"{point.npv:,.0f} {currency}"
+    if not isinstance(point, RealisticFigures):
+        return f"{size}, net present value {ideal}"
+    if point.realistic_npv is None:
+        return f"{size}, no realistic figure (ideal net present value {ideal})"
+    return (
+        f"{size}, realistic saving {point.realistic_saving:,.0f} {currency} a year and net present "
+        f"value {point.realistic_npv:,.0f} {currency} (ideal {ideal})"
+    )
+
+
+def summary(answer: SizeAnswer) -> tuple[str, list[tuple[str, str]]]:
     """The headline and the key figures."""
-    return headline(sizing), key_figures(sizing)
+    return headline(answer), key_figures(answer)
 
 
-def key_figures(sizing: Sizing) -> list[tuple[str, str]]:
+def key_figures(answer: SizeAnswer) -> list[tuple[str, str]]:
     """Lines of label and text, for the terminal."""
+    sizing, realistic = answer.sizing, answer.realistic
 
     def money(amount: float, per: str = "") -> str:
         return f"{round(amount):,} {sizing.currency}{per}"
@@ -63,9 +95,18 @@ def key_figures(sizing: Sizing) -> list[tuple[str, str]]:
             *((f"Income: {name}", money(v, a_year)) for name, v in sizing.service_income.items()),
             ("Peak", f"{_amount(usage.peak_before_kw)} kW, then {_amount(usage.peak_after_kw)} kW"),
             ("Investment", money(sizing.investment)),
-            ("Net present value", money(sizing.npv)),
-            ("Internal rate of return", "undefined" if irr is None else f"{irr:.1%}"),
-            ("Payback", "undefined" if payback is None else f"{payback:.1f} years"),
+            ("Ideal net present value", money(sizing.npv)),
+            ("Ideal internal rate of return", "undefined" if irr is None else f"{irr:.1%}"),
+            ("Ideal payback", "undefined" if payback is None else f"{payback:.1f} years"),
+        ]
+    if sizing.has_battery and realistic:
+        lines += [
+            (
+                "Realistic saving",
+                money(realistic.saving, " a year, the mean of good and bad years"),
+            ),
+            ("Realistic net present value", money(realistic.npv)),
+            ("Cautious saving", money(realistic.p90_saving, " a year; one year in ten is worse")),
         ]
     return [*lines, ("Solved by", how_solved(sizing))]
 

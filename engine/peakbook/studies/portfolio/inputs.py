@@ -2,10 +2,11 @@
 
 from peakbook.meter.options import MeterOptions
 from peakbook.parameters import Parameters, parameter
+from peakbook.studies.sweep.ranking import RankBy, rank_by_parameter
 
 
 class PortfolioInputs(Parameters):
-    """The folder of a portfolio's meter files, and its second price scenario.
+    """The folder of a portfolio's meter files, its second price scenario, and what ranks it.
 
     docs/inputs.md lists the inputs under "Study: Portfolio". The second scenario's defaults are
     those of Martins et al., Figure 3.
@@ -40,4 +41,5 @@ class PortfolioInputs(Parameters):
         help="Multiplies every energy price.",
         at_least=0,
     )
+    rank_by: RankBy = rank_by_parameter()
     meter: MeterOptions = MeterOptions()

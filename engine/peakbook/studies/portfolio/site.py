@@ -12,8 +12,9 @@ from peakbook.load.series import Load
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.reader import read_meter
 from peakbook.runtime.frames import Frame
-from peakbook.sizing.result import SizingFigures, figures_of
+from peakbook.sizing.result import SizingFigures
 from peakbook.studies.sweep.batch import QuietSizer
+from peakbook.studies.sweep.ranking import RankBy, RealisticFigures, figures_for
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,8 @@ class SiteResult:
     bill_before : float or None
         Today's bill. [currency/year]
     today, second : SizingFigures or None
-        The best battery at today's prices, and under the second scenario.
+        The best battery at today's prices, and under the second scenario. In a realistic ranking
+        they are `RealisticFigures`.
     reason : str
         Why the site could not be sized. Empty if it could.
     """
@@ -72,11 +74,14 @@ class SiteResult:
         SiteResult
         """
         points: dict[str, Any] = {
-            name: SizingFigures(**point | {"warnings": tuple(point["warnings"])})
-            for name in ("today", "second")
-            if (point := figures[name])
+            name: _point_from(point) for name in ("today", "second") if (point := figures[name])
         }
         return cls(**figures | points)
+
+
+def _point_from(figures: dict[str, Any]) -> SizingFigures:
+    kind = RealisticFigures if "realistic_npv" in figures else SizingFigures
+    return kind(**figures | {"warnings": tuple(figures["warnings"])})
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,7 @@ class SiteJob:
     today: Case
     second: Case
     meter: MeterOptions
+    rank_by: RankBy
 
     def __call__(self, path: Path) -> SiteResult:
         site = self._size(path.name, lambda: read_meter(path, self.meter))
@@ -104,8 +110,8 @@ class SiteJob:
         """Whatever is wrong with one site must not stop the others, so nothing is raised."""
         try:
             load, sizer = read(), QuietSizer()
-            today = sizer.size(self.today.changed(load=load))
-            second = sizer.size(self.second.changed(load=load))
+            cases = self.today.changed(load=load), self.second.changed(load=load)
+            sizings = [sizer.size(case) for case in cases]
         except InputError as error:
             return SiteResult(name, reason=" ".join(map(str, error.problems)))
         except PeakbookError as error:
@@ -114,9 +120,11 @@ class SiteJob:
             return SiteResult(
                 name, reason=f"Peakbook met a fault that it did not expect: {error!r}"
             )
-        before = today.before
-        figures = before.import_kwh, before.peak_kw, before.total
-        return SiteResult(name, *figures, figures_of(today), figures_of(second))
+        today, second = (
+            figures_for(self.rank_by, *each) for each in zip(cases, sizings, strict=True)
+        )
+        before = sizings[0].before
+        return SiteResult(name, before.import_kwh, before.peak_kw, before.total, today, second)
 
     def from_content(self, name: str, content: bytes) -> SiteResult:
         """Size a site from its file's bytes, on a machine that cannot see the folder."""

@@ -19,6 +19,7 @@ from peakbook.studies.portfolio.inputs import PortfolioInputs
 from peakbook.studies.portfolio.journal import Journal
 from peakbook.studies.portfolio.site import SiteJob, SiteResult
 from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS
+from peakbook.studies.sweep.ranking import RankBy, added_keys, ranked_npv
 from peakbook.studies.sweep.variables import SYSTEM_COST, variable_named, with_values
 
 if TYPE_CHECKING:
@@ -57,11 +58,13 @@ class Portfolio:
     sites : tuple of SiteResult
         The highest NPV comes first, and the sites that could not be sized come last.
     paybacks : tuple of PaybackBand
-        The spread of paybacks, from the shortest.
+        The spread of paybacks with perfect foresight, from the shortest.
     resumed : int
         How many sites an interrupted run had already sized.
     warnings : tuple of str
         What the user must know before trusting the result.
+    rank_by : str
+        Which NPV the ranking follows: "ideal" or "realistic". The sizes are the ideal ones.
     """
 
     currency: str
@@ -69,6 +72,7 @@ class Portfolio:
     paybacks: tuple[PaybackBand, ...]
     resumed: int
     warnings: tuple[str, ...]
+    rank_by: RankBy = "ideal"
 
     def to_dict(self) -> dict[str, Any]:
         """The result under the keys that `--json` prints.
@@ -80,6 +84,7 @@ class Portfolio:
         """
         return {
             "currency": self.currency,
+            "rank_by": self.rank_by,
             "sites": [site.to_dict() for site in self.sites],
             "paybacks": [vars(band) for band in self.paybacks],
             "resumed": self.resumed,
@@ -103,7 +108,7 @@ class Portfolio:
         own = ("file", "import_kwh", "peak_kw", "bill_before")
         return frame_of(
             (flattened(site.to_dict()) for site in self.sites),
-            (*own, *in_both_scenarios(FIGURE_KEYS), "reason"),
+            (*own, *in_both_scenarios(FIGURE_KEYS + added_keys(self.rank_by)), "reason"),
             text=("file", "reason", *in_both_scenarios(TEXT_KEYS)),
             index="file",
         )
@@ -125,7 +130,8 @@ def size_portfolio(
     case : Case
         The tariff, technologies and assumptions of all sites. Its own load is not used.
     inputs : PortfolioInputs, optional
-        The folder with a meter file for each site, how to read them, and the second scenario.
+        The folder with a meter file for each site, how to read them, the second scenario, and
+        `rank_by`, which adds the realistic figures of each site's ideal size and ranks by them.
     scheduler : str, optional
         The address of a Dask cluster that is to size the folder's files.
     loads : dict of str to Load, pandas.Series or pandas.DataFrame, optional
@@ -156,12 +162,14 @@ def size_portfolio(
         warnings.insert(
             0, f"{failed:,} of {len(sites):,} {what} could not be sized: see their rows."
         )
-    return Portfolio(case.currency, tuple(sites), _payback_bands(sized), resumed, tuple(warnings))
+    return Portfolio(
+        case.currency, tuple(sites), _payback_bands(sized), resumed, tuple(warnings), inputs.rank_by
+    )
 
 
 def _job_for(case: Case, inputs: PortfolioInputs) -> SiteJob:
     today = case.changed(load=Load.empty())
-    return SiteJob(today, _second_scenario(today, inputs), inputs.meter)
+    return SiteJob(today, _second_scenario(today, inputs), inputs.meter, inputs.rank_by)
 
 
 def _size_files(
@@ -225,7 +233,9 @@ def _second_scenario(case: Case, inputs: PortfolioInputs) -> Case:
 
 
 def _rank(site: SiteResult) -> tuple[bool, float, float, str]:
-    today, second = (round(point.npv, 2) if point else 0 for point in (site.today, site.second))
+    today, second = (
+        round(ranked_npv(point), 2) if point else 0 for point in (site.today, site.second)
+    )
     return bool(site.reason), -today, -second, site.file
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
-from functools import cache
+from functools import cache, partial
 from typing import Generic, TypeVar
 
 from peakbook.case import Case
 from peakbook.errors import ImpossibleError, InputError, PeakbookError
 from peakbook.runtime import progress
 from peakbook.runtime.parallel import run_each
-from peakbook.sizing.result import Sizing, SizingFigures, figures_of
+from peakbook.sizing.result import Sizing, SizingFigures
+from peakbook.studies.sweep.ranking import RankBy, figures_for
 from peakbook.studies.sweep.variables import Variable, with_values
 
 Figures = TypeVar("Figures")
@@ -62,7 +63,27 @@ def size_each(
     all_cores: bool = False,
     unmet_on: Errors = (ImpossibleError,),
 ) -> list[Figures | Unmet]:
-    """Size each case, and return what `figures_of` makes of it, in order.
+    """As `size_each_with_case`, for figures that come from the sizing alone."""
+    return size_each_with_case(
+        cases,
+        partial(_of_sizing_alone, figures_of),
+        activity,
+        allow_slow=allow_slow,
+        all_cores=all_cores,
+        unmet_on=unmet_on,
+    )
+
+
+def size_each_with_case(
+    cases: Sequence[Case],
+    figures_of: Callable[[Case, Sizing], Figures],
+    activity: str,
+    *,
+    allow_slow: bool = True,
+    all_cores: bool = False,
+    unmet_on: Errors = (ImpossibleError,),
+) -> list[Figures | Unmet]:
+    """Size each case, and return what `figures_of` makes of the case and its sizing, in order.
 
     One sizer serves all cases, so a case that is like the one before reuses the solver's cuts. With
     `all_cores` a long batch starts processes, so `figures_of` must pickle. A case that raises one
@@ -80,6 +101,7 @@ def points_with(
     allow_slow: bool = True,
     all_cores: bool = False,
     unmet_on: Errors = (InputError,),
+    rank_by: RankBy = "ideal",
 ) -> list[SizingFigures | Unmet]:
     """The optimum of the case with each set of values. One that makes no valid case is Unmet."""
     cases: list[Case | Unmet] = []
@@ -90,9 +112,9 @@ def points_with(
             cases.append(Unmet.of(error))
     valid = [each for each in cases if isinstance(each, Case)]
     points = iter(
-        size_each(
+        size_each_with_case(
             valid,
-            figures_of,
+            partial(figures_for, rank_by),
             activity,
             allow_slow=allow_slow,
             all_cores=all_cores,
@@ -102,18 +124,21 @@ def points_with(
     return [each if isinstance(each, Unmet) else next(points) for each in cases]
 
 
+def _of_sizing_alone(figures_of: Callable[[Sizing], Figures], _: Case, sizing: Sizing) -> Figures:
+    return figures_of(sizing)
+
+
 @dataclass(frozen=True)
 class _Task(Generic[Figures]):
-    figures_of: Callable[[Sizing], Figures]
+    figures_of: Callable[[Case, Sizing], Figures]
     allow_slow: bool
     unmet_on: Errors
     sizer: QuietSizer | None
 
     def __call__(self, case: Case) -> Figures | Unmet:
         try:
-            return self.figures_of(
-                (self.sizer or _sizer_of_this_process(self.allow_slow)).size(case)
-            )
+            sizer = self.sizer or _sizer_of_this_process(self.allow_slow)
+            return self.figures_of(case, sizer.size(case))
         except self.unmet_on as error:
             return Unmet.of(error)
 

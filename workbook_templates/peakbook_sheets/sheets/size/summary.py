@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from peakbook.case import Case
-from peakbook.sizing.result import Sizing
+from peakbook.studies.size_answer import SizeAnswer
 from peakbook_sheets.book.port import NOT_CALCULATED, Book
 from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.declarations import SummaryLine
@@ -15,11 +15,12 @@ from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.kit.tiles import Tile, Tiles
 from peakbook_sheets.registry import STUDIES
+from peakbook_sheets.sheets.size import outlooks
 from peakbook_sheets.sheets.size.bills import MONTHLY
 from peakbook_sheets.sheets.size.cash_flow.sheet import CUMULATIVE_CASH
 from peakbook_sheets.sheets.size.chart_data import DURATION, ENGINE, MONDAY, WEEK
 from peakbook_sheets.sheets.status import checks, run_record
-from peakbook_sheets.words.sizing import headline, how_solved, subject_line
+from peakbook_sheets.words.sizing import headline, how_solved, ideal_saving, subject_line
 
 _WIDTHS = (32, 16, 16, 16, 16, 16, 16)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
@@ -31,13 +32,13 @@ _WARNINGS = Lines("summary_warnings", 12, "warning", sum(_WIDTHS))
 _METHOD = Lines("summary_method", 2, "note", sum(_WIDTHS))
 
 _TILES = Tiles(
-    Tile("Net present value", "=live_npv", style.MONEY, _MONEY),
+    Tile("Net present value", "=live_npv", style.MONEY, f"{_MONEY}, ideal"),
     Tile("Capacity", "=size_energy_kwh", _SIZE, "kWh"),
     Tile("Power", "=size_power_kw", _SIZE, "kW"),
     Tile("Investment", "=live_investment", style.MONEY, _MONEY),
     Tile("Yearly benefit", "=summary_benefit", style.MONEY, f"{_MONEY}, ideal"),
-    Tile("IRR", "=live_irr", style.PERCENT, "a year"),
-    Tile("Payback", "=live_payback_years", "0.0", "years"),
+    Tile("IRR", "=live_irr", style.PERCENT, "a year, ideal"),
+    Tile("Payback", "=live_payback_years", "0.0", "years, ideal"),
 )
 
 
@@ -119,6 +120,20 @@ _SERVICES = Table(
     rows=1,
 )
 
+# An older workbook's Summary repeats these cells of the Controller study, by study.
+_LINES_OF_OLDER_BOOKS = {
+    "replay": (
+        SummaryLine(
+            "Saved with a real controller",
+            "replay_median_saving",
+            note="In a median year, with any service income, at the margins on Controller.",
+            note_until_run="The saving above assumes perfect foresight. Press Controller.",
+        ),
+        SummaryLine("Saved nine years in ten", "replay_p90_saving"),
+        SummaryLine("Expected NPV with a real controller", "replay_expected_npv"),
+    )
+}
+
 _WEEK_CHART = Chart(
     "scatter",
     ENGINE["week_title"],
@@ -168,6 +183,8 @@ def layout(page: Page) -> None:
     page.gap()
     page.add(_TILES)
     page.gap()
+    outlooks.lay_out(page)
+    page.gap()
     checks.colour_flag(page, page.row, 0)
     page.text(f"={checks.FLAG}", bold=True)
     page.add(_WARNINGS, Charts(_WEEK_CHART, height=330), Charts(*_SMALL_CHARTS, height=280))
@@ -196,18 +213,19 @@ SHEET = Sheet(
 )
 
 
-def write(book: Book, case: Case, sizing: Sizing, rounded: Sizing | None) -> None:
-    """Fill the sheet. `rounded` is the size in whole steps, or None if none meets the limits."""
+def write(book: Book, case: Case, answer: SizeAnswer) -> None:
+    sizing, rounded = answer.sizing, answer.rounded
     starts = sizing.dispatch.starts.astype("datetime64[D]")
     _SUBJECT.write(book, f"{subject_line(case)}, {starts[0]} to {starts[-1]}")
     advice = "" if sizing.has_battery else " Break-even finds the price at which one would."
-    _HEADLINE.write(book, headline(sizing) + advice)
-    _WARNINGS.write(book, sizing.warnings)
+    _HEADLINE.write(book, headline(answer) + advice)
+    outlooks.write(book, answer)
+    _WARNINGS.write(book, answer.warnings)
     _BUSINESS.write(
         book,
         battery_saving=sizing.battery_saving,
         service_income=sum(sizing.service_income.values()),
-        benefit=sizing.battery_saving + sum(sizing.service_income.values()),
+        benefit=ideal_saving(sizing),
         om=sizing.project.om_per_year,
         deferral=sizing.project.deferral_value,
     )
@@ -226,7 +244,7 @@ def refresh(book: Book) -> None:
     """Store the results of the lines that repeat other studies, and hide the unused ones."""
     for entry in STUDIES:
         _, is_current = run_record.state(book, entry.prefix)
-        for line in entry.study.summary_lines:
+        for line in (*entry.study.summary_lines, *_LINES_OF_OLDER_BOOKS.get(entry.name, ())):
             name, source = f"summary_of_{line.name}", book.read(line.name)
             if book.read(name) is None or source is None:
                 continue

@@ -1,11 +1,16 @@
 """Every technology at its own optimum, ranked."""
 
+from math import isfinite
+
 from peakbook.case import Case
-from peakbook.studies.compare import Comparison, compare
+from peakbook.studies.compare import CompareInputs, Comparison, Contender, compare
+from peakbook.studies.sweep.ranking import ranked_npv
 from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.wording import heading_of
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
+from peakbook_sheets.kit.inputs import Inputs
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
@@ -28,6 +33,14 @@ _RANKING = Table(
     Column("irr", "IRR", style.PERCENT),
     Column("payback_years", "Payback", "0.0", "years"),
     Column("cost_per_kw_shaved", "Cost per kW shaved", style.MONEY, "{currency}/kW/year"),
+)
+_REALISTIC = Table(
+    "compare_realistic",
+    Column("technology", "Technology"),
+    Column("verdict", "Rank"),
+    Column("realistic_saving", "Realistic saving", style.MONEY, _A_YEAR),
+    Column("realistic_npv", "Realistic NPV", style.MONEY, _MONEY),
+    Column("realistic_annual_cost", "Realistic yearly cost", style.MONEY, _A_YEAR),
 )
 _PARTS = {
     "energy_bill": "Energy bill",
@@ -63,7 +76,7 @@ _PEAKS = Table(
 _CHARTS = Charts(
     Chart(
         "column",
-        "Yearly gain after all costs, {currency}",
+        "Ideal yearly gain after all costs, {currency}",
         _RANKING["technology"],
         [ChartSeries(_RANKING["annual_gain"], colour=style.TEAL)],
     ),
@@ -80,13 +93,20 @@ _CHARTS = Charts(
 
 
 def layout(page: Page) -> None:
-    page.add(_HEADLINE, _WARNINGS, _CHARTS)
+    page.add(_HEADLINE, _WARNINGS, Inputs(CompareInputs), _CHARTS)
     page.heading(
         "Ranking",
         "By yearly cost, since net present values over unlike lives do not compare. "
-        "The yearly gain is the net present value as a level yearly sum.",
+        "The yearly gain is the net present value as a level yearly sum. These figures assume "
+        "perfect foresight, but a realistic ranking follows the yearly cost of the next table.",
     )
     page.add(_RANKING)
+    page.heading(
+        "Without foresight",
+        "What the same ideal sizes are expected to earn, under the controller chosen on "
+        "Assumptions. A smaller battery often pays better: Quote finds it.",
+    )
+    page.add(_REALISTIC)
     page.heading(
         "Cost breakdown",
         "The first year's bill, and the investment spread over the years at the discount rate. "
@@ -97,17 +117,30 @@ def layout(page: Page) -> None:
     page.add(_PEAKS)
 
 
-def write(book: Book, case: Case, _: None, result: Comparison) -> None:
+def write(book: Book, case: Case, _: CompareInputs, result: Comparison) -> None:
     _HEADLINE.write(book, headline(result))
     _WARNINGS.write(book, result.warnings)
     rows = [
-        each.to_dict() | {"verdict": f"{rank}" if each.point.has_battery else "does not pay"}
+        each.to_dict() | {"verdict": _verdict(rank, each, result)}
         for rank, each in enumerate(result.ranking, 1)
     ]
     unmet = [{"technology": name, "verdict": "cannot be met"} for name in result.unmet]
     _RANKING.write_rows(book, rows + unmet)
     _COSTS.write_rows(book, rows)
     _PEAKS.write_rows(book, rows)
+    # An older workbook has neither this table nor the input that asks for it.
+    if heading_of(book, _REALISTIC.name, "technology"):
+        is_asked = result.rank_by == "realistic"
+        _REALISTIC.write_rows(book, rows if is_asked else [{"technology": "Not asked for"}])
+
+
+def _verdict(rank: int, contender: Contender, result: Comparison) -> str:
+    if not contender.point.has_battery:
+        return "does not pay"
+    npv = ranked_npv(contender.point)
+    if result.rank_by == "ideal" or npv >= 0:
+        return f"{rank}"
+    return f"{rank}, loses" if isfinite(npv) else "not known"
 
 
 STUDY = Study(
@@ -121,8 +154,9 @@ STUDY = Study(
             key="compare",
         ),
     ),
-    run=lambda case, _: compare(case, all_cores=True),
+    run=lambda case, inputs: compare(case, **dict(inputs), all_cores=True),
     write=write,
     to_dict=Comparison.to_dict,
     summary=summary,
+    inputs=CompareInputs,
 )

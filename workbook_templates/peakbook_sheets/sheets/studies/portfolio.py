@@ -19,10 +19,12 @@ from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.inputs import load as load_sheet
 from peakbook_sheets.words.portfolio import headline, summary
 
-_WIDTHS = (38, *[13] * 11)
+_WIDTHS = (38, *[13] * 14)
+# In characters. Text of this width also fits an older workbook, which has three columns fewer.
+_TEXT_WIDTH = sum(_WIDTHS[:-3])
 _MONEY = "{currency}"
-_HEADLINE = Lines("portfolio_headline", look="headline", width=sum(_WIDTHS))
-_WARNINGS = Lines("portfolio_warnings", 8, "warning", sum(_WIDTHS))
+_HEADLINE = Lines("portfolio_headline", look="headline", width=_TEXT_WIDTH)
+_WARNINGS = Lines("portfolio_warnings", 8, "warning", _TEXT_WIDTH)
 _PAYBACKS = Table(
     "portfolio_paybacks",
     Column("label", "Payback in years"),
@@ -43,13 +45,16 @@ _SITES = Table(
     Column("payback_years", "Payback", "0.0", "years"),
     Column("second_npv", "Second NPV", style.MONEY, _MONEY),
     Column("second_payback_years", "Second payback", "0.0", "years"),
+    Column("realistic_saving", "Realistic saving", style.MONEY, "{currency}/year"),
+    Column("realistic_npv", "Realistic NPV", style.MONEY, _MONEY),
+    Column("second_realistic_npv", "Second realistic NPV", style.MONEY, _MONEY),
     Column("remark", "Remark", width=60, wraps=False),
 )
 _REMARKS = Table("portfolio_remarks", Column("file", "File"), Column("line", "Remark", wraps=False))
 _CHARTS = Charts(
     Chart(
         "column",
-        "Sites by the payback of their best battery",
+        "Sites by the ideal payback of their best battery",
         _PAYBACKS["label"],
         [
             ChartSeries(_PAYBACKS["today"], colour=style.TEAL),
@@ -70,7 +75,12 @@ def layout(page: Page) -> None:
         "read with the options on Load. Changes to the files themselves are not flagged.",
     )
     page.add(AllInputs(PortfolioInputs), _CHARTS)
-    page.heading("Sites", "The highest net present value first. Savings assume perfect foresight.")
+    page.heading(
+        "Sites",
+        "The highest net present value first: the ideal or the realistic one, as chosen above. "
+        "The realistic columns, if asked for, are what the same ideal size is expected to earn "
+        "under the controller chosen on Assumptions. All others assume perfect foresight.",
+    )
     page.add(_SITES)
     page.heading("Spread of paybacks")
     page.add(_PAYBACKS)
@@ -87,7 +97,7 @@ def write(book: Book, case: Case, _: PortfolioInputs, portfolio: Portfolio) -> N
     lines = [
         {"file": None if index else row["file"], "line": line}
         for row in rows
-        for index, line in enumerate(textwrap.wrap(row["remark"], sum(_WIDTHS[1:])))
+        for index, line in enumerate(textwrap.wrap(row["remark"], _TEXT_WIDTH - _WIDTHS[0]))
     ]
     _REMARKS.write_rows(book, lines)
     _PAYBACKS.write_rows(book, [vars(band) for band in portfolio.paybacks])
@@ -101,6 +111,7 @@ def _row(site: SiteResult, told_above: tuple[str, ...]) -> dict[str, Any]:
         **site.today.to_dict(),
         "second_npv": site.second.npv,
         "second_payback_years": site.second.payback_years,
+        "second_realistic_npv": site.second.to_dict().get("realistic_npv"),
         "remark": " ".join(each for each in site.today.warnings if each not in told_above),
     }
 

@@ -5,6 +5,7 @@ from typing import Any
 from peakbook.parameters import SHARE
 from peakbook.studies.lookup import CANNOT_BE_MET, Lookup
 from peakbook.studies.sweep.axes import Axis
+from peakbook.studies.sweep.ranking import REALISTIC_KEYS
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.canvas import Place
@@ -14,6 +15,7 @@ from peakbook_sheets.kit.tables import Column, Table
 
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _AS_TYPED = "General;-General"
+_NOT_ASKED_FOR = "not asked for"
 FIGURES = (
     Column("energy_kwh", "Capacity", style.ONE_PLACE, "kWh"),
     Column("power_kw", "Power", style.ONE_PLACE, "kW"),
@@ -29,6 +31,8 @@ FIGURES = (
     Column("full_load_hours_after", "Full-load hours", style.WHOLE, "h"),
     Column("full_cycles", "Full cycles", style.ONE_PLACE, "a year"),
     Column("end_of_life_years", "Worn out after", style.ONE_PLACE, "years"),
+    Column("realistic_saving", "Realistic saving", style.MONEY, _A_YEAR),
+    Column("realistic_npv", "Realistic NPV", style.MONEY, _MONEY),
 )
 CELLS = Table(
     "lookup_cells",
@@ -90,6 +94,8 @@ def rows_of(result: Lookup) -> list[dict[str, Any]]:
     for record in result.records():
         missing = CANNOT_BE_MET if record["unmet"] else UNDEFINED
         figures = {c.key: missing if record.get(c.key) is None else record[c.key] for c in FIGURES}
+        if result.rank_by == "ideal":
+            figures |= dict.fromkeys(REALISTIC_KEYS, _NOT_ASKED_FOR)
         rows.append(record | figures | {"verdict": _verdict(record)})
     return rows
 
@@ -139,6 +145,6 @@ SHEET = Sheet(
     "Lookup cells",
     "Every cell of the lookup table, each an optimisation of its own.",
     _lay_out_cells,
-    (12.5,) * 16,
+    (12.5,) * 18,
     key="lookup_cells",
 )

@@ -90,13 +90,20 @@ _PICKED = Figures(
         for c in FIGURES
     ),
 )
+_NOT_IN_THE_SLICE = (
+    "annual_cost",
+    "peaks_capped",
+    "full_load_hours_after",
+    "full_cycles",
+    "realistic_saving",
+)
 _SLICE = Table(
     "lookup_slice",
     Column("label", "Row value"),
     *(
         replace(column, formula=_cell(column.key, "{position}"))
         for column in FIGURES
-        if column.key not in ("annual_cost", "peaks_capped", "full_load_hours_after", "full_cycles")
+        if column.key not in _NOT_IN_THE_SLICE
     ),
     Column("position", "Row", "0"),
 )
@@ -109,7 +116,7 @@ _MAP = ResultGrid(
 _CHARTS = Charts(
     Chart(
         "column",
-        "Net present value, {currency}",
+        "Ideal net present value, {currency}",
         _SLICE["label"],
         [ChartSeries(_SLICE["npv"], colour=style.TEAL)],
         x_title=FACTS["row_heading"],
@@ -124,14 +131,15 @@ _CHARTS = Charts(
         ],
         x_title=FACTS["row_heading"],
     ),
-    height=305,
+    height=345,
 )
 
 
 def lay_out(page: Page) -> None:
     page.heading(
         "Pick a value",
-        "Works without the add-in. It takes the nearest value, and never interpolates.",
+        "Works without the add-in. It takes the nearest value, and never interpolates. "
+        "The realistic figures are what the same ideal size is expected to earn without foresight.",
     )
     for side in SIDES:
         _lay_out_pick(page, side)
@@ -163,7 +171,10 @@ def write(book: Book, result: Lookup) -> None:
 
     picked = cell(places["row"])
     book.cache(_VERDICT, [[picked["verdict"]]])
-    _PICKED.write(book, **{key: picked[key] for key in _PICKED.figures})
+    # An older workbook lacks the figures that came later.
+    _PICKED.write(
+        book, **{key: picked[key] for key in _PICKED.figures if key in CELLS.headings_in(book)}
+    )
     down, show = _spread(result.rows, MOST_ROWS_SHOWN), result.rows.variable.show_bare
     _SLICE.write_rows(
         book, [cell(at + 1) | {"label": show(value), "position": at + 1} for at, value in down]

@@ -11,7 +11,7 @@ from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.sheets.studies.lookup import cells, picker
 from peakbook_sheets.words.lookup import headline, summary
 
-_WIDTHS = (28, 14, 14, *[13] * 8, 11)
+_WIDTHS = (28, 14, 14, *[13] * 9, 11)
 _HEADLINE = Lines("lookup_headline", look="headline", width=sum(_WIDTHS))
 _WARNINGS = Lines("lookup_warnings", 8, "warning", sum(_WIDTHS))
 

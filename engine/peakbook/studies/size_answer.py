@@ -1,0 +1,38 @@
+"""The answer of the Size study: the ideal battery, and what it is expected to save in practice."""
+
+from typing import Any, NamedTuple
+
+from peakbook.case import Case
+from peakbook.realism.result import Realistic
+from peakbook.runtime import progress
+from peakbook.sizing.result import Sizing
+from peakbook.studies.sweep.ranking import try_realistic
+
+
+class SizeAnswer(NamedTuple):
+    """What the Size button and `peakbook size` report."""
+
+    sizing: Sizing
+    # None if it could not be worked out. A warning then says why.
+    realistic: Realistic | None
+    # The sizing's warnings, and then those of the realistic figures.
+    warnings: tuple[str, ...]
+    # The size in whole steps. None if it was not asked for, or if none meets the limits.
+    rounded: Sizing | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures under the keys that `--json` prints."""
+        realistic = self.realistic.to_dict() if self.realistic else None
+        return self.sizing.to_dict() | {"realistic": realistic, "warnings": list(self.warnings)}
+
+
+def size_answer(case: Case, *, with_rounded: bool) -> SizeAnswer:
+    """Size the case, and run that battery without foresight."""
+    # Imported here, so that laying out the study's sheets does not load the solver.
+    from peakbook.sizing.size import round_size, size
+
+    sizing = size(case)
+    rounded = round_size(case, sizing) if with_rounded else None
+    progress.report("Running the battery without foresight")
+    realistic, warnings = try_realistic(case, sizing)
+    return SizeAnswer(sizing, realistic, sizing.warnings + warnings, rounded)
