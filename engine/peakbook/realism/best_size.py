@@ -37,7 +37,7 @@ _DURATION_SHARES = (0.7, 1.0)
 # The optimum only just holds a limit, so a real controller may need more.
 _LARGER_SHARES = (1.3, 1.7, 2.5)
 # From the best of them, the search moves by each of these factors for as long as that is better.
-_MOVES = (1.25, 1.1)
+_MOVES = (1.35,)
 _MOST_SIZES = 36
 _MOST_FINALISTS = 3
 # An optimum of fewer of the default steps than this is sized in tenths of them.

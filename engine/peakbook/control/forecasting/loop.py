@@ -27,6 +27,9 @@ from peakbook.control.rules import (
 from peakbook.runtime.compiled import compiled
 from peakbook.storage.per_interval import BatteryPerInterval
 
+# Of the power that the stored energy could give for an hour.
+_LEAST_SHARE = 0.2
+
 
 class Stakes(NamedTuple):
     """The demand charges. `level_kw`, `shares` and `group` are as in `Guard`."""
@@ -110,6 +113,10 @@ def control(
                 battery.usable_kwh - set_aside_kwh,
                 battery,
             )
+            if not stakes.has_periods:
+                held_kw = min(
+                    held_kw, max(load_kw[now] - _least_kw(spare_kwh, past, battery), free_kw)
+                )
         if set_aside_kwh > 0:
             kwh_per_kw = battery.kwh_out_per_kw if spare_kwh > 0 else battery.kwh_in_per_kw
             held_kw = max(held_kw, load_kw[now] - spare_kwh / kwh_per_kw)
@@ -140,6 +147,13 @@ def control(
             pay_for(load_kw[now] - kw, paid_kw, stakes.shares[group])
             group, is_reserve_stale = -1, True
     return Course(battery_kw, start_kwh, stored_kwh, worn_kwh)
+
+
+@compiled
+def _least_kw(spare_kwh: float, past: Past, battery: BatteryPerInterval) -> float:
+    """What is taken off every new peak, in case the higher one that is forecast never comes."""
+    an_hour_kwh = battery.kwh_out_per_kw * past.stride / past.stride_hours
+    return _LEAST_SHARE * min(spare_kwh / an_hour_kwh, battery.discharge_limit_kw)
 
 
 @compiled

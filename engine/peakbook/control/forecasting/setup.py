@@ -43,12 +43,11 @@ class Forecasting:
 
         It shows what the battery takes off twelve peaks, where a yearly charge shows only one.
         """
-        days, stakes, _ = self._prepare(load_kw)
+        stakes = self._prepare(load_kw)[1]
         # A limit's level goes out of reach, and any other starts each month from nothing.
         level_kw = np.where(self._is_limit, np.inf, 0.0)
         monthly = stakes._replace(
             level_kw=level_kw,
-            floor_kw=self._floor_kw(days, remembers_the_year=False),
             firm_kw=np.full(len(load_kw), np.inf),
             firm_reserve_kwh=np.zeros(len(load_kw)),
             starts_afresh=np.diff(self.setting.year.month, prepend=-1) != 0,
@@ -121,7 +120,7 @@ class Forecasting:
             shares=np.column_stack([levels.shares, np.ones(len(levels.shares))]),
             group=levels.group,
             prices=np.where(self._is_limit, _LIMIT_WEIGHT * prices.max(), prices),
-            floor_kw=self._floor_kw(days, remembers_the_year=True),
+            floor_kw=self._floor_kw(days),
             firm_kw=levels.firm_threshold_kw(),
             firm_reserve_kwh=self._firm_reserve_kwh(),
             starts_afresh=np.zeros(len(month), np.bool_),
@@ -129,19 +128,16 @@ class Forecasting:
             has_periods=any(peak.key[0] for peak in setting.charges.peaks),
         )
 
-    def _floor_kw(self, days: RecentDays, *, remembers_the_year: bool) -> Floats:
-        """By day and level. A yearly peak goes by the design year's too, as the year before it."""
-        design, battery, peaks = self.design, self.design.battery, self.setting.charges.peaks
+    def _floor_kw(self, days: RecentDays) -> Floats:
+        """By day and level. Even a yearly peak goes by recent days: last year's may be a freak."""
+        battery, peaks = self.design.battery, self.setting.charges.peaks
         recharge_kw = days.highest_mean_kw + battery.usable_kwh / _RECHARGE_HOURS
         by_peak = []
-        for period, month in (peak.key for peak in peaks):
+        for period, _ in (peak.key for peak in peaks):
             highest_kw = days.highest_by_period_kw[period]
             if room_kw := self._room_to_charge_kw[period]:
                 by_peak.append(highest_kw + room_kw)
                 continue
-            if month is None and remembers_the_year:
-                last_year_kw = design.year.net_kw[design.charges.hours_of(period)].max(initial=0)
-                highest_kw = np.maximum(highest_kw, last_year_kw)
             floor_kw = _FLOOR_SHARE * (highest_kw - battery.discharge_limit_kw)
             by_peak.append(floor_kw if period else np.maximum(floor_kw, recharge_kw))
         floors = np.zeros((len(self._is_limit), len(recharge_kw)))
