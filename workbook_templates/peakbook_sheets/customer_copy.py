@@ -19,9 +19,10 @@ _RUN_IT = "Press Quote, or run the study quote."
 
 _PEAKS = Sheet(
     "Monthly peaks",
-    "Each month's highest demand, today and with the battery under perfect foresight.",
+    "Each month's highest demand, today and with the battery under perfect foresight. A real "
+    "controller leaves higher peaks.",
     series.MONTHS.lay_out,
-    widths=(16, 22, 22),
+    widths=(16, 22, 30),
     landscape=False,
     key="monthly_peaks",
 )
@@ -35,6 +36,8 @@ def save_customer_copy(book: Book, target: Path) -> None:
     stored = series.read(book)
     if stored is None:
         raise _refusal("There is no proposal to copy.", " ".join(words.headline))
+    if not stored.seal.startswith(proposal.SEAL_START):
+        raise _refusal("An earlier Peakbook worked this quote out, by another method.", _RUN_IT)
     # A price typed over the page's own would be sent with returns worked out for another price.
     if proposal.seal_of(figures) != stored.seal:
         remedy = "Press Quote again. A price of your own belongs on Quote inputs."

@@ -1,15 +1,46 @@
 """A quote in words, for its page and the terminal alike. A customer reads all of `Words`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from peakbook.case import Case
+from peakbook.finance.appraisal import Appraisal
 from peakbook.finance.assumptions import Finance
 from peakbook.studies.quote.inputs import QuoteInputs
 from peakbook.studies.quote.study import Quote, QuotedSystem
+from peakbook_sheets.words.replay import missed_peak_warnings
 from peakbook_sheets.words.sizing import size_in_words
 
 Fact = tuple[str, str]
+
+# For the vendor, when there is no proposal. A sheet shows each input's label in place of its name.
+WHAT_TO_TRY: tuple[Fact, ...] = (
+    (
+        "Name a system",
+        "It is quoted even if it does not pay. Give a product and its units, or without a "
+        "catalogue set energy_kwh and power_kw.",
+    ),
+    (
+        "Try other steps",
+        "Without a catalogue, sizes are tried in whole steps. A smaller energy_step_kwh and "
+        "power_step_kw may find one that pays, or that is within the limits.",
+    ),
+    (
+        "Try the other controller",
+        'Set controller_kind to "forecasting" or "fixed threshold", if your product can work that '
+        "way. If Size finds no battery either, no step or controller will make one pay.",
+    ),
+)
+_CONTROLLERS = {
+    "forecasting": "Forecasting: it predicts the load from recent days, and adjusts the level "
+    "above which the battery discharges",
+    "fixed threshold": "Fixed threshold: the battery discharges when the load passes a level "
+    "that is set in advance",
+}
+_TRIALS = {
+    "forecasting": "this site's metered year was",
+    "fixed threshold": "this site's metered year and variations of it were",
+}
 
 
 @dataclass(frozen=True)
@@ -22,6 +53,8 @@ class Words:
     system: list[Fact]
     assumptions: list[Fact]
     warnings: list[str]
+    # What the three columns of figures mean, in one paragraph.
+    explanation: list[str]
     terms: list[str]
 
 
@@ -41,7 +74,8 @@ def words_of(case: Case, inputs: QuoteInputs, quote: Quote) -> Words:
         parties=[(label, text) for label, text in parties.items() if text],
         system=list(_specification(system)) if system else [],
         assumptions=list(_assumptions(case, inputs, system)) if system else [],
-        warnings=list(quote.warnings),
+        warnings=[*quote.warnings, *_missed_peak(system)],
+        explanation=[_explanation(system)] if system else [],
         terms=[inputs.terms] if system and inputs.terms else [],
     )
 
@@ -49,45 +83,72 @@ def words_of(case: Case, inputs: QuoteInputs, quote: Quote) -> Words:
 def headline(quote: Quote) -> str:
     if not (system := quote.system):
         return f"There is nothing to offer: {quote.why_none}."
-    real, money = system.tuned, quote.currency
+    real, money = system.tuned.realistic, quote.currency
     size = size_in_words(system.sizing)
     subject = f"{system.name} ({size})" if system.product else f"A battery of {size}"
-    verb = "brings in" if any(system.sizing.service_income.values()) else "saves"
-    offer = (
-        f"{subject} costs {system.price:,.0f} {money} and realistically {verb} "
-        f"{real.median_saving:,.0f} {money} a year"
-    )
-    if real.median_npv < 0:
-        worth = f"{real.median_npv:,.0f} {money}"
-        return f"{offer}. It does not pay: its net present value is {worth}."
-    if real.median_payback_years is None:
+    verb = "bring in" if any(system.sizing.service_income.values()) else "save"
+    outcome = f"{verb} {real.saving:z,.0f}" if real.saving > -0.5 else f"lose {-real.saving:,.0f}"
+    offer = f"{subject} costs {system.price:,.0f} {money}, and is expected to {outcome} {money}"
+    offer += " in an average year"
+    if round(real.npv) < 0:
+        return f"{offer}. It does not pay: its net present value is {real.npv:,.0f} {money}."
+    if real.payback_years is None:
         return f"{offer}."
-    return f"{offer}. It pays back in {real.median_payback_years:.1f} years."
+    return f"{offer}. At that rate it pays back in {real.payback_years:.1f} years."
+
+
+def no_payback(appraisal: Appraisal) -> str | None:
+    """What stands for a payback, before the unit "years", if the cash ends in the red."""
+    if appraisal.payback_years is None and round(appraisal.flows.net.sum()) < 0:
+        return f"not in {appraisal.horizon_years}"
+    return None
 
 
 def summary(quote: Quote) -> tuple[str, list[Fact]]:
-    """The headline and the key figures, for the vendor."""
+    """The headline and the key figures, or what to try next, for the vendor."""
     if not (system := quote.system):
-        return headline(quote), []
-    figures, money = system.to_dict(), quote.currency
+        return headline(quote), list(WHAT_TO_TRY)
+    real, money = system.tuned.realistic, quote.currency
 
-    def both(key: str, form: str, unit: str = "") -> str:
-        real, ideal = (
-            "undefined" if value is None else f"{value:{form}}{unit}"
-            for value in (figures["realistic"][key], figures["ideal"][key])
-        )
-        return f"{real} (ideal: {ideal})"
+    def both(words: Callable[[Appraisal], str]) -> str:
+        return f"{words(system.realistic)} (ideal: {words(system.sizing.appraisal)})"
 
+    def payback(each: Appraisal) -> str:
+        years = no_payback(each) if each.payback_years is None else f"{each.payback_years:.1f}"
+        return f"{years} years" if years else "undefined"
+
+    def irr(each: Appraisal) -> str:
+        return "undefined" if each.irr is None else f"{each.irr:z.1%}"
+
+    ideal = f"ideal: {system.ideal_saving:z,.0f} {money}"
+    cautious = f"NPV if every year were that poor: {real.p90_npv:z,.0f} {money}"
     lines = [
         ("Price", f"{system.price:,.0f} {money}"),
-        ("Saving a year", both("saving", ",.0f", f" {money}")),
-        ("Payback", both("payback_years", ".1f", " years")),
-        ("Internal rate of return", both("irr", ".1%")),
-        ("Net present value", both("npv", ",.0f", f" {money}")),
+        ("Realistic saving", f"{real.saving:z,.0f} {money} a year ({ideal})"),
+        ("Cautious saving", f"{real.p90_saving:z,.0f} {money} a year ({cautious})"),
+        ("Simple payback", both(payback)),
+        ("Internal rate of return", both(irr)),
+        ("Net present value", both(lambda each: f"{each.npv:z,.0f} {money}")),
+        ("Controller", real.controller_kind),
+        *(("A missed peak", text) for text in _missed_peak(system)),
     ]
     if system.vendor_margin is not None:
-        lines.append(("Vendor's margin", f"{system.vendor_margin:,.0f} {money}"))
+        lines.append(("Vendor's margin", f"{system.vendor_margin:z,.0f} {money}"))
     return headline(quote), lines
+
+
+def _missed_peak(system: QuotedSystem | None) -> list[str]:
+    return missed_peak_warnings(system.case, system.sizing) if system else []
+
+
+def _explanation(system: QuotedSystem) -> str:
+    return (
+        "Realistic is the saving to expect: the average of good years and bad. Cautious is what "
+        "nine real years in ten reached; its NPV supposes that every year is that poor. For both, "
+        f"{_TRIALS[system.tuned.controller_kind]} replayed without foresight, and the result "
+        "was scaled by how other real sites' next years went. Ideal needs perfect foresight of the "
+        "metered year, which no controller has. All are estimates, not guarantees."
+    )
 
 
 def _specification(system: QuotedSystem) -> Iterator[Fact]:
@@ -98,7 +159,8 @@ def _specification(system: QuotedSystem) -> Iterator[Fact]:
     yield "Power", f"{_number(sizing.power_kw)} kW"
     yield "Capacity", f"{_number(usable_kwh)} kWh usable{nominal}"
     yield "Round trip", f"{technology.charge_efficiency * technology.discharge_efficiency:.0%}"
-    yield "Service life", f"{sizing.project.battery_life_years} years"
+    fade = "; its loss of capacity is counted" * technology.fades
+    yield "Service life", f"{sizing.project.battery_life_years} years{fade}"
     yield "Upkeep (O&M)", f"{sizing.project.om_per_year:,.0f} {sizing.currency} a year"
 
 
@@ -152,21 +214,24 @@ def _of_money(finance: Finance, system: QuotedSystem) -> Iterator[Fact]:
         "replacements": flows.replacement,
         "residual value": flows.residual_value,
     }
-    if counted := [f"{name} {row.sum():+,.0f}" for name, row in others.items() if row.any()]:
+    if counted := [f"{name} {row.sum():+z,.0f}" for name, row in others.items() if row.any()]:
         yield "Also counted", f"In {money}: {', '.join(counted)}"
 
 
 def _controller(inputs: QuoteInputs, system: QuotedSystem) -> str:
-    drawn, margins = inputs.controller, system.tuned.margins
-    text = f"Tried on {drawn.years:,} simulated years, whose load varies by "
-    text += _percent(drawn.year_noise)
-    if drawn.growth:
-        text += f" around {drawn.growth:+.0%}"
+    margins, growth = system.tuned.margins, inputs.controller.growth
+    text = _CONTROLLERS[system.tuned.controller_kind]
     if margins.threshold:
         side = "above" if margins.threshold > 0 else "below"
-        text += f"; thresholds {_percent(abs(margins.threshold))} {side} the ideal"
-    if margins.reserve:
-        text += f"; {_percent(margins.reserve)} more in reserve"
+        text += f", {_percent(abs(margins.threshold))} {side} the ideal level"
+    if abs(margins.reserve) == 1:
+        text += f". It keeps {'all' if margins.reserve > 0 else 'none'} of its charge for peaks"
+    elif margins.reserve:
+        side = "more" if margins.reserve > 0 else "less"
+        text += f". It keeps {_percent(abs(margins.reserve))} {side} of its charge for peaks"
+    if growth:
+        side = "above" if growth > 0 else "below"
+        text += f". The load is taken to be {_percent(abs(growth))} {side} the metered one"
     return text
 
 

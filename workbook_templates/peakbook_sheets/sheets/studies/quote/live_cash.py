@@ -18,6 +18,10 @@ _QUOTED_RATE, _VERDICT = "quoted_discount_rate", "live_verdict"
 _AGREES = "These figures agree with the proposal."
 _DIFFERS = "These figures are your own: they differ from the proposal, which stays as quoted."
 _UNDEFINED = quoted(UNDEFINED)
+_OUTLOOKS = {
+    "realistic": "Every year has the expected saving: the average of good years and bad.",
+    "ideal": "With perfect foresight, which no controller has.",
+}
 _DASHED = "#,##0;-#,##0;–"
 
 
@@ -56,7 +60,7 @@ def _figures(outlook: str, table: Table) -> Figures:
         "irr": (irr, "The rate at which the NPV is zero. Undefined if there is none, or several."),
         "payback_years": (
             f"IF({never},{_UNDEFINED},{payback})",
-            "Until the cumulative cash is out of the red for good.",
+            "Until the cumulative cash is out of the red for good. Undefined if it never is.",
         ),
     }
     return Figures(
@@ -84,12 +88,16 @@ def _layout(page: Page) -> None:
     ):
         page.name(name, page.line(label), 1)
         page.put(page.row - 1, 1, None, "value", num_format=number_format)
-    gaps = "+".join(f"ABS({each['npv']}-quote_{key}_npv)" for key, each in _FIGURES.items())
+    # The proposal shows a loss of less than a half as 0.
+    gaps = "+".join(
+        f"ABS(IF(AND({npv}<0,{npv}>-0.5),0,{npv})-quote_{outlook}_npv)"
+        for outlook, npv in ((outlook, each["npv"]) for outlook, each in _FIGURES.items())
+    )
     page.name(_VERDICT, page.row, 0)
     page.text(f"=IF({gaps}<0.005,{quoted(_AGREES)},{quoted(_DIFFERS)})", bold=True)
     page.sheet.set_row(page.row - 1, ROW_HEIGHT)
     for outlook, table in _TABLES.items():
-        page.heading(outlook.capitalize())
+        page.heading(outlook.capitalize(), _OUTLOOKS[outlook])
         page.add(_FIGURES[outlook], table)
 
 
@@ -100,7 +108,7 @@ SHEET = Sheet(
     "purchase. Tax, grants and renewals are amounts, and do not follow the other columns. Credits "
     "include the worth of any grid upgrade put off, at the proposal's rate.",
     _layout,
-    widths=(27, 10, 10, 9, 11, 12, 10, 10, 9, 13, 15),
+    widths=(29, 10, 10, 9, 11, 12, 10, 10, 9, 13, 15),
     landscape=False,
     key="cash_flow",
 )

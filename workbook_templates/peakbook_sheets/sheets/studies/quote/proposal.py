@@ -1,6 +1,6 @@
 """The page of the proposal, which is the same in the vendor's workbook and the customer's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,18 +22,20 @@ _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _HEADING, _CHART_HEIGHT = 22.0, 180.0
 _CASH_TITLE = "quote_cash_title"
 PRICE = "quote_installed_price"
+# A seal without this start is from a release whose realistic saving was a median.
+SEAL_START = "expected"
 
 _TILES = Tiles(
     Tile("Price, installed", None, style.MONEY, _MONEY, name=PRICE, columns=2),
     Tile("Realistic saving", "=quote_realistic_saving", style.MONEY, _A_YEAR),
-    Tile("Payback", "=quote_realistic_payback_years", "0.0", "years"),
+    Tile("Simple payback", "=quote_realistic_payback_years", "0.0", "years"),
     Tile("IRR", "=quote_realistic_irr", style.PERCENT, "a year"),
     Tile("Net present value", "=quote_realistic_npv", style.MONEY, _MONEY),
 )
 # By key: label, number format and unit.
 RETURNS = {
     "saving": ("Saving at today's prices, before O&M", style.MONEY, _A_YEAR),
-    "payback_years": ("Payback", "0.0", "years"),
+    "payback_years": ("Simple payback, not discounted", "0.0", "years"),
     "irr": ("Internal rate of return (IRR)", style.PERCENT, "a year"),
     "npv": ("Net present value (NPV)", style.MONEY, _MONEY),
 }
@@ -43,13 +45,9 @@ FIGURES = (
     *(f"quote_{outlook}_{key}" for outlook in series.OUTLOOKS for key in RETURNS),
     *(f"quote_realistic_p90_{key}" for key in _CAUTIOUS),
 )
-_EXPLANATION = (
-    "Realistic: a controller that sees only the past, in a median year. Cautious: what it beats "
-    "nine years in ten. Ideal: with perfect foresight of the metered year. All are estimates, not "
-    "guarantees."
-)
-_EXPLANATION_HEIGHT = height_of(_EXPLANATION, _WIDTH, 9)
-_RETURNS_HEIGHTS = [ROW_HEIGHT] * (1 + len(RETURNS)) + [_EXPLANATION_HEIGHT]
+_EXPLANATION = Lines("quote_explanation", look="note", width=_WIDTH)
+# The explanation's row is hidden here, and gets its height when it is written.
+_RETURNS_HEIGHTS = [ROW_HEIGHT] * (1 + len(RETURNS)) + [0.0]
 # The rows that are hidden when there is nothing to offer: their heights, by their range's name.
 _BODY = {
     "quote_rows_tiles": [GAP_HEIGHT, *TILE_HEIGHTS],
@@ -63,7 +61,9 @@ _CHARTS = (
         series.MONTHS["month"],
         [
             ChartSeries(series.MONTHS["before"], "Today", style.GREY),
-            ChartSeries(series.MONTHS["after"], "With the battery, ideally", style.NAVY),
+            ChartSeries(
+                series.MONTHS["after"], "With the battery and perfect foresight", style.NAVY
+            ),
         ],
     ),
     Chart(
@@ -166,20 +166,29 @@ def write(book: Book, words: Words, figures: dict[str, Any]) -> None:
     book.write(SHEET.anchor, [[words.title]])
     for key, facts in _FACTS.items():
         facts.write(book, getattr(words, key))
-    for key, lines in _LINES.items():
-        lines.write(book, getattr(words, key))
     for name in FIGURES:
         cell = as_cell(figures.get(name, ""))
         book.write(name, [[UNDEFINED if cell is None else cell]])
     for name, heights in _BODY.items():
         book.fit_rows(name, heights if figures else [0] * len(heights))
+    if _has_explanation(book):
+        _EXPLANATION.write(book, words.explanation)
+    else:
+        words = replace(words, terms=[*words.explanation, *words.terms])
+    for key, lines in _LINES.items():
+        lines.write(book, getattr(words, key))
 
 
 def read(book: Book) -> tuple[Words, dict[str, Cell]]:
     """The words and the figures that the page shows."""
     texts: dict[str, Any] = {key: facts.read(book) for key, facts in _FACTS.items()}
     for key, lines in _LINES.items():
-        texts[key] = [str(cell) for cell in _cells(book, lines.name) if cell is not None]
+        texts[key] = _texts(book, lines)
+    if _has_explanation(book):
+        texts["explanation"] = _texts(book, _EXPLANATION)
+    else:
+        paragraphs = [part for text in texts["terms"] for part in text.split("\n", 1)]
+        texts["explanation"], texts["terms"] = paragraphs[:1], paragraphs[1:]
     words = Words(title=str(_cells(book, SHEET.anchor)[0] or ""), **texts)
     return words, {name: _cells(book, name)[0] for name in FIGURES}
 
@@ -190,7 +199,20 @@ def seal_of(figures: dict[str, Cell]) -> str:
     They are cut to single precision, since another program may change the last digits on saving.
     """
     cells = [figures[name] for name in FIGURES]
-    return " ".join(str(np.float32(cell) if isinstance(cell, float) else cell) for cell in cells)
+    texts = (str(np.float32(cell) if isinstance(cell, float) else cell) for cell in cells)
+    return " ".join((SEAL_START, *texts))
+
+
+def _has_explanation(book: Book) -> bool:
+    """An older workbook has a fixed text instead, which calls the realistic saving a median.
+
+    There that row stays hidden, and the explanation is written at the foot, above the terms.
+    """
+    return book.read(_EXPLANATION.name) is not None
+
+
+def _texts(book: Book, lines: Lines) -> list[str]:
+    return [str(cell) for cell in _cells(book, lines.name) if cell is not None]
 
 
 def _cells(book: Book, name: str) -> list[Cell]:
@@ -215,9 +237,9 @@ def _lay_out_returns(page: Page) -> None:
                 page.name(f"quote_{outlook}_{key}", row, column)
         page.put(row, 5, unit, "unit")
     page.skip(1 + len(RETURNS))
-    page.text(_EXPLANATION, "note", font_size=9)
-    for row, height in enumerate(_RETURNS_HEIGHTS, top):
-        page.sheet.set_row(row, height)
+    for row in range(top, page.row):
+        page.sheet.set_row(row, ROW_HEIGHT)
+    page.add(_EXPLANATION)
 
 
 def _lay_out_charts(page: Page) -> None:

@@ -1,23 +1,27 @@
 """The quote as a study: its inputs, which never print with it, and its results."""
 
 from dataclasses import replace
+from typing import Any
 
 from peakbook.case import Case
 from peakbook.studies.quote.inputs import QuoteInputs
-from peakbook.studies.quote.study import Quote, quote
+from peakbook.studies.quote.study import Quote, QuotedSystem, quote
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import Inputs
+from peakbook_sheets.kit.minus_zero import without_minus_zero
 from peakbook_sheets.kit.page import Page, Sheet
-from peakbook_sheets.kit.results import Figure, Figures
+from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.registry import registration
 from peakbook_sheets.sheets.studies.quote import proposal, series
-from peakbook_sheets.words.quote import summary, words_of
+from peakbook_sheets.words.quote import WHAT_TO_TRY, no_payback, summary, words_of
 
 # The studies whose inputs a quote reads too, by the field of its own inputs that takes them.
 _BORROWED = {"catalogue": "catalogue", "controller": "replay"}
+_WIDTHS = (24, 26, 16, 14, 14, 14, 14)
+_NEXT_STEPS = Lines("quote_next_steps", 1 + len(WHAT_TO_TRY), "warning", sum(_WIDTHS))
 _VENDOR = Figures(
     "quote",
     Figure("list_price", "List price", style.MONEY, "{currency}"),
@@ -40,7 +44,7 @@ def _lay_out_inputs(page: Page) -> None:
     page.heading(
         "For the vendor only", "These are in neither the proposal nor the customer's copy."
     )
-    page.add(_VENDOR)
+    page.add(_NEXT_STEPS, _VENDOR)
     # A change on those studies' sheets puts the quote out of date too.
     borrowed = [each for each in page.canvas.watched if each.study in _BORROWED.values()]
     page.canvas.watched += [replace(each, study=page.study) for each in borrowed]
@@ -55,20 +59,30 @@ def _read_borrowed(reader: InputReader, inputs: QuoteInputs) -> QuoteInputs:
     return inputs
 
 
+def _figures(system: QuotedSystem) -> dict[str, Any]:
+    """By the names of the page's cells."""
+    found, figures = system.to_dict(), {proposal.PRICE: system.price}
+    for outlook, appraisal in (("realistic", system.realistic), ("ideal", system.sizing.appraisal)):
+        shown = without_minus_zero(found[outlook])
+        shown["payback_years"] = no_payback(appraisal) or appraisal.payback_years
+        figures |= {f"quote_{outlook}_{key}": value for key, value in shown.items()}
+    return figures
+
+
 def _write(book: Book, case: Case, inputs: QuoteInputs, result: Quote) -> None:
     words, system = words_of(case, inputs, result), result.system
+    # An older workbook has no rows for these.
+    if book.read(_NEXT_STEPS.name):
+        steps = [*words.headline, *(f"{label}. {text}" for label, text in WHAT_TO_TRY)]
+        _NEXT_STEPS.write(book, [] if system else steps)
+        if system is None:
+            words = replace(words, terms=["For the vendor: Quote inputs says what to try next."])
     if system is None:
         proposal.write(book, words, {})
         series.write(book, None)
         _VENDOR.write(book)
         return
-    found = system.to_dict()
-    figures = {
-        f"quote_{outlook}_{key}": value
-        for outlook in series.OUTLOOKS
-        for key, value in found[outlook].items()
-    }
-    proposal.write(book, words, figures | {proposal.PRICE: system.price})
+    proposal.write(book, words, _figures(system))
     seal = proposal.seal_of(proposal.read(book)[1])
     series.write(book, series.series_of(system, case.finance.discount_rate, seal))
     _VENDOR.write(
@@ -86,7 +100,7 @@ STUDY = Study(
             "Quote inputs",
             "Whom the quote is for, and what it offers. Press Quote after a change.",
             _lay_out_inputs,
-            widths=(24, 26, 16, 14, 14, 14, 14),
+            widths=_WIDTHS,
             key="quote_inputs",
         ),
         series.SHEET,
