@@ -11,11 +11,11 @@ from peakbook.errors import Problem
 from peakbook.text.cells import column_letters
 from peakbook_sheets.book.xlsx.document import Document
 from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID
-from peakbook_sheets.book.xlsx.references import Area, parse_area, sole_area
+from peakbook_sheets.book.xlsx.references import parse_area
 from peakbook_sheets.book.xlsx.worksheet import Worksheet
 from peakbook_sheets.upgrade.addresses import AddressMap
 from peakbook_sheets.upgrade.alignment import Position
-from peakbook_sheets.upgrade.fingerprints import Fingerprints
+from peakbook_sheets.upgrade.fingerprints import Fingerprints, columns_shown, series_of
 from peakbook_sheets.upgrade.own_parts import ReferenceMender
 from peakbook_sheets.upgrade.report import address, in_original
 from peakbook_sheets.upgrade.sheet_map import SheetMap
@@ -34,13 +34,14 @@ class DrawingCarrier:
 
     def __init__(
         self,
+        old: Document,
         new: Document,
         addresses: AddressMap,
         fingerprints: Fingerprints,
         mender: ReferenceMender,
         notes: list[Problem],
     ) -> None:
-        self._new, self._package = new, new.package
+        self._old, self._new, self._package = old, new, new.package
         self._addresses, self._fingerprints = addresses, fingerprints
         self._mender, self._notes = mender, notes
         # Peakbook gives each of its charts a description, but openpyxl drops them all.
@@ -126,7 +127,7 @@ class DrawingCarrier:
         for anchor in described:
             if anchor not in replaced and _description(anchor) not in replaced.values():
                 replaced[anchor] = _description(anchor)
-                if source.title:
+                if source.title and not self._is_as_once_built(source, part, anchor):
                     where = address(source.title, *_nearest(source, _corner(anchor)))
                     message = f'The chart "{_description(anchor)}" showed other cells before.'
                     remedy = "Peakbook's own is back. If you had changed it, copy yours over."
@@ -139,14 +140,14 @@ class DrawingCarrier:
         is_chart = anchor.find(".//{*}chart") is not None and anchor.find("{*}grpSp") is None
         return is_chart and self._fingerprints.knows("chart", source.anchor, _description(anchor))
 
+    def _is_as_once_built(self, source: SheetMap, part: str, anchor: Any) -> bool:
+        """Whether a chart differs from today's only because a release has changed its series."""
+        columns = columns_shown(self._old, series_of(self._package, part, anchor))
+        return self._fingerprints.is_former("series", source.anchor, _description(anchor), *columns)
+
     def _data_of(self, part: str, anchor: Any) -> frozenset[Any]:
         """The first cell of each series of the chart at an anchor."""
-        package = self._package
-        found: list[tuple[str, Area]] = []
-        for chart in anchor.iterfind("{*}graphicFrame//{*}chart"):
-            related = package.relationships(part).get(chart.get(RELATIONSHIP_ID))
-            for values in package.parse(related[1]).iter("{*}val", "{*}yVal") if related else ():
-                found += filter(None, (sole_area(each.text or "") for each in values.iter("{*}f")))
+        found = series_of(self._package, part, anchor)
         return frozenset((title, area.top, area.left) for title, area in found)
 
     def _take_in_todays_charts(self, sheet: Worksheet, part: str) -> None:

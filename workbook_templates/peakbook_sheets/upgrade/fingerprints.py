@@ -1,13 +1,13 @@
 """Recognising what some release of Peakbook, and not the user, put into a workbook.
 
 An old sheet's label may since have been reworded, and nothing in the file tells it from a user's
-note. So `fingerprints.txt` keeps a short hash of each label, formula, name and rule of every
-template so far. Lines are only ever added, by `workbook_templates/regenerate.py`.
+note. So `fingerprints.txt` keeps a short hash of each label, formula, row, chart, name and rule of
+every template so far. Lines are only ever added, by `workbook_templates/regenerate.py`.
 """
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,14 @@ from typing import Any
 from peakbook_sheets.book.wording import wording_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.document import Document
-from peakbook_sheets.book.xlsx.package import MAIN
-from peakbook_sheets.book.xlsx.references import Mention, rewritten, with_plain_numbers
+from peakbook_sheets.book.xlsx.package import MAIN, RELATIONSHIP_ID, Package
+from peakbook_sheets.book.xlsx.references import (
+    Area,
+    Mention,
+    rewritten,
+    sole_area,
+    with_plain_numbers,
+)
 from peakbook_sheets.book.xlsx.worksheet import Stored
 
 FILE = Path(__file__).with_name("fingerprints.txt")
@@ -29,11 +35,16 @@ class Fingerprints:
     """What today's template holds, and what any earlier one held."""
 
     def __init__(self, today: ClosedBook) -> None:
-        self._hashes = {*FILE.read_text("ascii").split(), *hashes_of(today)}
+        self._todays = hashes_of(today)
+        self._hashes = {*FILE.read_text("ascii").split(), *self._todays}
 
     def knows(self, *fact: str) -> bool:
         """Whether a template had this, given as `_facts` gives it, such as ("name", "budget")."""
         return _hashed(fact) in self._hashes
+
+    def is_former(self, *fact: str) -> bool:
+        """Whether an earlier template had this, and today's does not."""
+        return self.knows(*fact) and _hashed(fact) not in self._todays
 
 
 def hashes_of(empty_template: ClosedBook) -> set[str]:
@@ -82,6 +93,33 @@ def rule_of(element: Any) -> str:
     return f"{kind} {'' if kind == 'none' else outline_of(next(formulas, None) or '')}"
 
 
+def row_of(contents: Iterable[str]) -> list[str]:
+    """What identifies a row: its labels and formulas in order. One alone could be anybody's."""
+    texts = [each for each in contents if each and not each.startswith("#")]
+    return texts if len(texts) > 1 else []
+
+
+def series_of(package: Package, part: str, drawn: Any) -> list[tuple[str, Area]]:
+    """The sheet and the values of each series of a chart. `drawn` is its anchor in `part`."""
+    found: list[tuple[str, Area]] = []
+    for chart in drawn.iterfind("{*}graphicFrame//{*}chart"):
+        related = package.relationships(part).get(chart.get(RELATIONSHIP_ID))
+        for values in package.parse(related[1]).iter("{*}val", "{*}yVal") if related else ():
+            found += filter(None, (sole_area(each.text or "") for each in values.iter("{*}f")))
+    return found
+
+
+def columns_shown(document: Document, series: Iterable[tuple[str, Area]]) -> list[str]:
+    """The table and the heading of each series. Empty unless all are whole columns of tables."""
+    columns = {
+        (table.sheet, table.body._replace(left=left, right=left)): f"{name} {each.get('name')}"
+        for name, table in document.tables.items()
+        for left, each in enumerate(table.element.iter(f"{MAIN}tableColumn"), table.area.left)
+    }
+    shown = [columns.get(each, "") for each in series]
+    return shown if all(shown) else []
+
+
 def _facts(book: ClosedBook) -> Iterator[tuple[str, ...]]:
     document = book.document
     yield from (("name", name) for name in (*document.names, *document.tables))
@@ -91,11 +129,17 @@ def _facts(book: ClosedBook) -> Iterator[tuple[str, ...]]:
         sheet = document.sheet(title)
         yield "title", anchor, title
         for row in sheet.rows.values():
-            yield from (("cell", anchor, content_of(document, c)) for c in row.cells.values())
+            contents = [content_of(document, row.cells[column]) for column in sorted(row.cells)]
+            yield from (("cell", anchor, each) for each in contents)
+            if texts := row_of(contents):
+                yield "row", anchor, *texts
         yield from (("rule", anchor, rule_of(each)) for each in sheet.root.iter(*_LIST_OF_RULES))
         for part in document.package.related(sheet.part, "drawing"):
-            for chart in document.package.parse(part).iterfind(".//{*}cNvPr[@descr]"):
-                yield "chart", anchor, chart.get("descr")
+            for drawn in document.package.parse(part):
+                for chart in drawn.iterfind(".//{*}cNvPr[@descr]"):
+                    yield "chart", anchor, chart.get("descr")
+                    if columns := columns_shown(document, series_of(document.package, part, drawn)):
+                        yield "series", anchor, chart.get("descr"), *columns
 
 
 def _hashed(fact: tuple[str, ...]) -> str:

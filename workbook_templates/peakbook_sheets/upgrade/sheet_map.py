@@ -11,9 +11,12 @@ from peakbook_sheets.book.xlsx.references import LAST_COLUMN, Area
 from peakbook_sheets.book.xlsx.worksheet import Worksheet
 from peakbook_sheets.sheets.status import run_record
 from peakbook_sheets.upgrade.alignment import Alignment, Position
-from peakbook_sheets.upgrade.fingerprints import content_of
+from peakbook_sheets.upgrade.fingerprints import content_of, row_of
 from peakbook_sheets.upgrade.ownership import Ownership
 from peakbook_sheets.upgrade.tables import TablePair, is_shaded_as_input
+
+# A text of spaces alone, such as the one that lies under each row of charts.
+_SPACER = "'"
 
 
 class Target(NamedTuple):
@@ -231,6 +234,11 @@ class SheetMap:
             if strip.corner and strip.corner.sheet == self.title:
                 down = strip.corner.row - strip.area.top
                 yield from ((row, row + down) for row in (strip.area.top, strip.area.bottom))
+                # A column's unit stands above its heading.
+                was = strip.area.top - 1, strip.area.left
+                unit = self.new_contents.get((was[0] + down, strip.corner.column))
+                if unit and unit == self.contents.get(was) and self.is_known(was):
+                    yield was[0], was[0] + down
 
     def _follow_names(self) -> None:
         old, ownership = self._old, self._ownership
@@ -264,7 +272,10 @@ class SheetMap:
 
     def _match_cleared_formulas(self) -> None:
         """Match an empty cell in one of Peakbook's rows with a formula that has its place today."""
-        taken = set(self.alignment.matches.values())
+        # The unit above a column that came later was never there to be cleared.
+        headings = {(a.top, left) for a in self._tables.values() for left in a.columns}
+        later = headings - {strip.corner[1:] for strip in self.strips if strip.corner}
+        taken = {*self.alignment.matches.values(), *((row - 1, left) for row, left in later)}
         columns = range(1, max((column for _, column in self.contents), default=0) + 1)
         for was in product({row for row, _ in self.alignment.matches}, columns):
             now = None if was in self.contents else self.alignment.at_same_place(was)
@@ -275,14 +286,27 @@ class SheetMap:
     def _retire_leftovers(self) -> None:
         """Peakbook's cells without a match: those that only earlier releases had, and their rows.
 
-        A cell that today's sheet has too, or a bare number, may as well be the user's.
+        A cell that today's sheet has too, or a bare number, may as well be the user's. That is
+        not so in a row that stands as an earlier release built it, nor on the Run record.
         """
         today = set(self.new_contents.values())
         unmatched = self.contents.keys() - self.named.keys() - self.matched.keys()
         known = [position for position in unmatched if self.is_known(position)]
         gone = {p for p in known if self.contents[p] not in today and self.contents[p][0] != "#"}
         rows = {row for row, _ in (*gone, *self.retired, *self.retired_inputs)}
-        self.retired |= {p for p in known if p[0] in rows and p not in self.retired_inputs}
+        rows |= set(filter(self._is_former_row, {row for row, _ in known}))
+        is_record = self.anchor == run_record.SHEET.anchor
+        self.retired |= {
+            p
+            for p in known
+            if (is_record or p[0] in rows or self.contents[p] == _SPACER)
+            and p not in self.retired_inputs
+        }
+
+    def _is_former_row(self, row: int) -> bool:
+        positions = ((row, column) for column in sorted(self.sheet.rows[row].cells))
+        texts = row_of(self.contents.get(p, "") for p in positions if self.is_known(p))
+        return self._ownership.fingerprints.is_former("row", self.anchor, *texts)
 
 
 def _contents(document: Document, sheet: Worksheet, tables: list[Area]) -> dict[Position, str]:

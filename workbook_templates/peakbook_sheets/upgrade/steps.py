@@ -121,7 +121,9 @@ def _rebuilt(old: ClosedBook, notes: list[Problem]) -> tuple[ClosedBook, tuple[s
 
     cells = CellCarrier(old.document, book, addresses, fitter.pairs, follower, notes)
     features = FeatureCarrier(book.document, ownership, addresses, mender, notes)
-    drawings = DrawingCarrier(book.document, addresses, ownership.fingerprints, mender, notes)
+    drawings = DrawingCarrier(
+        old.document, book.document, addresses, ownership.fingerprints, mender, notes
+    )
     for pair in fitter.pairs.values():
         cells.carry_table(pair)
         _carry_column_settings(pair, book, mender)
