@@ -1,4 +1,4 @@
-"""The realistic figures of Compare, Lookup and Portfolio, against `realistic` of each case alone."""
+"""The realistic figures of Compare, Lookup and Portfolio, against `realistic` of each case."""
 
 from dataclasses import replace
 

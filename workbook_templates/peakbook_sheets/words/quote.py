@@ -138,7 +138,7 @@ def summary(quote: Quote) -> tuple[str, list[Fact]]:
 
 
 def _missed_peak(system: QuotedSystem | None) -> list[str]:
-    return missed_peak_warnings(system.case, system.sizing) if system else []
+    return missed_peak_warnings(system.case, system.sizing, system.tuned) if system else []
 
 
 def _explanation(system: QuotedSystem) -> str:

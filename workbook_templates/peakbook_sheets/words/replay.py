@@ -4,6 +4,9 @@ from peakbook.case import Case
 from peakbook.sizing.result import Sizing
 from peakbook.studies.replay.result import Policy, Replay
 
+# A cautious saving below this share of the realistic one is called "about nothing".
+_ABOUT_NOTHING = 0.1
+
 
 def named_policies(result: Replay) -> dict[str, Policy]:
     """The sizes and margins that are reported for the case's controller, by their labels."""
@@ -18,7 +21,7 @@ def named_policies(result: Replay) -> dict[str, Policy]:
     return named | {f"{verdict}: {best.energy_kwh:,.0f} kWh and {best.power_kw:,.0f} kW": best}
 
 
-def missed_peak_warnings(case: Case, sizing: Sizing) -> list[str]:
+def missed_peak_warnings(case: Case, sizing: Sizing, policy: Policy) -> list[str]:
     """What one missed peak costs, where the tariff bills it for more than its own month."""
     # Imported here, so that laying out a sheet does not load the solver.
     from peakbook.control.design import Design
@@ -32,10 +35,11 @@ def missed_peak_warnings(case: Case, sizing: Sizing) -> list[str]:
     if not is_yearly.any():
         return []
     if is_yearly.all() and len(is_yearly) == 1:
+        is_nothing = policy.p90_saving < _ABOUT_NOTHING * policy.expected_saving
         return [
-            "The demand charge is set by the highest peak of the year. If the battery misses that "
-            "one peak, that year's demand saving is lost. The realistic saving allows for such "
-            "years, and they are why the cautious saving is so much lower."
+            "The demand saving rests on one peak, the highest of the year. If the battery misses "
+            "it, that year's demand saving is lost. The realistic saving allows for such years, "
+            f"and they are why the cautious saving is {'about nothing' if is_nothing else 'lower'}."
         ]
     return [
         "Under this tariff, one peak can set a demand charge for up to a year. If the battery "

@@ -81,7 +81,7 @@ class SiteResult:
 
 def _point_from(figures: dict[str, Any]) -> SizingFigures:
     kind = RealisticFigures if "realistic_npv" in figures else SizingFigures
-    return kind(**figures | {"warnings": tuple(figures["warnings"])})
+    return replace(kind(**figures), warnings=tuple(figures["warnings"]))
 
 
 @dataclass(frozen=True)

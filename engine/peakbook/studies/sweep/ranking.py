@@ -1,6 +1,6 @@
 """The choice between ranking by ideal and by realistic figures, and a sizing's figures for each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, isfinite
 from typing import Any, Literal
 
@@ -76,7 +76,7 @@ def figures_for(rank_by: RankBy, case: Case, sizing: Sizing) -> SizingFigures:
     with progress.reporting_to(None):
         found, warnings = try_realistic(case, sizing)
     return RealisticFigures(
-        **vars(ideal) | {"warnings": ideal.warnings + warnings},
+        **vars(replace(ideal, warnings=ideal.warnings + warnings)),
         realistic_saving=found.saving if found else None,
         realistic_npv=found.npv if found else None,
         realistic_annual_cost=found.annual_cost if found else None,

@@ -80,7 +80,7 @@ _ROUNDED = Figures(
     Figure("energy_kwh", "Capacity", _SIZE, "kWh", "In the steps set on Assumptions."),
     Figure("power_kw", "Power", _SIZE, "kW"),
     Figure("investment", "Investment", style.MONEY, _MONEY),
-    Figure("npv", "Net present value", style.MONEY, _MONEY, "From a dispatch of this very size."),
+    Figure("npv", "Ideal NPV", style.MONEY, _MONEY, "From a dispatch of this very size."),
     Figure("cost", "What rounding costs", style.MONEY, _MONEY, "The net present value given up."),
 )
 _USAGE = Figures(
@@ -119,20 +119,6 @@ _SERVICES = Table(
     Column("income", "Income", style.MONEY, _A_YEAR),
     rows=1,
 )
-
-# An older workbook's Summary repeats these cells of the Controller study, by study.
-_LINES_OF_OLDER_BOOKS = {
-    "replay": (
-        SummaryLine(
-            "Saved with a real controller",
-            "replay_median_saving",
-            note="In a median year, with any service income, at the margins on Controller.",
-            note_until_run="The saving above assumes perfect foresight. Press Controller.",
-        ),
-        SummaryLine("Saved nine years in ten", "replay_p90_saving"),
-        SummaryLine("Expected NPV with a real controller", "replay_expected_npv"),
-    )
-}
 
 _WEEK_CHART = Chart(
     "scatter",
@@ -173,7 +159,7 @@ _SMALL_CHARTS = (
         x_title="Hours a year at or above",
         x_axis={"min": 0, "max": 8784, "major_unit": 2000, "num_format": style.WHOLE},
     ),
-    replace(CUMULATIVE_CASH, title="Cumulative cash, {currency}", y_title=""),
+    replace(CUMULATIVE_CASH, title="Ideal cumulative cash, {currency}", y_title=""),
 )
 
 
@@ -244,7 +230,7 @@ def refresh(book: Book) -> None:
     """Store the results of the lines that repeat other studies, and hide the unused ones."""
     for entry in STUDIES:
         _, is_current = run_record.state(book, entry.prefix)
-        for line in (*entry.study.summary_lines, *_LINES_OF_OLDER_BOOKS.get(entry.name, ())):
+        for line in entry.study.summary_lines:
             name, source = f"summary_of_{line.name}", book.read(line.name)
             if book.read(name) is None or source is None:
                 continue

@@ -10,7 +10,7 @@ from peakbook.realism.inputs import ReplayInputs
 from peakbook.studies.replay.result import MeteredYear, Policy, Replay
 from peakbook_sheets.book.port import UPGRADE, Book
 from peakbook_sheets.book.wording import heading_of
-from peakbook_sheets.declarations import Study
+from peakbook_sheets.declarations import Study, SummaryLine
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
 from peakbook_sheets.kit.inputs import Inputs
@@ -28,8 +28,8 @@ _WARNINGS = Lines("replay_warnings", 8, "warning", width=140)
 _WIDTHS = (40, *[14.0] * 8)
 _NOT_APPLICABLE = "n/a"
 _OLDER_SHEET = (
-    "This sheet's own notes and its margin chart are about a fixed threshold. Its figures are for a "
-    "forecasting controller, which is replayed on the metered year and scaled by how real sites' "
+    "This sheet's own notes and its margin chart are about a fixed threshold. Its figures are for "
+    "a forecasting controller, which is replayed on the metered year and scaled by how real sites' "
     f"next years went. For a sheet that shows both controllers, {UPGRADE}."
 )
 
@@ -241,7 +241,7 @@ def _layout(page: Page) -> None:
 
 
 def _lay_out_fixed_threshold(page: Page) -> None:
-    """The study tries a fixed threshold whichever controller is chosen, so this is always filled."""
+    """The study tries a fixed threshold whichever controller is chosen, so this is filled."""
     page.heading(
         "The fixed threshold only",
         "Its margins are chosen on years that are drawn from the site's days with the noise below, "
@@ -262,7 +262,7 @@ def _write(book: Book, case: Case, inputs: ReplayInputs, result: Replay) -> None
     is_older = heading_of(book, _CONTROLLERS.name, "name") is None
     is_fixed = result.tuned.controller_kind == "fixed threshold"
     figures, warnings = _figures(result), [*result.warnings]
-    warnings += missed_peak_warnings(case, result.sizing)
+    warnings += missed_peak_warnings(case, result.sizing, result.tuned)
     if is_older and not is_fixed:
         # There this row stands among the figures of the case's own controller.
         figures["miss_chance"] = _NOT_APPLICABLE
@@ -355,4 +355,15 @@ STUDY = Study(
     summary=summary,
     inputs=ReplayInputs,
     after=("size",),
+    summary_lines=(
+        SummaryLine(
+            "Median saving, on Controller",
+            _MEDIAN["median_saving"],
+            unit=_A_YEAR,
+            note="In a median year, with any service income, at the margins on Controller.",
+            note_until_run="The saving above assumes perfect foresight. Press Controller.",
+        ),
+        SummaryLine("Cautious saving, on Controller", _LEADING["p90_saving"], unit=_A_YEAR),
+        SummaryLine("Realistic NPV, on Controller", _LEADING["expected_npv"], unit=_MONEY),
+    ),
 )
