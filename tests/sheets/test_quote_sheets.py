@@ -97,7 +97,8 @@ def test_both_pages_show_the_engines_figures(quoted):
     words, figures = proposal.read(ClosedBook(copy))
     assert (words, figures) == proposal.read(ClosedBook(vendor))
     assert figures[proposal.PRICE] == pytest.approx(PRICE)
-    assert figures["quote_realistic_npv"] == pytest.approx(result.system.tuned.median_npv)
+    assert figures["quote_realistic_npv"] == pytest.approx(result.system.tuned.expected_npv)
+    assert figures["quote_realistic_saving"] == pytest.approx(result.system.tuned.expected_saving)
     assert figures["quote_ideal_npv"] == pytest.approx(result.system.sizing.npv)
     assert "grant +5,200" in dict(words.assumptions)["Also counted"]
     assert words.warnings == list(result.warnings) != []

@@ -59,6 +59,8 @@ class Study:
     # result -> a headline, then (label, text) lines, for the terminal and the status
     summary: Callable[[Any], tuple[str, Sequence[tuple[str, str]]]]
     inputs: "type[Parameters] | None" = None
+    # What a new workbook shows in place of those inputs' defaults. It must mean the same.
+    shown_defaults: "Parameters | None" = None
     # (case, inputs) -> inputs with the empty ones filled in. They are written to the sheet.
     propose: "Callable[[Case, Any], Any] | None" = None
     # (reader, inputs) -> inputs, completed with what has no input cell, such as a second load.

@@ -80,7 +80,8 @@ def new_book(example: Example | None = None, first_sheets: tuple[Sheet, ...] = (
             write_inputs(book, given[entry.name], entry.prefix)
             runner.show_sheets(book, entry)
         elif entry.study.inputs:
-            write_inputs(book, entry.study.inputs.model_construct(), entry.prefix)
+            defaults = entry.study.shown_defaults or entry.study.inputs.model_construct()
+            write_inputs(book, defaults, entry.prefix)
     if example.fill:
         example.fill(book)
     start.write_first_study(book, registration(example.study))

@@ -1,11 +1,13 @@
 """The drop-down list of inputs, for the sheets of studies that vary one."""
 
 from peakbook.parameters import SHARE
-from peakbook.studies.sweep.variables import Variable, named_inputs
+from peakbook.studies.sweep.variables import SYSTEM_COST, Variable, named_inputs
 from peakbook_sheets.kit.canvas import Place
 from peakbook_sheets.kit.page import Page, Sheet
 
 _LABELS = "variable_labels"
+# As the list has it, since a sheet shows no input by its name.
+SYSTEM_COST_LABEL = named_inputs()[SYSTEM_COST].label
 
 
 def offer_inputs(page: Page, place: Place) -> None:

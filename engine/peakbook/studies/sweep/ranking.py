@@ -20,7 +20,7 @@ def rank_by_parameter() -> Any:
     return parameter(
         "ideal",
         "Rank by",
-        help="realistic adds what each ideal size is expected to save without foresight, and "
+        help='"realistic" adds what each ideal size is expected to save without foresight, and '
         "ranks by that. It takes longer.",
     )
 

@@ -19,7 +19,8 @@ _ROWS = {
 _MEANINGS = (
     "Ideal knows the year's load in advance. Realistic is the mean of good years and bad, under "
     "the controller chosen on Assumptions. Cautious is reached in nine years of ten. Where one "
-    "peak sets the whole year's charge it can be zero or less, since the battery may miss it."
+    "peak sets the whole year's charge it can be zero or less, since the battery may miss it. "
+    "The Controller sheet's inputs, such as a change in load, are not counted here."
 )
 
 

@@ -11,7 +11,7 @@ from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.charts import Chart, Charts, ChartSeries
-from peakbook_sheets.kit.input_list import as_shown, offer_inputs
+from peakbook_sheets.kit.input_list import SYSTEM_COST_LABEL, as_shown, offer_inputs
 from peakbook_sheets.kit.inputs import AllInputs
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
@@ -110,4 +110,5 @@ STUDY = Study(
     to_dict=BreakEvenCurves.to_dict,
     summary=summary,
     inputs=BreakEvenInputs,
+    shown_defaults=BreakEvenInputs(input=SYSTEM_COST_LABEL),
 )

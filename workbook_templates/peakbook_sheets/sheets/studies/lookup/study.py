@@ -62,4 +62,5 @@ STUDY = Study(
     to_dict=Lookup.to_dict,
     summary=summary,
     inputs=LookupInputs,
+    shown_defaults=LookupInputs(row_input=input_list.SYSTEM_COST_LABEL),
 )
