@@ -12,7 +12,7 @@ from peakbook_sheets.book.port import value_of
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from support import calc_addin
 from support.excel_rules import excel_faults
-from support.upgrading import FORMAT_1, INPUTS_SINCE_FORMAT_1, cell_named, opened
+from support.upgrading import FORMAT_1, INPUTS_SINCE_FORMAT_1, ROWS_ADDED, cell_named, opened
 
 [BUTTON] = (each for each in ribbon.groups()["inputs"] if each.label == "Upgrade")
 
@@ -109,6 +109,7 @@ def test_the_button_upgrades_unsaved_edits_and_opens_the_result(
     assert value_of(ClosedBook(upgraded), "income_tax_rate") == pytest.approx(0.19)
     book = opened(upgraded)
     assert (book.sheetnames[0], "Ergebnis" in book.sheetnames) == ("Annahmen", True)
-    assert [cell.value for cell in book["Annahmen"][23][:2]] == ["Our own line", "=B21*2"]
-    assert cell_named(book, "income_tax_rate").value == "=B23+0.01"
-    assert "From the treasury" in [cell.value for cell in book["Annahmen"][21]]
+    rate, own = 21 + ROWS_ADDED, 23 + ROWS_ADDED
+    assert [cell.value for cell in book["Annahmen"][own][:2]] == ["Our own line", f"=B{rate}*2"]
+    assert cell_named(book, "income_tax_rate").value == f"=B{own}+0.01"
+    assert "From the treasury" in [cell.value for cell in book["Annahmen"][rate]]

@@ -117,7 +117,8 @@ def test_a_named_system_that_loses_says_so_and_an_open_choice_gives_no_proposal(
 def test_capacity_lost_lowers_the_quote_and_is_named():
     def quoted(lost):
         product = {"name": "Heron", "power_kw": 100, "usable_kwh": 60, "price": 40_000}
-        catalogue = Catalogue(products=[product | {"fade_over_life": lost}])
+        product |= {"round_trip_efficiency": 0.88, "max_units": 1, "fade_over_life": lost}
+        catalogue = Catalogue(products=[product])
         inputs = QUICK | {"catalogue": catalogue, "quote": QuoteInputs(product="Heron", units=1)}
         book = new_book(Example(case_of(hourly_week(), **MONTHLY), inputs))
         run_study(book, "quote")
@@ -144,7 +145,7 @@ def test_an_older_workbook_never_calls_the_expected_saving_a_median(name, tmp_pa
         for row in sheet.rows.values()
         if any("median" in str(book.document.decode(cell)) for cell in row.cells.values())
     ]
-    assert older_note.attributes.get("hidden") == "1"
+    assert older_note.options.get("hidden") == "1"
     save_customer_copy(book, tmp_path / "copy.xlsx")
     words, _ = proposal.read(ClosedBook(tmp_path / "copy.xlsx"))
     assert words.explanation[0].startswith("Realistic is the saving to expect") and not words.terms

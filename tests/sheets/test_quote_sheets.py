@@ -202,7 +202,8 @@ def test_where_nothing_pays_the_earlier_proposal_is_gone(quoted, tmp_path):
     book = ClosedBook(quoted[0])
     run_study(book, "quote", {"product": "", "units": "", "price": "", "demand_price_per_kw": 1})
     words, figures = proposal.read(book)
-    assert (words.title, words.system, words.terms) == ("No proposal", [], [])
+    assert (words.title, words.system, words.explanation) == ("No proposal", [], [])
+    assert words.terms == ["For the vendor: Quote inputs says what to try next."]
     assert set(figures.values()) == {None} and "Valid until" not in dict(words.parties)
     assert records(book, "quote_ideal_cash") == []
     with pytest.raises(InputError, match=r"no proposal to copy.*no product pays"):

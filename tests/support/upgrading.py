@@ -31,15 +31,17 @@ from peakbook_sheets.kit.inputs import Inputs, columns_of
 from peakbook_sheets.kit.page import Page, Sheet
 
 FORMAT_1 = Path(__file__).parents[1] / "sheets" / "released" / "format-1.xlsx"
-# What an upgrade of that workbook reports as new, in the order of the sheets.
+# What an upgrade of that workbook reports as new: columns and then cells, in the sheets' order.
 INPUTS_SINCE_FORMAT_1 = (
-    "controller_kind",
     "technologies.fade_per_year",
+    "catalogue_products.fade_over_life",
+    "controller_kind",
     "compare_rank_by",
     "lookup_rank_by",
-    "catalogue_products.fade_over_life",
     "portfolio_rank_by",
 )
+# How far the finance inputs on Assumptions have moved down since then.
+ROWS_ADDED = 1
 OWN = "Board's view"
 # The formulas in column B of the user's sheet. The addresses are those of format 1.
 OWN_FORMULAS = {

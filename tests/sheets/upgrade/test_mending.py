@@ -174,9 +174,10 @@ def test_a_workbook_without_its_run_record_is_mended(tmp_path):
     document.root.find("{*}sheets").remove(document.entries[-1])
     book.save(tmp_path / "bare.xlsx")
     report = upgrade_workbook(tmp_path / "bare.xlsx", tmp_path / "out.xlsx")
-    # Without the record, a column that came later cannot be told from one that was lost.
+    # Without the record, an input that came later cannot be told from one that was lost.
     places = [note.where.partition("!")[0] for note in report.notes]
-    assert places == ["The hidden sheet Run record", "Technologies", "Catalogue"]
+    later = ["Technologies", "Catalogue", "Assumptions", "Compare", "Lookup", "Portfolio"]
+    assert places == ["The hidden sheet Run record", *later]
     out = ClosedBook(report.workbook)
     assert value_of(out, format_version.NAME) == format_version.CURRENT
     old, new = (

@@ -16,6 +16,7 @@ from support.upgrading import (
     INPUTS_SINCE_FORMAT_1,
     OWN,
     OWN_FORMULAS,
+    ROWS_ADDED,
     add_own_work,
     cell_named,
     later_release,
@@ -63,9 +64,9 @@ def test_the_original_is_unchanged_and_nothing_needs_listing(upgrades):
     assert upgrades.original.read_bytes() == upgrades.bytes_before
     assert upgrades.today.notes == ()
     assert upgrades.today.new_inputs == INPUTS_SINCE_FORMAT_1
-    assert (
-        upgrades.books["today"].sheetnames == opened(upgrades.original, read_only=True).sheetnames
-    )
+    titles = opened(upgrades.original, read_only=True).sheetnames
+    titles.insert(titles.index("Portfolio"), "Backtest")
+    assert upgrades.books["today"].sheetnames == titles
     assert excel_faults(upgrades.today.workbook) == []
 
 
@@ -103,7 +104,7 @@ def test_inputs_and_work_on_peakbooks_sheets_come_along_as_typed(upgrades, relea
     book = upgrades.books[release]
     sheet, rate = book["Assumptions"], cell_named(book, "discount_rate")
     row = rate.row
-    assert (row == 21) == (release == "today")
+    assert (row == 21 + ROWS_ADDED) == (release == "today")
     assert (rate.value, rate.comment.text) == (f"=K{row + 1}", "From the treasury")
     side = [sheet[at].value for at in (f"K{row}", f"K{row + 1}", f"J{row + 1}")]
     assert side == [0.03, f"=K{row}+0.04", "Discount rate"]
@@ -132,7 +133,8 @@ def test_old_results_are_kept_and_flagged(upgrades, release):
 
 
 def test_a_later_release_runs_its_new_study_and_gives_the_same_size(upgrades):
-    assert upgrades.later.new_inputs == (*INPUTS_SINCE_FORMAT_1, "solar_area")
+    kept = (name for name in INPUTS_SINCE_FORMAT_1 if not name.startswith("portfolio"))
+    assert upgrades.later.new_inputs == (*kept, "solar_area")
     assert upgrades.later_area == 250
     assert upgrades.later_npv == pytest.approx(upgrades.npv, rel=1e-9)
     assert upgrades.books["later"]["Solar (own)"].sheet_state == "hidden"

@@ -31,8 +31,8 @@ def test_the_users_cells_in_a_reworded_row_are_not_lost_with_it(tmp_path):
 
 def test_a_chart_that_the_user_pointed_elsewhere_is_still_listed(tmp_path):
     parts = parts_of(FORMAT_1)
-    npv, price = b"Catalogue!$F$26:$F$27", b"Catalogue!$D$26:$D$27"
-    [chart] = [name for name in parts if "charts/" in name and npv in parts[name]]
+    npv, price = b"$F$26:$F$27", b"$D$26:$D$27"
+    [chart] = [name for name in parts if "charts/" in name and b"Catalogue" in parts[name]]
     parts[chart] = parts[chart].replace(npv, price)
     edited = write_parts(tmp_path / "edited.xlsx", parts)
     [note] = upgrade_workbook(edited, tmp_path / "upgraded.xlsx").notes

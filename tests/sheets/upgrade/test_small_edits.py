@@ -7,7 +7,7 @@ from openpyxl.worksheet.filters import AutoFilter
 from peakbook_sheets import upgrade_workbook
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from support.excel_rules import excel_faults
-from support.upgrading import FORMAT_1, opened
+from support.upgrading import FORMAT_1, ROWS_ADDED, opened
 
 
 def edit(book):
@@ -72,7 +72,8 @@ def test_what_was_hidden_stays_hidden(upgraded):
 
 def test_validations_like_peakbooks_are_carried(upgraded):
     rules = {str(r.sqref): r for r in upgraded[0]["Assumptions"].data_validations.dataValidation}
-    assert (rules["M22"].formula2, rules["M23"].formula1) == ("0.2", '"yes,no"')
+    between, choice = (rules[f"M{row + ROWS_ADDED}"] for row in (22, 23))
+    assert (between.formula2, choice.formula1) == ("0.2", '"yes,no"')
 
 
 def test_a_reworded_remark_breaks_no_reference(upgraded):

@@ -1,7 +1,8 @@
 """Matching the rows, columns and unnamed cells of an old sheet with those of today's.
 
-Names and tables fix some cells for certain. Labels that occur once on both sheets fix more, and the
-rows and columns between are matched by their order. No cell is matched by its address alone.
+Names and tables fix some cells for certain. Labels that occur once on both sheets fix more, as do
+such formulas if they hold no address. The rows and columns between are matched by their order. No
+cell is matched by its address alone.
 """
 
 from bisect import bisect
@@ -99,7 +100,8 @@ class Alignment:
         place_of = {content: position for position, content in new.items()}
         for position, content in old.items():
             is_unique = self._in_old[content] == self._in_new[content] == 1
-            if is_unique and content.startswith("'") and was_peakbooks(position):
+            is_telling = content[0] == "'" or (content[0] == "=" and "@" not in content)
+            if is_unique and is_telling and was_peakbooks(position):
                 self._match(position, place_of[content])
 
         ours = {position: content for position, content in old.items() if was_peakbooks(position)}
