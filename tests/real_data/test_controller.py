@@ -1,11 +1,11 @@
-"""The controller on a measured year."""
+"""The controllers on a measured year."""
 
 import numpy as np
 import pytest
 
-from peakbook import read_meter
+from peakbook import Technology, quote, read_meter, replay
 from peakbook.tariff.billing.calculator import bill
-from support.controllers import controller_of, earned_in
+from support.controllers import FIXED, controller_of, earned_in
 from support.small_cases import (
     case_of,
 )
@@ -32,12 +32,18 @@ def plain_controller_kw(load_kw, threshold_kw, store):
 def test_the_steel_works_with_three_per_cent_more_load(shared_data, period, price, plain, raising):
     load = read_meter(shared_data / "loads" / "uci_steel_korea_2018_15min.csv")
     case = case_of(load, demand_period=period, demand_price_per_kw=price)
-    controller = controller_of(case)
-    design, year = controller.setting.design, case.year().scaled(1.03)
+    controller = controller_of(case, FIXED)
+    design, year = controller.design, case.year().scaled(1.03)
     ideal = design.sizing.battery_saving
-    grid_kw = plain_controller_kw(
-        year.net_kw, design.sizing.dispatch.threshold_kw, design.battery(0)
-    )
+    grid_kw = plain_controller_kw(year.net_kw, design.sizing.dispatch.threshold_kw, design.battery)
     saving = bill(case.tariff, year).total - bill(case.tariff, year, grid_kw).total
     assert saving / ideal == pytest.approx(plain, abs=0.01)
     assert earned_in(controller, year).saving / ideal == pytest.approx(raising, abs=0.01)
+
+
+def test_the_steel_works_quote_is_what_the_controller_study_expects_of_it(shared_data):
+    load = read_meter(shared_data / "loads" / "uci_steel_korea_2018_15min.csv")
+    case = case_of(load).changed(technologies=[Technology.preset("li-lithium-ion")])
+    offer, study = quote(case).to_dict()["system"], replay(case)
+    assert offer["realistic"]["npv"] == pytest.approx(study.recommended.expected_npv)
+    assert study.tuned.expected_npv <= offer["realistic"]["npv"] < study.sizing.npv

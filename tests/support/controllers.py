@@ -1,28 +1,29 @@
 """Controllers for small cases, and what they earn."""
 
-from dataclasses import replace
-
-import numpy as np
-from peakbook.control.setup import Controller, Design
-from peakbook.studies.replay.earnings import earnings
+from typing import get_args
 
 from peakbook import Tariff, size
+from peakbook.control.design import Design
 from peakbook.control.margins import Margins
+from peakbook.realism import expectation
+from peakbook.realism.earnings import earnings
+from peakbook.storage.rules import ControllerKind
 
 LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1, "soc_min": 0, "soc_max": 1}
-
-
 MONTHLY = Tariff(energy_price_per_kwh=0.13, demand_price_per_kw=20, demand_period="month")
+CONTROLLER_KINDS = FORECASTING, FIXED = get_args(ControllerKind)
+NO_MARGINS = Margins()
 
 
-def controller_of(case, margins=None):
-    return Controller(Design(case, size(case)).own_calendar, margins or Margins())
+def controller_of(case, kind):
+    design = Design(case, size(case))
+    return expectation.controller_of(kind, design, design.own_calendar)
 
 
-def with_net_kw(year, net_kw):
-    return replace(year, import_kw=np.maximum(net_kw, 0), export_kw=np.maximum(-net_kw, 0))
+def grid_kw_under(controller, load_kw):
+    return load_kw - controller.run(load_kw, NO_MARGINS).battery_kw
 
 
-def earned_in(controller, year):
-    [[earned]] = earnings([controller], [year])
+def earned_in(controller, year, margins=NO_MARGINS):
+    [[earned]] = earnings(controller, [margins], [year])
     return earned

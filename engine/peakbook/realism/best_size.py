@@ -86,13 +86,18 @@ class SizeSearch:
             most = optimum.baseline.total - optimum.annual_cost
             if not found or most > max(each.yearly_gain for each in found):
                 found += self._candidates(source, case, optimum)
-        best, tried = None, 0
+        best, tried = None, set[tuple[int, str]]()
         for candidate in sorted(found, key=lambda each: -each.yearly_gain):
-            if best and (tried >= _MOST_FINALISTS or _gain(best) >= candidate.yearly_gain * 0.98):
+            is_last = len(tried) >= _MOST_FINALISTS
+            if best and (is_last or _gain(best) >= candidate.yearly_gain * 0.98):
                 break
+            # The quick trials rank one technology's sizes well, so only its best is appraised.
+            if (technology := (candidate.source, candidate.case.candidates[0].name)) in tried:
+                continue
             with suppress(ImpossibleError):
                 fixed = _fixed_at(candidate.case, candidate.sizes)
-                finalist, tried = self.appraise(fixed, candidate.source), tried + 1
+                finalist = self.appraise(fixed, candidate.source)
+                tried.add(technology)
                 best = finalist if not best or _gain(finalist) > _gain(best) else best
                 if candidate.yearly_gain <= 0:
                     break

@@ -6,7 +6,8 @@ from peakbook.realism.inputs import ReplayInputs
 from peakbook.storage.catalogue import Catalogue
 from peakbook.studies.catalogue import case_for, choose_product
 from peakbook.studies.quote.inputs import QuoteInputs
-from support.small_cases import ANNUITY, case_of, factory_case, one_spike
+from support.controllers import MONTHLY
+from support.small_cases import ANNUITY, case_of, factory_case, fixed_at, one_spike
 
 QUICK = ReplayInputs(years=10, tuning_years=10)
 BOX = {
@@ -42,24 +43,50 @@ def test_a_named_system_at_a_named_price_by_hand():
 def test_the_best_product_is_quoted_with_the_controllers_own_figures():
     case = factory_case(income_tax_rate=0.25, energy_escalation=0.04, grant_share=0.1)
     result = quote(case, catalogue=CATALOGUE)
-    best = choose_product(case, CATALOGUE).best
-    assert (result.system.product, result.system.units) == (best.product, best.units)
-    tuned = peakbook.replay(case_for(case, best.product, best.units), QUICK).tuned
-    figures = result.to_dict()["system"]
-    assert figures["ideal"]["npv"] == pytest.approx(best.point.npv)
-    assert figures["realistic"]["npv"] == pytest.approx(tuned.median_npv)
-    assert figures["realistic"]["irr"] == pytest.approx(tuned.median_irr)
+    every = {
+        (product.name, units): peakbook.realistic(case_for(case, product, units)).npv
+        for product in CATALOGUE.products
+        for units in range(1, 5)
+    }
+    product, units = result.system.product, result.system.units
+    assert (product.name, units) == max(every, key=every.get)
+    assert units < choose_product(case, CATALOGUE).best.units
+    study = peakbook.replay(case_for(case, product, units), QUICK)
+    figures, tuned = result.to_dict()["system"], study.tuned
+    assert figures["ideal"]["npv"] == pytest.approx(study.sizing.npv)
+    assert figures["realistic"]["npv"] == pytest.approx(tuned.expected_npv)
+    assert figures["realistic"]["irr"] == pytest.approx(tuned.expected_appraisal.irr)
     assert figures["realistic"]["saving"] < figures["ideal"]["saving"]
     assert not any("Not an offer" in warning for warning in result.warnings)
 
 
-def test_without_a_catalogue_the_optimum_is_rounded_and_example_prices_are_told():
-    case = factory_case()
-    result, rounded = quote(case), peakbook.round_size(case, peakbook.size(case))
+@pytest.mark.parametrize("tariff", [None, MONTHLY], ids=["yearly", "monthly"])
+def test_without_a_catalogue_the_size_is_near_the_best_of_a_grid_of_whole_steps(tariff):
+    case = factory_case(tariff=tariff)
+    result = quote(case)
     sizing = result.system.sizing
     assert sizing.energy_kwh % 10 == sizing.power_kw % 10 == 0
-    assert sizing.npv == pytest.approx(rounded.npv)
+    assert sizing.energy_kwh < peakbook.size(case).energy_kwh
+    grid = [(kw * hours, kw) for kw in range(40, 241, 40) for hours in (1, 1.5, 2, 3)]
+    best = max(peakbook.realistic(fixed_at(case, *sizes)).npv for sizes in grid)
+    assert result.system.tuned.expected_npv > 0.95 * best
     assert result.warnings[0].startswith("Not an offer: the price comes from example figures")
+
+
+def test_a_battery_that_pays_only_with_foresight_is_offered_only_if_it_is_named():
+    case = case_of(one_spike())
+    assert peakbook.size(case).npv > 0
+    result = quote(case)
+    assert result.system is None and "is expected to pay" in result.why_none
+    assert quote(fixed_at(case, 140, 100)).system.tuned.expected_npv < 0
+
+
+def test_a_quote_counts_the_fade_of_capacity():
+    def system(fade):
+        catalogue = Catalogue(products=[BOX | {"fade_over_life": fade}])
+        return quote(factory_case(tariff=MONTHLY), catalogue=catalogue, units=2).system
+
+    assert system(0.3).tuned.expected_npv < 0.95 * system(0).tuned.expected_npv
 
 
 def test_a_fixed_size_takes_a_price_and_the_budget_holds_for_that_price():
@@ -75,7 +102,7 @@ def test_a_fixed_size_takes_a_price_and_the_budget_holds_for_that_price():
 @pytest.mark.parametrize("changes", [{}, {"name": "Mine", "source": ""}, {"price": 20_500}])
 def test_an_invented_product_is_told_even_when_partly_typed_over(changes):
     catalogue = Catalogue(products=[Catalogue.invented().products[0].changed(**changes)])
-    assert "invented product" in quote(case_of(one_spike()), catalogue=catalogue).warnings[0]
+    assert "invented product" in quote(factory_case(), catalogue=catalogue, units=1).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +111,7 @@ def test_an_invented_product_is_told_even_when_partly_typed_over(changes):
         ({"demand_price_per_kw": 1}, {}, "no battery pays"),
         ({"demand_price_per_kw": 1}, {"catalogue": CATALOGUE}, "no product pays"),
         ({"budget": 5_000}, {"catalogue": CATALOGUE}, "no product is within the budget"),
-        ({"energy_step_kwh": 5_000}, {}, "no size in whole steps pays"),
+        ({"energy_step_kwh": 5_000}, {}, "no size in whole steps is expected to pay"),
     ],
 )
 def test_nothing_is_offered_where_nothing_pays(settings, inputs, reason):

@@ -1,0 +1,110 @@
+"""From a controller's trial to the realistic and the cautious saving."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from peakbook import Tariff, realistic, size
+from peakbook.realism.earnings import npvs_of
+from peakbook.realism.real_years import Ratios, fitted
+from support.controllers import (
+    CONTROLLER_KINDS,
+    FIXED,
+    FORECASTING,
+    LOSSLESS,
+    MONTHLY,
+    controller_of,
+    earned_in,
+)
+from support.random_tariffs import KINDS, random_tariff
+from support.small_cases import (
+    ANNUITY,
+    NMC_AGEING,
+    case_of,
+    factory_case,
+    fixed_at,
+    hourly_factory,
+    typical_day,
+)
+
+CHANCES = (np.arange(1000) + 0.5) / 1000
+
+
+def test_the_npv_of_the_ideal_saving_is_the_designs():
+    case = factory_case(**NMC_AGEING, life_years=8, income_tax_rate=0.3, energy_cost_per_kwh=150)
+    controller = controller_of(case, FIXED)
+    design = controller.design
+    ideal = earned_in(controller, design.year)._replace(earnings=design.sizing.project.first_year)
+    assert design.sizing.has_battery
+    assert npvs_of(design, [ideal]) == pytest.approx([design.sizing.npv])
+
+
+@pytest.mark.parametrize("kind", CONTROLLER_KINDS)
+@pytest.mark.parametrize("stream", ["monthly", "yearly", "energy"])
+def test_the_years_that_stand_for_the_fitted_ratios_have_their_mean_and_their_tenth(kind, stream):
+    ratios = Ratios(**fitted()[kind][stream])
+    years = ratios.at(CHANCES)
+    assert (np.diff(years) >= 0).all() and years[0] >= 0
+    assert years.mean() == pytest.approx(ratios.mean, abs=0.002)
+    assert ratios.at(np.array([0.1])) == pytest.approx([ratios.cautious])
+
+
+def test_monthly_peaks_by_hand():
+    day_kw = np.array([100] * 10 + [195, 200, 200, 195] + [100] * 10)
+    year = case_of(typical_day(day_kw)).year()
+    metered = replace(year, filled=None)
+    found = realistic(fixed_at(case_of(metered, MONTHLY, **LOSSLESS), 80, 80))
+    # The controller does as well as foresight here: 22.5 kW off each of twelve peaks, at 20.
+    ratios, ideal = Ratios(**fitted()[FORECASTING]["monthly"]), 12 * 22.5 * 20
+    assert found.saving == pytest.approx(ideal * ratios.mean, rel=0.01)
+    assert found.p90_saving == pytest.approx(ideal * ratios.cautious)
+    for saving, npv in ((found.saving, found.npv), (found.p90_saving, found.p90_npv)):
+        assert npv == pytest.approx(ANNUITY * (saving - 80 * 9.5) - 80 * 250 - 80 * 200)
+
+
+def test_a_saving_that_rests_on_fewer_peaks_is_less_sure():
+    def sureness(**charge):
+        tariff = Tariff(demand_charges=[{"name": "Demand", **charge}])
+        found = realistic(fixed_at(factory_case(tariff=tariff), 100, 50))
+        return found.p90_saving / found.saving
+
+    monthly = {"price_per_kw": 12, "per": "month"}
+    assert sureness(**monthly) > sureness(**monthly, ratchet=0.95) + 0.1
+    assert sureness(**monthly, ratchet=0.95) >= sureness(price_per_kw=144, per="year")
+
+
+@pytest.mark.parametrize("kind", CONTROLLER_KINDS)
+def test_the_more_of_a_year_was_filled_in_the_lower_both_figures_are(kind):
+    year, found = hourly_factory(), []
+    for days_filled in (0, 30, 300):
+        load = replace(year, filled=np.arange(8760) < 24 * days_filled)
+        found.append(realistic(fixed_at(case_of(load, MONTHLY, controller_kind=kind), 100, 50)))
+    whole, gappy, thin = found
+    assert whole.saving > gappy.saving > thin.saving > 0
+    assert whole.p90_saving > gappy.p90_saving > thin.p90_saving > 0
+    assert thin.p90_saving / thin.saving < whole.p90_saving / whole.saving
+    assert not whole.warnings and "of the year was metered" in gappy.warnings[0]
+
+
+@pytest.mark.parametrize("kind", CONTROLLER_KINDS)
+@pytest.mark.parametrize("days", [1, 7, 30, 61])
+def test_part_of_a_year_is_quoted_more_warily_than_all_of_it(kind, days):
+    def shares_of_the_ideal(load):
+        case = fixed_at(case_of(load, MONTHLY, controller_kind=kind), 100, 50)
+        found = realistic(case)
+        return np.array([found.saving, found.p90_saving]) / size(case).battery_saving
+
+    part = hourly_factory().part(slice(61 * 24, (61 + days) * 24))
+    assert (shares_of_the_ideal(part) < shares_of_the_ideal(hourly_factory())).all()
+
+
+@pytest.mark.parametrize("charge", KINDS)
+def test_cautious_is_below_realistic_and_that_below_ideal_on_any_tariff(charge):
+    rng = np.random.default_rng(KINDS.index(charge))
+    tariff = random_tariff(rng, hourly_factory(), [charge])
+    case = fixed_at(factory_case(tariff=tariff, controller_kind=rng.choice(CONTROLLER_KINDS)), 200, 80)
+    ideal = size(case)
+    found = realistic(case, ideal)
+    assert found.p90_saving <= found.saving + 1e-6 <= ideal.project.first_year.total + 1e-5
+    assert found.p90_npv <= found.npv + 1e-6 <= ideal.npv + 1e-4
