@@ -35,6 +35,15 @@ def test_it_follows_a_load_that_has_changed_where_a_fixed_threshold_saves_nothin
     assert grid_kw[year.month >= 2].max() == pytest.approx(197.5 * factor - 20, rel=1e-3)
 
 
+@pytest.mark.parametrize(("hours", "least", "most"), [(1, 0.2, 0.3), (10, 0.8, 0.9)])
+def test_it_learns_how_long_the_sites_surprises_last(hours, least, most):
+    starts = np.random.default_rng(1).random(8760) < 0.01
+    load_kw = 100 + 80 * np.convolve(starts, np.ones(hours))[:8760].clip(0, 1)
+    year = hourly_factory().with_net_kw(load_kw)
+    controller = controller_of(fixed_at(case_of(year, MONTHLY), 80, 80), FORECASTING)
+    assert least <= np.median(controller.learn(load_kw).past.persistence) <= most
+
+
 def test_the_metered_year_is_only_its_past():
     case = fixed_at(factory_case(tariff=MONTHLY), 200, 100)
     year, later_kw = case.year(), hourly_factory(2).net_kw

@@ -13,8 +13,6 @@ _HOURS_AHEAD = 12.0
 # A day's weight falls to 1/e in this many days, and a day of the other kind counts this much.
 _MEMORY_DAYS = 21.0
 _OTHER_KIND_WEIGHT = 0.1
-# Of today's difference from the earlier days, this share is left after an hour.
-_DIFFERENCE_KEPT = 0.85
 
 
 class Past(NamedTuple):
@@ -26,12 +24,14 @@ class Past(NamedTuple):
     first: int
     stride: int
     stride_hours: float
-    # The day of each of the year's intervals, as an index into the three arrays after it.
+    # The day of each of the year's intervals, as an index into the arrays after it.
     day: Ints
     noon: Ints
     is_working: Bools
     # The highest load of the weeks before.
     ceiling_kw: Floats
+    # Of a difference from the earlier days, the share that is left after an hour.
+    persistence: Floats
 
 
 @compiled
@@ -40,9 +40,10 @@ def strides_in(hours: float, past: Past) -> int:
 
 
 @compiled
-def difference_kept(past: Past) -> Floats:
+def difference_kept(day: int, past: Past) -> Floats:
     """For the present and each stride ahead, the share of today's difference that is left."""
-    return _DIFFERENCE_KEPT ** (np.arange(strides_in(_HOURS_AHEAD, past) + 1) * past.stride_hours)
+    hours = np.arange(strides_in(_HOURS_AHEAD, past) + 1) * past.stride_hours
+    return past.persistence[day] ** hours
 
 
 @compiled

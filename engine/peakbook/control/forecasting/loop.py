@@ -72,7 +72,7 @@ def control(
     """Hold the peaks that are paid for. When the load passes one, plan the lowest new one."""
     battery_kw, needed_kwh = np.empty(len(load_kw)), np.zeros(len(load_kw))
     paid_kw, level_kw = stakes.level_kw.copy(), stakes.level_kw.copy()
-    kept, usual = difference_kept(past), np.zeros(0)
+    kept, usual = difference_kept(0, past), np.zeros(0)
     ahead_kw, an_hour = np.empty(len(kept)), strides_in(1.0, past) * past.stride
     stored_kwh, worn_kwh, highest_kw, paid_up_to_kw, free_kw = start_kwh, 0.0, 0.0, 0.0, 0.0
     day, group, usual_at, reserve_at = -1, -1, -an_hour, 0
@@ -84,7 +84,7 @@ def control(
             paid_kw = stakes.level_kw.copy()
         if past.day[now] != day:
             day, group, is_reserve_stale, reserve_at = past.day[now], -1, True, -an_hour
-            highest_kw = past.ceiling_kw[day]
+            highest_kw, kept = past.ceiling_kw[day], difference_kept(day, past)
         if stakes.group[now] != group:
             group = stakes.group[now]
             for charge in range(len(paid_kw)):

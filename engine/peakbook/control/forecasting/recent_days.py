@@ -17,6 +17,9 @@ _DAYS_BEFORE = DAYS_COMPARED + 2
 _FINEST_FORECAST_SECONDS = 900
 _RECENT_DAYS = 14
 _CEILING_DAYS = 28
+# Of the recent days' highest load.
+_NEAR_A_PEAK = 0.7
+_PERSISTENCE_RANGE = 0.2, 0.9
 
 
 class RecentDays:
@@ -63,7 +66,29 @@ class RecentDays:
             noon=self._noon,
             is_working=self._is_working,
             ceiling_kw=_highest_before(daily_kw, _CEILING_DAYS),
+            persistence=self._persistence(daily_kw),
         )
+
+    def _persistence(self, daily_kw: Floats) -> Floats:
+        """For each day, how much of a surprise near a peak has lately been left after an hour.
+
+        A furnace's heat is soon over, and a hot day lasts. A surprise is the last hour's mean load
+        less that of a week before.
+        """
+        step = self._setting.year.step_seconds
+        hour, week = max(3600 // step, 1), 7 * SECONDS_A_DAY // step
+        total = np.cumsum(np.r_[np.zeros(hour), self._seen_kw])
+        mean_kw = (total[hour:] - total[:-hour]) / hour
+        surprise_kw = np.r_[np.zeros(week), mean_kw[week:] - mean_kw[:-week]]
+        is_high = self._seen_kw > _NEAR_A_PEAK * _highest_before(daily_kw, _RECENT_DAYS)[self._day]
+        before_kw = np.r_[np.zeros(hour), (np.maximum(surprise_kw, 0) * is_high)[:-hour]]
+        left, whole = (
+            _days_before(np.add.reduceat(before_kw * kw, self._opens), DAYS_COMPARED).sum(axis=1)
+            for kw in (surprise_kw, before_kw)
+        )
+        # With no surprise to go by, one is taken to last.
+        share = np.divide(left, whole, out=np.ones(len(left)), where=whole > 0)
+        return np.clip(share, *_PERSISTENCE_RANGE)
 
     @cached_property
     def highest_mean_kw(self) -> Floats:
@@ -117,5 +142,9 @@ class RecentDays:
         return widened
 
 
+def _days_before(daily: Floats, days: int) -> Floats:
+    return sliding_window_view(np.r_[np.zeros(days), daily[:-1]], days)
+
+
 def _highest_before(daily: Floats, days: int) -> Floats:
-    return sliding_window_view(np.r_[np.zeros(days), daily[:-1]], days).max(axis=1)
+    return _days_before(daily, days).max(axis=1)
