@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,7 +147,11 @@ def spread_of(pairs: list[list[peakbook.Load]]) -> dict[str, float]:
     ]
     changes = np.array([np.log(later / first) for first, later in by_month])
     yearly = changes.mean(axis=1, keepdims=True)
-    return {"year": np.sqrt((yearly**2).mean()), "month": (changes - yearly).std()}
+    # That of a normal curve with as wide a middle: a month of shutdown would swamp the plain one.
+    return {
+        name: np.quantile(np.abs(each), 0.8) / NormalDist().inv_cdf(0.9)
+        for name, each in (("year", yearly), ("month", changes - yearly))
+    }
 
 
 def constants_text(rows: pd.DataFrame, pairs: list[list[peakbook.Load]]) -> str:

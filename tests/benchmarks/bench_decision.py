@@ -1,50 +1,38 @@
-"""The decision and the controller, on the steel works' 15-minute year with monthly peaks."""
+"""The decision, quotes and the Controller study, on the steel works' 15-minute year."""
 
-from peakbook.control.setup import Controller, Design
-from peakbook.studies.replay.drawn_years import REPORTING, Resampler
-from peakbook.studies.replay.earnings import earnings, policy_of
+from statistics import median
 
-from benchmarks.cases import steel_monthly
+from benchmarks.cases import all_cases, steel_monthly
 from benchmarks.report import Row, timed
-from peakbook import DecisionInputs, ReplayInputs, decide_size, replay, size
-from peakbook.control.margins import Margins
+from peakbook import DecisionInputs, decide_size, quote, realistic, replay, size
 
 
-def _replay_years(case, count):
-    design = Design(case, size(case))
-    years = Resampler(design.year, design.tariff.holidays, ReplayInputs()).years(REPORTING, count)
-    [earned] = earnings([Controller(design.own_calendar, Margins())], years)
-    return policy_of(design, Margins(), earned)
+def warm_seconds(work):
+    work()
+    return median(timed(work)[0] for _ in range(5))
 
 
 def measure(full_solve_seconds):
-    case = steel_monthly()
-    _replay_years(case, 2)
+    case, cases = steel_monthly(), all_cases()
+    sizing, flat_seconds = size(case), warm_seconds(lambda: size(case))
+    fixed = case.with_settings({"controller_kind": "fixed threshold"})
 
-    def row(what, work, most, note):
-        seconds, _ = timed(work)
-        ratio = seconds / full_solve_seconds
-        target = f"under {most:g}" if most else ""
-        return Row(what, seconds, ratio, "full solves", target, not most or ratio < most, note)
+    def row(what, work, most=None):
+        seconds = warm_seconds(work)
+        ratio, target = seconds / flat_seconds, f"at most {most}" if most else ""
+        return Row(what, seconds, ratio, "flat sizings", target, not most or ratio <= most, "")
 
     sizes = DecisionInputs(alternatives=[{"energy_kwh": 60 * step} for step in range(16)])
+    seconds, _ = timed(lambda: decide_size(case, sizes))
+    ratio, note = seconds / full_solve_seconds, "Each size's power is chosen too."
+    what = "Decision: 16 sizes by 9 futures"
     return [
-        row(
-            "Decision: 16 sizes by 9 futures",
-            lambda: decide_size(case, sizes),
-            0.25,
-            "Each size's power is chosen too.",
-        ),
-        row(
-            "Controller: 500 replayed years",
-            lambda: _replay_years(case, 500),
-            0.1,
-            "Each is drawn, run, and billed with and without the battery.",
-        ),
-        row(
-            "Controller: the whole study",
-            lambda: replay(case),
-            None,
-            "The search for margins, then 500 years for each of three settings.",
-        ),
+        Row(what, seconds, ratio, "full solves", "under 0.25", ratio < 0.25, note),
+        row("The realistic figure beside Size", lambda: realistic(case, sizing)),
+        row("Quote: monthly peaks", lambda: quote(case), 50),
+        row("Quote: yearly peak", lambda: quote(cases["Steel works, annual peak"]), 50),
+        row("Quote: PG&E E-19", lambda: quote(cases["Steel works, PG&E E-19"]), 50),
+        row("Quote: SDG&E AL-TOU", lambda: quote(cases["Steel works, SDG&E AL-TOU"]), 50),
+        row("Quote: monthly peaks, fixed threshold", lambda: quote(fixed), 50),
+        row("The whole Controller study", lambda: replay(case)),
     ]

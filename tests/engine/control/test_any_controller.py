@@ -209,4 +209,6 @@ def test_a_grid_limit_is_held_while_energy_is_shifted(kind):
     case = fixed_at(case_of(typical_day(day_kw), tariff, **LOSSLESS), 100, 50)
     earned = earned_in(controller_of(case, kind), case.year())
     assert not earned.breaks_limit
-    assert earned.saving == pytest.approx(365 * (40 * 0.3 + 60 * 0.1) - last_refill(kind, 100 * 0.3))
+    assert earned.saving == pytest.approx(
+        365 * (40 * 0.3 + 60 * 0.1) - last_refill(kind, 100 * 0.3)
+    )

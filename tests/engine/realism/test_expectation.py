@@ -103,7 +103,9 @@ def test_part_of_a_year_is_quoted_more_warily_than_all_of_it(kind, days):
 def test_cautious_is_below_realistic_and_that_below_ideal_on_any_tariff(charge):
     rng = np.random.default_rng(KINDS.index(charge))
     tariff = random_tariff(rng, hourly_factory(), [charge])
-    case = fixed_at(factory_case(tariff=tariff, controller_kind=rng.choice(CONTROLLER_KINDS)), 200, 80)
+    case = fixed_at(
+        factory_case(tariff=tariff, controller_kind=rng.choice(CONTROLLER_KINDS)), 200, 80
+    )
     ideal = size(case)
     found = realistic(case, ideal)
     assert found.p90_saving <= found.saving + 1e-6 <= ideal.project.first_year.total + 1e-5
