@@ -14,7 +14,7 @@ from peakbook.tariff.compile.charges import BilledDemand, Charges, DeclaredDeman
 
 
 @dataclass(frozen=True)
-class Level:
+class ChargeLevel:
     """The kW that one charge is billed on."""
 
     # The index of each peak that counts towards it, with its share.
@@ -87,24 +87,24 @@ class Levels:
 
 def _levels(
     charges: Charges, peaks_kw: list[float], limits_kw: Mapping[Any, float | None]
-) -> Iterator[Level]:
+) -> Iterator[ChargeLevel]:
     for billed in charges.billed_demands:
         planned_kw = max((share * peaks_kw[peak] for peak, share in billed.shares), default=0.0)
         price = [price for start, price in billed.tiers if start <= planned_kw * (1 + 1e-6)][-1]
         free_kw = _free_up_to_kw(billed, 0.0), _free_up_to_kw(billed, planned_kw)
         price = price or max(each for _, each in billed.tiers)
-        yield Level(billed.shares, planned_kw, price, *free_kw, month=billed.month)
+        yield ChargeLevel(billed.shares, planned_kw, price, *free_kw, month=billed.month)
     for declared in charges.declared_demands:
         covered_kw = _covered_kw(declared, [peaks_kw[peak] for peak in declared.peaks])
         for peak in declared.peaks:
             shares, peak_kw = ((peak, 1.0),), peaks_kw[peak]
             if declared.declared_kw is None:
-                yield Level(shares, max(peak_kw, covered_kw), declared.price_per_kw)
+                yield ChargeLevel(shares, max(peak_kw, covered_kw), declared.price_per_kw)
             else:
-                yield Level(shares, peak_kw, declared.penalty_per_kw, covered_kw, covered_kw)
+                yield ChargeLevel(shares, peak_kw, declared.penalty_per_kw, covered_kw, covered_kw)
     for index, each in enumerate(charges.peaks):
         if (limit_kw := limits_kw.get(each.key)) is not None:
-            yield Level(((index, 1.0),), limit_kw, free_kw=limit_kw, is_limit=True)
+            yield ChargeLevel(((index, 1.0),), limit_kw, free_kw=limit_kw, is_limit=True)
 
 
 def _free_up_to_kw(billed: BilledDemand, planned_kw: float) -> float:

@@ -45,7 +45,7 @@ _FEW_STEPS = 3
 _ROUGH_YEARS = 10
 
 
-class Candidate(NamedTuple):
+class TriedSize(NamedTuple):
     """A size that has been tried."""
 
     # The index of the case that it was found for, and that case with one technology.
@@ -80,7 +80,7 @@ class SizeSearch:
 
         None if no battery pays even with foresight, or if no size in whole steps keeps the limits.
         """
-        found: list[Candidate] = []
+        found: list[TriedSize] = []
         for source, case, optimum in sorted(self._optima(cases), key=lambda e: e[2].annual_cost):
             # Foresight bounds what any controller gains.
             most = optimum.baseline.total - optimum.annual_cost
@@ -126,7 +126,7 @@ class SizeSearch:
                     if self.optima[-1].has_battery:
                         yield source, one, self.optima[-1]
 
-    def _candidates(self, source: int, case: Case, optimum: Sizing) -> list[Candidate]:
+    def _candidates(self, source: int, case: Case, optimum: Sizing) -> list[TriedSize]:
         design = Design(case, optimum)
         steps, trial_at = _Steps(case, optimum), self._trials(design)
         gains: dict[Sizes, float] = {}
@@ -150,7 +150,7 @@ class SizeSearch:
                 best = better
         recovery = design.project_years.recovery
         return [
-            Candidate(source, case, s, npv * recovery) for s, npv in gains.items() if npv > -np.inf
+            TriedSize(source, case, s, npv * recovery) for s, npv in gains.items() if npv > -np.inf
         ]
 
     def _trials(self, design: Design) -> Callable[[Sizes], Trial | None]:

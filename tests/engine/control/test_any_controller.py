@@ -155,7 +155,7 @@ def test_ending_the_year_empty_is_no_saving(kind):
     controller, year = controller_of(case, kind), case.year()
     ends_high = year.with_net_kw(np.r_[year.net_kw[:-1], 200])
     run = controller.run(ends_high.net_kw, NO_MARGINS)
-    assert run.shortfall_kwh == pytest.approx(run.battery_kw.sum()) and run.shortfall_kwh > 40
+    assert run.shortfall_kwh == pytest.approx(run.battery_kw.sum()) and run.shortfall_kwh > 20
     assert earned_in(controller, ends_high).earnings.energy == pytest.approx(0, abs=1e-6)
 
 

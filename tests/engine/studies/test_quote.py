@@ -66,7 +66,7 @@ def test_without_a_catalogue_the_size_is_near_the_best_of_a_grid_of_whole_steps(
     result = quote(case)
     sizing = result.system.sizing
     assert sizing.energy_kwh % 10 == sizing.power_kw % 10 == 0
-    assert sizing.energy_kwh < peakbook.size(case).energy_kwh
+    assert sizing.power_kw < peakbook.size(case).power_kw
     grid = [(kw * hours, kw) for kw in range(40, 241, 40) for hours in (1, 1.5, 2, 3)]
     best = max(peakbook.realistic(fixed_at(case, *sizes)).npv for sizes in grid)
     assert result.system.tuned.expected_npv > 0.95 * best

@@ -31,10 +31,10 @@ def test_it_expects_what_size_shows_beside_its_optimum():
     assert replay(case).tuned.realistic == realistic(case)
 
 
-def test_a_fixed_threshold_gets_the_best_margin_of_its_curve_and_earns_less_than_a_forecast():
-    result = replay(factory_case(tariff=MONTHLY, controller_kind=FIXED), FEW)
+def test_for_a_growing_load_a_fixed_threshold_is_raised_and_earns_less_than_a_forecast():
+    result = replay(factory_case(tariff=MONTHLY, controller_kind=FIXED), FEW.changed(growth=0.4))
     tuned, curve = result.tuned, dict(result.margin_curve)
-    assert tuned.margins.threshold and tuned.expected_npv > result.as_optimised.expected_npv
+    assert tuned.margins.threshold > 0.1 and tuned.expected_npv > result.as_optimised.expected_npv
     assert curve[tuned.margins.threshold] == max(curve.values()) != tuned.expected_npv
     assert tuned.expected_saving < result.by_controller[FORECASTING].expected_saving
 

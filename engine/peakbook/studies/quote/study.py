@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
-from peakbook.case import Case
+from peakbook.case import Case, is_within_limits
 from peakbook.errors import ImpossibleError, InputError, Problem, suggest
 from peakbook.finance.assets import price_of
 from peakbook.presets import preset_names
@@ -161,7 +161,8 @@ def _no_offer(
     if not search.optima and not has_catalogue:
         # This raises the refusal that names the limits.
         size(case)
-    if not search.optima:
+    products = _products_to_try(inputs)
+    if not search.optima or (products and not any(_one_fits(case, each) for each in products)):
         reason = f"{subject} is within the budget and limits"
     elif not any(each.has_battery for each in search.optima):
         reason = f"{subject} pays for itself at this site"
@@ -181,6 +182,11 @@ def _no_offer(
             "pay, name its product and units, or fix its capacity and power."
         )
     return replace(empty, why_none=reason, warnings=tuple(dict.fromkeys(warnings)))
+
+
+def _one_fits(case: Case, product: Product) -> bool:
+    sizes = Sizes(product.usable_kwh, product.power_kw)
+    return is_within_limits(case, product.as_technology().in_site_currency(), sizes)
 
 
 def _example_system(system: QuotedSystem, inputs: QuoteInputs) -> Iterator[str]:
