@@ -4,6 +4,7 @@ from pathlib import Path
 
 from peakbook.case import SECTIONS
 from peakbook.parameters import declarations
+from peakbook.studies.sweep.variables import variable_named
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.document import Document
@@ -59,8 +60,22 @@ def test_every_declared_input_has_a_cell_and_reads_back_as_written(blank):
         assert {(section, name) for name in declarations(group)} <= reader.places.keys()
     for entry in STUDIES:
         if group := entry.study.inputs:
-            assert reader.parsed(group, (entry.prefix,), entry.prefix) == group()
+            assert reader.parsed(group, (entry.prefix,), entry.prefix) == (
+                entry.study.shown_defaults or group()
+            )
             assert {(entry.prefix, name) for name in declarations(group)} <= reader.places.keys()
+
+
+def test_a_shown_default_differs_only_in_calling_an_input_by_its_label():
+    shown = [each for entry in STUDIES if (each := entry.study.shown_defaults)]
+    for inputs in shown:
+        [(label, name)] = [
+            (value, default)
+            for (_, value), (_, default) in zip(inputs, type(inputs)(), strict=True)
+            if value != default
+        ]
+        assert label != variable_named(blank_case(), label).name == name
+    assert len(shown) == 2
 
 
 def test_texts_in_formulas():

@@ -174,6 +174,7 @@ def layout(page: Page) -> None:
     checks.colour_flag(page, page.row, 0)
     page.text(f"={checks.FLAG}", bold=True)
     page.add(_WARNINGS, Charts(_WEEK_CHART, height=330), Charts(*_SMALL_CHARTS, height=280))
+    page.sheet.set_h_pagebreaks([page.row])
     page.heading("The business case")
     page.add(_BUSINESS)
     page.row -= 1
@@ -181,7 +182,6 @@ def layout(page: Page) -> None:
         for line in entry.study.summary_lines:
             _lay_out_study_line(page, entry.prefix, line)
     page.skip()
-    page.sheet.set_h_pagebreaks([page.row])
     page.heading("The nearest size on sale")
     page.add(_ROUNDED)
     page.heading("How the battery is used")

@@ -1,0 +1,27 @@
+"""`backtest` with the next year given apart, against `quote` and a bill worked out here."""
+
+import numpy as np
+import pytest
+
+import peakbook
+from support.small_cases import factory_case, fixed_at, hourly_factory, hourly_week
+
+
+@pytest.mark.parametrize("kind", ["forecasting", "fixed threshold"])
+def test_the_promise_is_the_quotes_and_the_earnings_are_the_bills(kind):
+    case, later = fixed_at(factory_case(controller_kind=kind), 150, 100), hourly_factory(2)
+    inputs = peakbook.QuoteInputs(controller=peakbook.ReplayInputs(years=10, tuning_years=10))
+    result = peakbook.backtest(case, later, inputs)
+    assert result.quote.to_dict() == peakbook.quote(case, inputs).to_dict()
+
+    def bill(kw):
+        return 0.13 * np.maximum(kw, 0).sum() + 139.12 * kw.max()
+
+    [year] = result.years
+    assert year.earned_saving == pytest.approx(bill(later.net_kw) - bill(result.grid_kw))
+    assert np.abs(later.net_kw - result.grid_kw).max() <= 100 + 1e-6
+
+
+def test_a_next_load_that_is_no_whole_year_is_refused():
+    with pytest.raises(peakbook.InputError, match="one whole year, and covers 7 days"):
+        peakbook.backtest(factory_case(), hourly_week())
