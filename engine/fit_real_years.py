@@ -3,10 +3,10 @@
     python engine/fit_real_years.py FOLDER [--write] [--rows FILE.csv]
 
 FOLDER holds a SITE.csv.gz for each site, with a stamp and a `kw` column, and an index.csv with
-`source,site,minutes,year1,year2`: the first days of two years that follow each other. Each pair
-is used both ways round for the fit, so that a general rise or fall in load does not enter it. The
-tables are of the real order alone. Sizes are chosen with the constants as they stand, so run it
-once more after `--write`.
+`source,site,minutes,year1,year2`: the first days of two years that follow each other. For peaks,
+each pair is used both ways round in the fit, so that a general rise or fall in load does not enter
+it. The tables are of the real order alone. Sizes are chosen with the constants as they stand, so
+run it once more after `--write`.
 """
 
 import argparse
@@ -30,7 +30,8 @@ from peakbook.studies.quote.result import QuotedSystem
 CONSTANTS = Path(__file__).resolve().parent / "peakbook" / "realism" / "real_years.toml"
 KINDS = "forecasting", "fixed threshold"
 # Below the one in ten that is promised, since other sites than these will be quoted.
-CAUTIOUS_QUANTILE = 0.07
+CAUTIOUS_QUANTILE = 0.05
+FEWEST_FITTED = 40
 PART_YEARS_DAYS = 7, 30, 61, 183
 
 
@@ -100,6 +101,7 @@ def measure(job: Job, years: list[peakbook.Load]) -> dict[str, Any]:
     trial = trial_of(Design(best.case, best.sizing), policy.controller_kind, inputs, policy.margins)
     return row | {
         "is_offer": policy.expected_npv > 0,
+        "promise": policy.expected_npv / system.price,
         "metered_share": case.year().metered_share,
         "price": system.price,
         "tried": getattr(year_at(trial, 1.0, 1.0).earnings, stream),
@@ -115,15 +117,15 @@ def jobs_for(number: int, pair: dict[str, Any]) -> Iterator[Job]:
     about = number, pair["source"], pair["site"]
     for kind, tariff in product(KINDS, TARIFFS):
         yield Job(*about, kind, tariff)
-        if kind == KINDS[0] and tariff in ("monthly", "yearly"):
+        if tariff in ("monthly", "yearly"):
             yield Job(*about, kind, tariff, is_forward=False)
     yield Job(*about, KINDS[0], "monthly", days=PART_YEARS_DAYS[number % len(PART_YEARS_DAYS)])
 
 
 def ratios_of(rows: pd.DataFrame) -> dict[str, float]:
-    """From the offers, or from every site's best battery if there are too few offers."""
-    rows = rows[rows.tried > 0]
-    rows = rows[rows.is_offer] if rows.is_offer.sum() >= 40 else rows
+    """From the offers, made up to `FEWEST_FITTED` with the batteries that come nearest."""
+    rows = rows[rows.tried > 0].sort_values("promise", ascending=False)
+    rows = rows.head(max(rows.is_offer.sum(), FEWEST_FITTED))
     ratios = (rows.found / rows.tried).clip(lower=0)
     # Weighted by the saving for the price, so that a trial of next to nothing counts little.
     mean = np.average(ratios, weights=rows.tried / rows.price)
