@@ -1,16 +1,20 @@
 """Lookup tables, the inputs that they vary, and the batches that fill them."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 from peakbook import InputError, Technology, compare, lookup, size
 from peakbook.load.synthetic import factory_load
+from peakbook.realism.expectation import realistic
 from peakbook.runtime import parallel, progress
 from peakbook.runtime.worker import Worker
 from peakbook.sizing.result import figures_of
 from peakbook.studies.sweep import batch
 from peakbook.studies.sweep.axes import axis_of
 from peakbook.studies.sweep.batch import Unmet, size_each
+from peakbook.studies.sweep.ranking import figures_for
 from peakbook.studies.sweep.variables import named_inputs, variable_named
 from support.small_cases import ANNUITY, case_of, factory_case, one_spike
 
@@ -170,12 +174,14 @@ def test_a_batch_reports_its_own_progress_alone():
 
 
 def test_another_process_gives_the_same_figures():
-    task, worker = batch._Task(figures_of, True, (InputError,), batch.QuietSizer()), Worker()
+    figures = partial(figures_for, "realistic")
+    task, worker = batch._Task(figures, True, (InputError,), batch.QuietSizer()), Worker()
     try:
         found = worker.call(task, factory_case())
     finally:
         worker.stop()
     assert found.npv == pytest.approx(size(factory_case()).npv)
+    assert found.realistic_npv == pytest.approx(realistic(factory_case()).npv)
 
 
 class _Breaking:
