@@ -104,6 +104,7 @@ def measure(job: Job, years: list[peakbook.Load]) -> dict[str, Any]:
         "promise": policy.expected_npv / system.price,
         "metered_share": case.year().metered_share,
         "price": system.price,
+        "power_kw": best.sizing.power_kw,
         "tried": getattr(year_at(trial, 1.0, 1.0).earnings, stream),
         "found": getattr(earned.earnings, stream),
         "realistic": policy.expected_saving,
@@ -129,7 +130,8 @@ def ratios_of(rows: pd.DataFrame) -> dict[str, float]:
     ratios = (rows.found / rows.tried).clip(lower=0)
     # Weighted by the saving for the price, so that a trial of next to nothing counts little.
     mean = np.average(ratios, weights=rows.tried / rows.price)
-    return {"cautious": ratios.quantile(CAUTIOUS_QUANTILE), "median": ratios.median(), "mean": mean}
+    chances = {"cautious": CAUTIOUS_QUANTILE, "lower_quartile": 0.25, "median": 0.5}
+    return {name: ratios.quantile(chance) for name, chance in chances.items()} | {"mean": mean}
 
 
 def unmetered_of(short: pd.DataFrame, whole: dict[str, float]) -> dict[str, float]:

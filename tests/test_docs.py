@@ -48,8 +48,9 @@ def test_the_samples_run(page, demo, tmp_path, monkeypatch):
             if line.startswith("peakbook "):
                 run_command(line)
             elif language == "sh":
-                # Installing is run by CI and test_distribution.py, and timing by the benchmarks.
-                assert re.search(r"pip install|tests/benchmarks/run\.py", line), line
+                # Installing is run by CI and test_distribution.py, timing by the benchmarks, and
+                # the fit by real_data/test_fit_real_years.py.
+                assert re.search(r"pip install|benchmarks/run\.py|fit_real_years\.py", line), line
 
 
 def test_ci_runs_the_readmes_test_command():

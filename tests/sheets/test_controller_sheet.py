@@ -17,7 +17,6 @@ from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.sheets.studies.quote import proposal, series
 from peakbook_sheets.template import new_book
-from peakbook_sheets.words.replay import missed_peak_warnings
 from support.small_cases import case_of, factory_case, fixed_at, hourly_week
 
 RELEASED = Path(__file__).parent / "released"
@@ -85,14 +84,6 @@ def test_the_customer_reads_the_controller_and_the_risk_of_one_peak(solved, tmp_
     assert "the average of good years and bad" in words.explanation[0]
     assert "rests on one peak" in words.warnings[-1]
     assert words.warnings[-1] in lines(book, "replay_warnings")
-
-
-@pytest.mark.parametrize(("cautious", "said"), [(-20.0, "about nothing"), (600.0, "lower")])
-def test_the_cautious_saving_is_called_nothing_only_if_it_is(solved, cautious, said):
-    system = solved[2].system
-    policy = replace(system.tuned, expected_saving=1000.0, p90_saving=cautious)
-    [warning] = missed_peak_warnings(system.case, system.sizing, policy)
-    assert warning.endswith(f"the cautious saving is {said}.")
 
 
 def test_a_named_system_that_loses_says_so_and_an_open_choice_gives_no_proposal():

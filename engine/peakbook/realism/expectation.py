@@ -1,6 +1,6 @@
 """From a controller's trial to the saving that is expected, and the one to be cautious about."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from peakbook.control.forecasting.setup import Forecasting
 from peakbook.control.margins import Margins
 from peakbook.finance.appraisal import appraise
 from peakbook.finance.project import Earnings
+from peakbook.realism.cautions import cautions
 from peakbook.realism.drawn_years import REPORTING, Resampler
 from peakbook.realism.earnings import ReplayedYear, earned, npvs_of, project_of
 from peakbook.realism.inputs import ReplayInputs
@@ -85,16 +86,19 @@ def trial_of(
     return try_fixed_threshold(fixed, year, margins, drawn)
 
 
-def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYear:
+def year_at(trial: Trial, peak_ratio: float | Floats, energy_ratio: float) -> ReplayedYear:
     """A year that takes this multiple of the trial's kW off each peak, and of its energy saving.
 
     It goes through the bill calculator, so that a tier, a minimum or a lost reduction counts.
+    Of several peak ratios, it takes off the mean of what each would.
     """
     design, year, run = trial.design, trial.year, trial.run
     setting, load_kw = design.own_calendar, year.load.net_kw
     grid_kw = load_kw - run.battery_kw
+    # However good the year, no more comes off a peak than the battery's power.
+    scaled_kw = np.minimum(np.outer(peak_ratio, trial.shaved_kw), design.battery.discharge_limit_kw)
     # A peak that was raised to make room for charging stays as it is.
-    shaved_kw = np.where(trial.shaved_kw > 0, peak_ratio * trial.shaved_kw, trial.shaved_kw)
+    shaved_kw = np.where(trial.shaved_kw > 0, scaled_kw.mean(axis=0), trial.shaved_kw)
     billed_kw = year.peaks.with_shaved(grid_kw, shaved_kw)
     billed = earned(design, setting, year.load, year.bare, run, billed_kw)
 
@@ -114,7 +118,7 @@ def rough_npv(trial: Trial) -> float:
     if any(level.is_limit for level in trial.design.own_calendar.levels.all):
         return float(npvs_of(trial.design, _years_at(trial, _TENTHS)).mean())
     peak, energy = _ratios(trial)
-    return float(npvs_of(trial.design, [year_at(trial, peak.mean, energy.mean)])[0])
+    return float(npvs_of(trial.design, [year_at(trial, peak.at(_TENTHS), energy.mean)])[0])
 
 
 def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
@@ -142,6 +146,7 @@ def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
         investment=project.investment,
         trial_saving=year_at(trial, 1.0, 1.0).saving,
         savings=np.interp(np.linspace(0, 1, inputs.years), chances, savings),
+        saving_by_chance=dict(zip(chances.tolist(), savings.tolist(), strict=True)),
         median_saving=median.saving,
         p90_saving=cautious.saving,
         expected_saving=expected.saving,
@@ -157,7 +162,7 @@ def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
         miss_chance=max(trial.miss_chance, limit_broken_chance),
         share_of_thresholds_missed=trial.share_missed,
         limit_broken_chance=limit_broken_chance,
-        warnings=tuple(_cautions(trial, expected, limit_broken_chance)),
+        warnings=tuple(cautions(trial, expected, cautious, limit_broken_chance)),
     )
 
 
@@ -195,42 +200,3 @@ def _limit_broken_chance(trial: Trial, inputs: ReplayInputs) -> float:
     controller = controller_of(trial.kind, design, design.own_calendar)
     years = Resampler.of(design, inputs).years(REPORTING, min(inputs.years, _YEARS_FOR_A_LIMIT))
     return float(np.mean([controller.run(y.net_kw, trial.margins).breaks_limit for y in years]))
-
-
-def _cautions(trial: Trial, expected: ReplayedYear, limit_broken_chance: float) -> Iterator[str]:
-    design = trial.design
-    case, sizing = design.case, design.sizing
-    if not sizing.has_battery:
-        return
-    if (share := design.year.metered_share) < 0.99:
-        yield (
-            f"Only {share:.1%} of the year was metered, so the realistic and the cautious saving "
-            "are lowered. A full year of readings would give a firmer figure."
-        )
-    if limit_broken_chance:
-        yield (
-            f"Import passes its limit of {design.limit_kw:,.0f} kW in "
-            f"{limit_broken_chance:.0%} of simulated years. No cost is counted for that."
-        )
-    if expected.excess_wear_cost > 0.01 * abs(expected.saving):
-        yield (
-            "The controller wears the battery faster than its service life allows. That costs "
-            f"{expected.excess_wear_cost:,.0f} {sizing.currency} a year, which is taken off every "
-            "saving."
-        )
-    has_daily_rule = case.rules.one_cycle_a_day or case.rules.midnight_soc is not None
-    if has_daily_rule and design.own_calendar.levels.exist:
-        yield (
-            "The controller puts a peak before one cycle a day or the charge at midnight, "
-            "which the optimum keeps to without fail."
-        )
-    chooses_kw = any(each.declared_kw is None for each in design.charges.declared_demands)
-    if chooses_kw or design.tariff.contracted_capacities:
-        yield (
-            "Each year is billed as if the site had declared or contracted the kW that suit it "
-            "best. A contract that is fixed beforehand can only cost more."
-        )
-    if expected.saving > sizing.project.first_year.total * (1 + 1e-6) + 1e-6:
-        yield "The realistic saving is above the ideal one, because the load is expected to grow."
-    if len(design.project_years.years_alike) > 1:
-        yield "The first year is replayed. Later years keep the same share of their ideal saving."

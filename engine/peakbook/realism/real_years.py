@@ -19,23 +19,29 @@ class Ratios(NamedTuple):
     """What real next years earned, over what a controller's trial on the metered year gave."""
 
     cautious: float
+    lower_quartile: float
     median: float
     mean: float
 
     def at(self, chances: Floats) -> Floats:
         """The ratios that these shares of the years fall below.
 
-        They lie on straight lines through the cautious ratio and the median. The line above the
-        median is the one that gives the mean.
+        They lie on straight lines through the three that are known. The line above the median is
+        the one that gives the mean.
         """
+        knots = np.array([0, CAUTIOUS_CHANCE, 0.25, 0.5, 1])
+        # The share of the mean that each knot's ratio carries.
+        weights = np.convolve(np.diff(knots), [0.5, 0.5])
         lowest = max(self.cautious - (self.median - self.cautious) / 2, 0.0)
-        lower_half = CAUTIOUS_CHANCE * (lowest + self.cautious) / 2
-        lower_half += (0.5 - CAUTIOUS_CHANCE) * (self.cautious + self.median) / 2
-        highest = 4 * (self.mean - lower_half) - self.median
-        # Where bad years are worse than those lines, the upper half is level and a little lower.
-        median = min(self.median, self.median + (highest - self.median) / 2.8)
-        ratios = lowest, self.cautious, median, max(highest, median)
-        return np.interp(chances, (0, CAUTIOUS_CHANCE, 0.5, 1), ratios)
+        ratios = np.array([lowest, self.cautious, self.lower_quartile, self.median, self.median])
+        lacking = self.mean - ratios @ weights
+        if lacking > 0:
+            ratios[-1] += lacking / weights[-1]
+        else:
+            # Bad years were worse than those lines, so all above the cautious one are lowered.
+            above = np.maximum(ratios - self.cautious, 0)
+            ratios += above * max(lacking / (above @ weights), -1)
+        return np.interp(chances, knots, ratios)
 
 
 class YearSpread(NamedTuple):
@@ -76,4 +82,4 @@ def _wary(ratios: Ratios, metered_share: float) -> Ratios:
     expected, cautious = (
         1 - fitted()["unmetered"][key] * (1 - metered_share) for key in ("expected", "cautious")
     )
-    return Ratios(ratios.cautious * cautious, ratios.median * expected, ratios.mean * expected)
+    return Ratios(ratios.cautious * cautious, *(each * expected for each in ratios[1:]))

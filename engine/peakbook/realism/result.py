@@ -67,6 +67,8 @@ class Policy:
     trial_saving: float
     # Equally likely years, from the worst to the best.
     savings: Floats
+    # The savings that were billed, each by the share of years that are worse.
+    saving_by_chance: dict[float, float]
     median_saving: float
     p90_saving: float
     expected_saving: float
@@ -104,9 +106,12 @@ class Policy:
 
     def saving_beaten(self, chances: Floats) -> Floats:
         """The savings that these shares of the years exceed."""
-        return np.quantile(self.savings, np.round(1 - chances, 12))
+        return np.interp(
+            1 - chances, list(self.saving_by_chance), list(self.saving_by_chance.values())
+        )
 
     def to_dict(self) -> dict[str, Any]:
-        left_out = "margins", "savings", "median_appraisal", "expected_appraisal", "warnings"
+        left_out = {"margins", "savings", "saving_by_chance", "warnings"}
+        left_out |= {"median_appraisal", "expected_appraisal"}
         figures = {name: v for name, v in vars(self).items() if name not in left_out}
         return {f"{name}_margin": v for name, v in asdict(self.margins).items()} | figures

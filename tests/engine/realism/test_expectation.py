@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from peakbook import Tariff, realistic, size
+from peakbook import Tariff, realistic, replay, size
 from peakbook.realism.earnings import npvs_of
 from peakbook.realism.real_years import Ratios, fitted
 from support.controllers import (
@@ -25,6 +25,7 @@ from support.small_cases import (
     factory_case,
     fixed_at,
     hourly_factory,
+    priced_hours,
     typical_day,
 )
 
@@ -61,6 +62,22 @@ def test_monthly_peaks_by_hand():
     assert found.p90_saving == pytest.approx(ideal * ratios.cautious)
     for saving, npv in ((found.saving, found.npv), (found.p90_saving, found.p90_npv)):
         assert npv == pytest.approx(ANNUITY * (saving - 80 * 9.5) - 80 * 250 - 80 * 200)
+
+
+@pytest.mark.parametrize("kind", CONTROLLER_KINDS)
+def test_no_year_takes_more_off_a_peak_than_the_batterys_power(kind):
+    policy = replay(fixed_at(factory_case(controller_kind=kind), 200, 30)).tuned
+    assert 0.9 * 30 * 139.12 < policy.savings.max() <= 30 * 139.12
+    assert policy.saving_beaten(np.array([0.9])) == pytest.approx([policy.p90_saving])
+
+
+@pytest.mark.parametrize(
+    ("prices", "said"), [([0.1] * 24, "about nothing"), ([0.1] * 20 + [0.5] * 4, "lower")]
+)
+def test_a_yearly_peak_is_warned_of(prices, said):
+    tariff = priced_hours(prices, demand_price_per_kw=140)
+    [warning] = realistic(fixed_at(factory_case(tariff=tariff), 200, 60)).warnings
+    assert "rests on one peak" in warning and warning.endswith(f"the cautious saving is {said}.")
 
 
 def test_a_saving_that_rests_on_fewer_peaks_is_less_sure():

@@ -8,7 +8,6 @@ from peakbook.finance.appraisal import Appraisal
 from peakbook.finance.assumptions import Finance
 from peakbook.studies.quote.inputs import QuoteInputs
 from peakbook.studies.quote.study import Quote, QuotedSystem
-from peakbook_sheets.words.replay import missed_peak_warnings
 from peakbook_sheets.words.sizing import size_in_words
 
 Fact = tuple[str, str]
@@ -74,7 +73,7 @@ def words_of(case: Case, inputs: QuoteInputs, quote: Quote) -> Words:
         parties=[(label, text) for label, text in parties.items() if text],
         system=list(_specification(system)) if system else [],
         assumptions=list(_assumptions(case, inputs, system)) if system else [],
-        warnings=[*quote.warnings, *_missed_peak(system)],
+        warnings=list(quote.warnings),
         explanation=[_explanation(system)] if system else [],
         terms=[inputs.terms] if system and inputs.terms else [],
     )
@@ -130,15 +129,10 @@ def summary(quote: Quote) -> tuple[str, list[Fact]]:
         ("Internal rate of return", both(irr)),
         ("Net present value", both(lambda each: f"{each.npv:z,.0f} {money}")),
         ("Controller", real.controller_kind),
-        *(("A missed peak", text) for text in _missed_peak(system)),
     ]
     if system.vendor_margin is not None:
         lines.append(("Vendor's margin", f"{system.vendor_margin:z,.0f} {money}"))
     return headline(quote), lines
-
-
-def _missed_peak(system: QuotedSystem | None) -> list[str]:
-    return missed_peak_warnings(system.case, system.sizing, system.tuned) if system else []
 
 
 def _explanation(system: QuotedSystem) -> str:

@@ -70,11 +70,13 @@ class Replay:
         if not self.sizing.has_battery:
             return "No battery pays even with perfect foresight, so there is nothing to replay."
         currency, tuned = self.sizing.currency, self.tuned
+        cautious = f"and at least {round(tuned.p90_saving):,} nine years in ten"
+        if round(tuned.p90_saving) <= 0:
+            cautious = "but nothing in a poor year"
         return (
             f"With a {tuned.controller_kind} controller, this battery is expected to save "
-            f"{round(tuned.expected_saving):,} {currency} a year, and at least "
-            f"{round(tuned.p90_saving):,} nine years in ten, against {self.ideal_saving:,.0f} with "
-            f"perfect foresight. {self.advice}"
+            f"{round(tuned.expected_saving):,} {currency} a year, {cautious}, against "
+            f"{self.ideal_saving:,.0f} with perfect foresight. {self.advice}"
         )
 
     @property

@@ -18,7 +18,7 @@ from peakbook_sheets.kit.minus_zero import without_minus_zero
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Figure, Figures, Lines
 from peakbook_sheets.kit.tables import Column, Table
-from peakbook_sheets.words.replay import missed_peak_warnings, named_policies, summary
+from peakbook_sheets.words.replay import named_policies, summary
 
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _SIGNED_PERCENT = "+0%;-0%;0%"
@@ -262,7 +262,6 @@ def _write(book: Book, case: Case, inputs: ReplayInputs, result: Replay) -> None
     is_older = heading_of(book, _CONTROLLERS.name, "name") is None
     is_fixed = result.tuned.controller_kind == "fixed threshold"
     figures, warnings = _figures(result), [*result.warnings]
-    warnings += missed_peak_warnings(case, result.sizing, result.tuned)
     if is_older and not is_fixed:
         # There this row stands among the figures of the case's own controller.
         figures["miss_chance"] = _NOT_APPLICABLE

@@ -1,0 +1,71 @@
+"""What a reader should know of a realistic saving."""
+
+from collections.abc import Iterator
+
+from peakbook.realism.earnings import ReplayedYear
+from peakbook.realism.trial import Trial
+
+# A cautious saving below this share of the realistic one is called "about nothing".
+_ABOUT_NOTHING = 0.1
+
+
+def cautions(
+    trial: Trial, expected: ReplayedYear, cautious: ReplayedYear, limit_broken_chance: float
+) -> Iterator[str]:
+    design = trial.design
+    case, sizing = design.case, design.sizing
+    if not sizing.has_battery:
+        return
+    if (share := design.year.metered_share) < 0.99:
+        yield (
+            f"Only {share:.1%} of the year was metered, so the realistic and the cautious saving "
+            "are lowered. A full year of readings would give a firmer figure."
+        )
+    yield from _of_a_missed_peak(trial, cautious.saving < _ABOUT_NOTHING * expected.saving)
+    if limit_broken_chance:
+        yield (
+            f"Import passes its limit of {design.limit_kw:,.0f} kW in "
+            f"{limit_broken_chance:.0%} of simulated years. No cost is counted for that."
+        )
+    if expected.excess_wear_cost > 0.01 * abs(expected.saving):
+        yield (
+            "The controller wears the battery faster than its service life allows. That costs "
+            f"{expected.excess_wear_cost:,.0f} {sizing.currency} a year, which is taken off every "
+            "saving."
+        )
+    has_daily_rule = case.rules.one_cycle_a_day or case.rules.midnight_soc is not None
+    if has_daily_rule and design.own_calendar.levels.exist:
+        yield (
+            "The controller puts a peak before one cycle a day or the charge at midnight, "
+            "which the optimum keeps to without fail."
+        )
+    chooses_kw = any(each.declared_kw is None for each in design.charges.declared_demands)
+    if chooses_kw or design.tariff.contracted_capacities:
+        yield (
+            "Each year is billed as if the site had declared or contracted the kW that suit it "
+            "best. A contract that is fixed beforehand can only cost more."
+        )
+    if expected.saving > sizing.project.first_year.total * (1 + 1e-6) + 1e-6:
+        yield "The realistic saving is above the ideal one, because the load is expected to grow."
+    if len(design.project_years.years_alike) > 1:
+        yield "The first year is replayed. Later years keep the same share of their ideal saving."
+
+
+def _of_a_missed_peak(trial: Trial, is_nothing: bool) -> Iterator[str]:
+    """Where the tariff bills a peak for more than its own month."""
+    peaks = trial.year.peaks
+    is_yearly = peaks.is_yearly[peaks.prices > 0]
+    if trial.design.sizing.project.first_year.demand <= 0 or not is_yearly.any():
+        return
+    if len(is_yearly) == 1:
+        yield (
+            "The demand saving rests on one peak, the highest of the year. If the battery misses "
+            "it, that year's demand saving is lost. The realistic saving allows for such years, "
+            f"and they are why the cautious saving is {'about nothing' if is_nothing else 'lower'}."
+        )
+    else:
+        yield (
+            "Under this tariff, one peak can set a demand charge for up to a year. If the battery "
+            "misses that peak, the saving on that charge is lost for as long. The realistic and "
+            "the cautious saving allow for this."
+        )
