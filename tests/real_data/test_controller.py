@@ -6,9 +6,7 @@ import pytest
 from peakbook import Technology, quote, read_meter, replay
 from peakbook.tariff.billing.calculator import bill
 from support.controllers import FIXED, controller_of, earned_in
-from support.small_cases import (
-    case_of,
-)
+from support.small_cases import case_of, fixed_at
 
 
 def plain_controller_kw(load_kw, threshold_kw, store):
@@ -41,9 +39,12 @@ def test_the_steel_works_with_three_per_cent_more_load(shared_data, period, pric
     assert earned_in(controller, year).saving / ideal == pytest.approx(raising, abs=0.01)
 
 
-def test_the_steel_works_quote_is_what_the_controller_study_expects_of_it(shared_data):
+@pytest.mark.parametrize("technology", ["li-lithium-ion", "generic"])
+def test_the_steel_works_quote_is_what_the_controller_study_expects(shared_data, technology):
     load = read_meter(shared_data / "loads" / "uci_steel_korea_2018_15min.csv")
-    case = case_of(load).changed(technologies=[Technology.preset("li-lithium-ion")])
-    offer, study = quote(case).to_dict()["system"], replay(case)
-    assert offer["realistic"]["npv"] == pytest.approx(study.recommended.expected_npv)
-    assert study.tuned.expected_npv <= offer["realistic"]["npv"] < study.sizing.npv
+    case = case_of(load).changed(technologies=[Technology.preset(technology)])
+    study, offer = replay(case), quote(case).system
+    named = quote(fixed_at(case, *study.sizing.sizes)).to_dict()["system"]
+    assert named["realistic"]["npv"] == pytest.approx(study.tuned.expected_npv)
+    offered_npv = offer.tuned.expected_npv if offer else 0
+    assert offered_npv == pytest.approx(max(study.recommended.expected_npv, 0))

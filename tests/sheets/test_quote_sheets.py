@@ -101,7 +101,7 @@ def test_both_pages_show_the_engines_figures(quoted):
     assert figures["quote_realistic_saving"] == pytest.approx(result.system.tuned.expected_saving)
     assert figures["quote_ideal_npv"] == pytest.approx(result.system.sizing.npv)
     assert "grant +5,200" in dict(words.assumptions)["Also counted"]
-    assert words.warnings[:-1] == list(result.warnings) != []
+    assert words.warnings == list(result.warnings) != []
     assert "rests on one peak" in words.warnings[-1]
     assert value_of(ClosedBook(vendor), "quote_vendor_margin") == pytest.approx(13_362)
     assert excel_faults(vendor) == excel_faults(copy) == []

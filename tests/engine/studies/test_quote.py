@@ -50,7 +50,7 @@ def test_the_best_product_is_quoted_with_the_controllers_own_figures():
     }
     product, units = result.system.product, result.system.units
     assert (product.name, units) == max(every, key=every.get)
-    assert units < choose_product(case, CATALOGUE).best.units
+    assert units == choose_product(case, CATALOGUE).realistic_best.units
     study = peakbook.replay(case_for(case, product, units), QUICK)
     figures, tuned = result.to_dict()["system"], study.tuned
     assert figures["ideal"]["npv"] == pytest.approx(study.sizing.npv)
