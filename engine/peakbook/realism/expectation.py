@@ -17,7 +17,7 @@ from peakbook.realism.cautions import cautions
 from peakbook.realism.drawn_years import REPORTING, Resampler
 from peakbook.realism.earnings import ReplayedYear, earned, npvs_of, project_of
 from peakbook.realism.inputs import ReplayInputs
-from peakbook.realism.real_years import CAUTIOUS_CHANCE, Ratios, energy_ratios, peak_ratios
+from peakbook.realism.real_years import CAUTIOUS_CHANCE, TENTHS, energy_ratios, peak_ratios
 from peakbook.realism.result import Policy, Realistic
 from peakbook.realism.trial import (
     Trial,
@@ -32,8 +32,6 @@ from peakbook.sizing.result import Sizing
 from peakbook.sizing.size import size
 from peakbook.storage.rules import ControllerKind
 
-# Ten years that are equally likely, each by the share of years that are worse.
-_TENTHS = np.linspace(0.05, 0.95, 10)
 _YEARS_FOR_A_LIMIT = 40
 
 
@@ -86,19 +84,16 @@ def trial_of(
     return try_fixed_threshold(fixed, year, margins, drawn)
 
 
-def year_at(trial: Trial, peak_ratio: float | Floats, energy_ratio: float) -> ReplayedYear:
+def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYear:
     """A year that takes this multiple of the trial's kW off each peak, and of its energy saving.
 
     It goes through the bill calculator, so that a tier, a minimum or a lost reduction counts.
-    Of several peak ratios, it takes off the mean of what each would.
     """
     design, year, run = trial.design, trial.year, trial.run
     setting, load_kw = design.own_calendar, year.load.net_kw
     grid_kw = load_kw - run.battery_kw
-    # However good the year, no more comes off a peak than the battery's power.
-    scaled_kw = np.minimum(np.outer(peak_ratio, trial.shaved_kw), design.battery.discharge_limit_kw)
     # A peak that was raised to make room for charging stays as it is.
-    shaved_kw = np.where(trial.shaved_kw > 0, scaled_kw.mean(axis=0), trial.shaved_kw)
+    shaved_kw = np.where(trial.shaved_kw > 0, peak_ratio * trial.shaved_kw, trial.shaved_kw)
     billed_kw = year.peaks.with_shaved(grid_kw, shaved_kw)
     billed = earned(design, setting, year.load, year.bare, run, billed_kw)
 
@@ -116,18 +111,20 @@ def year_at(trial: Trial, peak_ratio: float | Floats, energy_ratio: float) -> Re
 def rough_npv(trial: Trial) -> float:
     """Near the expected NPV, from one bill where the tariff has no cliff. It ranks sizes."""
     if any(level.is_limit for level in trial.design.own_calendar.levels.all):
-        return float(npvs_of(trial.design, _years_at(trial, _TENTHS)).mean())
-    peak, energy = _ratios(trial)
-    return float(npvs_of(trial.design, [year_at(trial, peak.at(_TENTHS), energy.mean)])[0])
+        return float(npvs_of(trial.design, _years_at(trial, TENTHS)).mean())
+    peak, energy = _ratios_at(trial, TENTHS)
+    return float(
+        npvs_of(trial.design, [year_at(trial, float(peak.mean()), float(energy.mean()))])[0]
+    )
 
 
 def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
     design, sizing, finance = trial.design, trial.design.sizing, trial.design.case.finance
-    chances = np.sort(np.r_[_TENTHS, CAUTIOUS_CHANCE, 0.5])
+    chances = np.sort(np.r_[TENTHS, CAUTIOUS_CHANCE, 0.5])
     by_chance = dict(zip(chances.tolist(), _years_at(trial, chances), strict=True))
     # Only a load that is expected to grow may be quoted more than foresight gives in this year.
     most = sizing.project.first_year.total * (1 + max(inputs.growth, 0))
-    expected = _at_most(_mean([by_chance[each] for each in _TENTHS.tolist()]), most)
+    expected = _at_most(_mean([by_chance[each] for each in TENTHS.tolist()]), most)
     median = _at_most(by_chance[0.5], most)
     cautious = _at_most(by_chance[CAUTIOUS_CHANCE], min(expected.saving, median.saving))
     by_chance |= {CAUTIOUS_CHANCE: cautious, 0.5: median}
@@ -166,15 +163,22 @@ def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
     )
 
 
-def _ratios(trial: Trial) -> tuple[Ratios, Ratios]:
-    count, share = trial.year.peaks.count(trial.shaved_kw), trial.design.year.metered_share
-    return peak_ratios(trial.kind, count, share), energy_ratios(trial.kind, share)
+def _ratios_at(trial: Trial, chances: Floats) -> tuple[Floats, Floats]:
+    """For peaks and for energy. A year that is poor for the one is taken to be so for the other."""
+    peaks, design = trial.year.peaks, trial.design
+    count, share = peaks.count(trial.shaved_kw), design.year.metered_share
+    # However good the year, no more comes off the peaks than the battery's power.
+    prices = peaks.prices * (trial.shaved_kw > 0)
+    saved = float(prices @ trial.shaved_kw)
+    most = prices.sum() * design.battery.discharge_limit_kw / saved if saved else np.inf
+    return (
+        peak_ratios(trial.kind, count, share).at(chances, most),
+        energy_ratios(trial.kind, share).at(chances),
+    )
 
 
 def _years_at(trial: Trial, chances: Floats) -> list[ReplayedYear]:
-    """A year that is poor for peaks is taken to be as poor for energy."""
-    peak, energy = (each.at(chances).tolist() for each in _ratios(trial))
-    return [year_at(trial, *ratios) for ratios in zip(peak, energy, strict=True)]
+    return [year_at(trial, *ratios) for ratios in np.transpose(_ratios_at(trial, chances)).tolist()]
 
 
 def _mean(years: Sequence[ReplayedYear]) -> ReplayedYear:

@@ -3,7 +3,7 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
-from math import sqrt
+from math import inf, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +13,9 @@ from peakbook.storage.rules import ControllerKind
 
 # The share of years that fall below the cautious figure.
 CAUTIOUS_CHANCE = 0.1
+# Ten years that are equally likely, each by the share of years that are worse.
+TENTHS = np.linspace(0.05, 0.95, 10)
+_STRETCHES = np.geomspace(1, 4, 50)
 
 
 class Ratios(NamedTuple):
@@ -23,12 +26,24 @@ class Ratios(NamedTuple):
     median: float
     mean: float
 
-    def at(self, chances: Floats) -> Floats:
-        """The ratios that these shares of the years fall below.
+    def at(self, chances: Floats, most: float = inf) -> Floats:
+        """The ratios that these shares of the years fall below. None is above `most`.
 
-        They lie on straight lines through the three that are known. The line above the median is
-        the one that gives the mean.
+        Where that cuts off the best years, the middling ones rise to keep the mean: real sites
+        whose trial used all of the battery's power kept as much of it as others did.
         """
+
+        def stretched(ratios: Floats, factor: float | Floats) -> Floats:
+            above = np.maximum(ratios - self.cautious, 0)
+            return np.minimum(ratios + (factor - 1) * above, most)
+
+        tenths = self._on_lines(TENTHS)
+        means = stretched(tenths, _STRETCHES[:, None]).mean(axis=1)
+        factor = float(np.interp(tenths.mean(), means, _STRETCHES)) if tenths[-1] > most else 1.0
+        return stretched(self._on_lines(chances), factor)
+
+    def _on_lines(self, chances: Floats) -> Floats:
+        """On straight lines through the three that are known. The last line gives the mean."""
         knots = np.array([0, CAUTIOUS_CHANCE, 0.25, 0.5, 1])
         # The share of the mean that each knot's ratio carries.
         weights = np.convolve(np.diff(knots), [0.5, 0.5])

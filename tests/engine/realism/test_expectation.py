@@ -51,6 +51,14 @@ def test_the_years_that_stand_for_the_fitted_ratios_have_their_mean_and_their_te
     assert ratios.at(np.array([0.1])) == pytest.approx([ratios.cautious])
 
 
+def test_years_that_are_cut_off_keep_their_mean_and_their_tenth():
+    ratios = Ratios(cautious=0.2, lower_quartile=0.6, median=1.0, mean=0.95)
+    years = ratios.at(CHANCES, most=1.2)
+    assert ratios.at(CHANCES).max() > 1.5 and years.max() == 1.2
+    assert years.mean() == pytest.approx(0.95, abs=0.01)
+    assert ratios.at(np.array([0.1]), most=1.2) == pytest.approx([0.2])
+
+
 def test_monthly_peaks_by_hand():
     day_kw = np.array([100] * 10 + [195, 200, 200, 195] + [100] * 10)
     year = case_of(typical_day(day_kw)).year()
