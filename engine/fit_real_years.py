@@ -5,7 +5,7 @@
 FOLDER holds a SITE.csv.gz for each site, with a stamp and a `kw` column, and an index.csv with
 `source,site,minutes,year1,year2`: the first days of two years that follow each other. For peaks,
 each pair is used both ways round in the fit, so that a general rise or fall in load does not enter
-it. The tables are of the real order alone. Sizes are chosen with the constants as they stand, so
+it. Most tables are of the real order alone. Sizes are chosen with the constants as they stand, so
 run it once more after `--write`.
 """
 
@@ -69,6 +69,8 @@ class Job(NamedTuple):
     tariff: str
     is_forward: bool = True
     days: int = 366
+    # Both years are scaled so that the first has this peak. Nothing is fitted to such a quote.
+    scaled_to_kw: int = 0
 
 
 def years_of(folder: Path, pair: dict[str, Any]) -> list[peakbook.Load]:
@@ -82,14 +84,19 @@ def years_of(folder: Path, pair: dict[str, Any]) -> list[peakbook.Load]:
 def measure(job: Job, years: list[peakbook.Load]) -> dict[str, Any]:
     """The best battery from one year, even if it is not expected to pay, in the other."""
     first, later = years if job.is_forward else years[::-1]
+    if job.scaled_to_kw:
+        first, later = (each.scaled(job.scaled_to_kw / first.peak_kw) for each in (first, later))
     if job.days < 365:
         a_day = 86400 // first.step_seconds
         opening = job.number * 47 % (365 - job.days) * a_day
         first = first.part(slice(opening, opening + job.days * a_day))
     technologies = [peakbook.Technology.preset("generic")]
-    case = peakbook.Case(
-        load=first, tariff=peakbook.Tariff(**TARIFFS[job.tariff]), technologies=technologies
-    ).with_settings({"controller_kind": job.kind})
+    is_preset = job.tariff not in TARIFFS
+    tariff = (
+        peakbook.load_tariff(job.tariff) if is_preset else peakbook.Tariff(**TARIFFS[job.tariff])
+    )
+    case = peakbook.Case(load=first, tariff=tariff, technologies=technologies)
+    case = case.with_settings({"controller_kind": job.kind})
     search = SizeSearch(inputs := peakbook.ReplayInputs())
     best = search.best([case])
     row = job._asdict() | {"peak_kw": first.peak_kw, "ideal_npv": search.optima[0].npv}
@@ -104,7 +111,6 @@ def measure(job: Job, years: list[peakbook.Load]) -> dict[str, Any]:
         "promise": policy.expected_npv / system.price,
         "metered_share": case.year().metered_share,
         "price": system.price,
-        "power_kw": best.sizing.power_kw,
         "tried": getattr(year_at(trial, 1.0, 1.0).earnings, stream),
         "found": getattr(earned.earnings, stream),
         "realistic": policy.expected_saving,
@@ -120,6 +126,9 @@ def jobs_for(number: int, pair: dict[str, Any]) -> Iterator[Job]:
         yield Job(*about, kind, tariff)
         if tariff in ("monthly", "yearly"):
             yield Job(*about, kind, tariff, is_forward=False)
+    yield Job(*about, KINDS[0], "yearly", scaled_to_kw=1000)
+    yield Job(*about, KINDS[0], "yearly", is_forward=False, scaled_to_kw=1000)
+    yield Job(*about, KINDS[0], "germany-reductions", scaled_to_kw=3000)
     yield Job(*about, KINDS[0], "monthly", days=PART_YEARS_DAYS[number % len(PART_YEARS_DAYS)])
 
 
@@ -234,9 +243,11 @@ def main() -> None:
 
 
 def report(rows: pd.DataFrame, pairs: list[list[peakbook.Load]], *, write: bool) -> None:
+    scaled, rows = rows[rows.scaled_to_kw > 0], rows[rows.scaled_to_kw == 0]
     forward = rows[rows.is_forward]
     tables = {
         "Whole years": forward[forward.days > 365].groupby(["kind", "tariff", "source"]),
+        "Scaled": scaled.groupby(["tariff", "scaled_to_kw", "is_forward", "source"]),
         "Part years, monthly peaks": forward[forward.days < 365].groupby("days"),
     }
     for title, groups in tables.items():

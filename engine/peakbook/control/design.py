@@ -17,8 +17,10 @@ from peakbook.sizing.result import Sizing
 from peakbook.storage.per_interval import BatteryPerInterval
 from peakbook.storage.services import payments_for
 from peakbook.storage.sizes import Sizes
+from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.calendar import calendar_of
 from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import in_demand_windows
 from peakbook.text.times import SECONDS_A_DAY
 
@@ -47,6 +49,33 @@ class Design:
         other = copy(self)
         other.sizes, other.health = sizes, health
         return other
+
+    def without_reductions(self) -> Self:
+        """The same battery and controller, billed as if the tariff had no reductions."""
+        if not self.tariff.reductions:
+            return self
+        other = copy(self)
+        other.tariff = self._plain_tariff
+        return other
+
+    @cached_property
+    def _plain_tariff(self) -> Tariff:
+        return self.tariff.changed(reductions=())
+
+    @cached_property
+    def has_a_reduction(self) -> bool:
+        """Whether the site earns one in the design year, with the optimum's battery or without."""
+        sizing = self.sizing
+        imports = (None, sizing.baseline.scheme), (sizing.dispatch.grid_kw, sizing.after.scheme)
+        return bool(self.tariff.reductions) and any(
+            bill(self.tariff, self.year, *each).variant
+            != bill(self._plain_tariff, self.year, *each).variant
+            for each in imports
+        )
+
+    @cached_property
+    def has_surplus(self) -> bool:
+        return bool(self.year.export_kw.any())
 
     @property
     def battery(self) -> BatteryPerInterval:

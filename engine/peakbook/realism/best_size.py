@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from peakbook.case import Case, is_within_limits
+from peakbook.control.controller import Controller
 from peakbook.control.design import Design
 from peakbook.control.fixed_threshold import FixedThreshold
 from peakbook.control.forecasting.setup import Forecasting
@@ -21,6 +23,7 @@ from peakbook.realism.trial import (
     Trial,
     TrialYear,
     best_reserve,
+    billed_in_drawn_years,
     try_fixed_threshold,
     try_forecasting,
 )
@@ -35,9 +38,11 @@ from peakbook.storage.sizes import Sizes
 _POWER_SHARES = (0.6, 0.25, 0.4, 0.85)
 _DURATION_SHARES = (0.7, 1.0)
 # The optimum only just holds a limit, so a real controller may need more.
-_LARGER_SHARES = (1.3, 1.7, 2.5)
+_LARGER_SHARES = (1.05, 1.3, 1.7, 2.5)
 # From the best of them, the search moves by each of these factors for as long as that is better.
 _MOVES = (1.35,)
+# With one size to choose, as of a product's units, finer moves cost little. The last is one step.
+_FINER_MOVES = (1.12, 1.0001)
 _MOST_SIZES = 36
 _MOST_FINALISTS = 3
 # An optimum of fewer of the default steps than this is sized in tenths of them.
@@ -54,6 +59,8 @@ class TriedSize(NamedTuple):
     sizes: Sizes
     # The rough NPV as a level yearly sum, which compares batteries whose lives differ.
     yearly_gain: float
+    # False if it was tried as if the tariff had no reductions.
+    counts_reductions: bool = True
 
 
 class Finalist(NamedTuple):
@@ -86,18 +93,21 @@ class SizeSearch:
             most = optimum.baseline.total - optimum.annual_cost
             if not found or most > max(each.yearly_gain for each in found):
                 found += self._candidates(source, case, optimum)
-        best, tried = None, set[tuple[int, str]]()
+                if case.tariff.reductions and Design(case, optimum).has_a_reduction:
+                    found += self._without_reductions(source, case)
+        best, tried = None, set[tuple[int, str, bool]]()
         for candidate in sorted(found, key=lambda each: -each.yearly_gain):
             is_last = len(tried) >= _MOST_FINALISTS
             if best and (is_last or _gain(best) >= candidate.yearly_gain * 0.98):
                 break
             # The quick trials rank one technology's sizes well, so only its best is appraised.
-            if (technology := (candidate.source, candidate.case.candidates[0].name)) in tried:
+            name = candidate.case.candidates[0].name
+            if (family := (candidate.source, name, candidate.counts_reductions)) in tried:
                 continue
             with suppress(ImpossibleError):
                 fixed = _fixed_at(candidate.case, candidate.sizes)
                 finalist = self.appraise(fixed, candidate.source)
-                tried.add(technology)
+                tried.add(family)
                 best = finalist if not best or _gain(finalist) > _gain(best) else best
                 if candidate.yearly_gain <= 0:
                     break
@@ -145,7 +155,7 @@ class SizeSearch:
         if np.isfinite(design.own_calendar.levels.firm_threshold_kw()).any():
             shares += product(_LARGER_SHARES, [1.0])
         best = best_of(steps.near(optimum.sizes, kw, kw * hours) for kw, hours in shares)
-        for factor in _MOVES:
+        for factor in _MOVES + (_FINER_MOVES if optimum.technology.duration_hours else ()):
             while best and best != (better := best_of(steps.around(best, factor))):
                 best = better
         recovery = design.project_years.recovery
@@ -153,18 +163,35 @@ class SizeSearch:
             TriedSize(source, case, s, npv * recovery) for s, npv in gains.items() if npv > -np.inf
         ]
 
+    def _without_reductions(self, source: int, case: Case) -> list[TriedSize]:
+        """An optimum that reaches for a reduction is far from the best battery that does not."""
+        plain = case.changed(tariff=case.tariff.changed(reductions=()))
+        optimum = self._size(plain)
+        found = self._candidates(source, plain, optimum) if optimum.has_battery else []
+        return [each._replace(case=case, counts_reductions=False) for each in found]
+
     def _trials(self, design: Design) -> Callable[[Sizes], Trial | None]:
         """A quick trial of any size. It runs at the capacity that is left in the middle of life."""
         weights = design.project_years.weights.demand_saving
         health = float(np.average(design.sizing.usage.state_of_health, weights=weights))
+        inputs = self._inputs.changed(tuning_years=_ROUGH_YEARS)
+        drawn = cache(lambda: list(Resampler.of(design, inputs).years(TUNING, _ROUGH_YEARS)))
+
+        def billed(trial: Trial, controller: Controller) -> Trial:
+            is_scaled = not design.has_a_reduction
+            return trial if is_scaled else billed_in_drawn_years(trial, controller, drawn())
+
         if design.case.rules.controller_kind == "forecasting":
             year = TrialYear(design, self._inputs.growth)
             controller = Forecasting(design, design.own_calendar)
             margins = best_reserve(controller, year)
             controller.learn(year.load.net_kw)
-            return lambda s: try_forecasting(controller.with_battery(s, health), year, margins)
-        inputs = self._inputs.changed(tuning_years=_ROUGH_YEARS)
-        drawn = list(Resampler.of(design, inputs).years(TUNING, _ROUGH_YEARS))
+
+            def forecasting(sizes: Sizes) -> Trial:
+                own = controller.with_battery(sizes, health)
+                return billed(try_forecasting(own, year, margins), own)
+
+            return forecasting
         tuned: list[Margins] = []
 
         def fixed_threshold(sizes: Sizes) -> Trial | None:
@@ -175,7 +202,8 @@ class SizeSearch:
                 fixed = FixedThreshold(own, own.own_calendar)
                 if not tuned:
                     tuned.append(Tuner(fixed, inputs).best())
-                return try_fixed_threshold(fixed, TrialYear(own, inputs.growth), tuned[0], drawn)
+                own_year = TrialYear(own, inputs.growth)
+                return billed(try_fixed_threshold(fixed, own_year, tuned[0], drawn()), fixed)
             return None
 
         return fixed_threshold

@@ -22,6 +22,17 @@ def cautions(
             "are lowered. A full year of readings would give a firmer figure."
         )
     yield from _of_a_missed_peak(trial, cautious.saving < _ABOUT_NOTHING * expected.saving)
+    if trial.billed_years:
+        yield (
+            "A reduction is won or lost whole. So the realistic saving is the mean of "
+            f"{len(trial.billed_years)} years drawn from this site's days, and is not scaled by "
+            "other sites' years. The cautious saving does not count on the battery winning one."
+        )
+    if design.tariff.price_series is not None:
+        yield (
+            "Every year is taken to have the prices of the price series. Neither the realistic "
+            "nor the cautious saving allows for other prices, which can change a saving greatly."
+        )
     if limit_broken_chance:
         yield (
             f"Import passes its limit of {design.limit_kw:,.0f} kW in "
@@ -48,7 +59,10 @@ def cautions(
     if expected.saving > sizing.project.first_year.total * (1 + 1e-6) + 1e-6:
         yield "The realistic saving is above the ideal one, because the load is expected to grow."
     if len(design.project_years.years_alike) > 1:
-        yield "The first year is replayed. Later years keep the same share of their ideal saving."
+        yield (
+            "The first year is replayed. Later years follow their ideal saving, or fall further "
+            "where fade costs the controller more."
+        )
 
 
 def _of_a_missed_peak(trial: Trial, is_nothing: bool) -> Iterator[str]:

@@ -82,31 +82,39 @@ def earned(
     )
 
 
-def project_of(design: Design, year: ReplayedYear) -> Project:
+def project_of(design: Design, year: ReplayedYear, kept_with_age: Floats | None) -> Project:
     """The design's project, if every year of its life went as this one did."""
-    [by_year] = _over_the_horizon(design, [year]).tolist()
+    [by_year] = _over_the_horizon(design, [year], kept_with_age).tolist()
     assets = assets_of(design.technology, design.sizes)
     return Project.of(assets, map(Earnings._make, by_year), year.deferral_value)
 
 
-def npvs_of(design: Design, years: Sequence[ReplayedYear]) -> Floats:
+def npvs_of(
+    design: Design, years: Sequence[ReplayedYear], kept_with_age: Floats | None = None
+) -> Floats:
     """The NPV of `project_of` for each of the years, all at once."""
     weights = design.project_years.weights
     assets = assets_of(design.technology, design.sizes)
-    energy, demand, services = np.moveaxis(_over_the_horizon(design, years), -1, 0)
+    energy, demand, services = np.moveaxis(_over_the_horizon(design, years, kept_with_age), -1, 0)
     deferral = np.array([year.deferral_value for year in years])
     return weights.of_assets(assets) + weights.of_earnings(energy, demand, services, deferral)
 
 
-def _over_the_horizon(design: Design, years: Sequence[ReplayedYear]) -> Floats:
+def _over_the_horizon(
+    design: Design, years: Sequence[ReplayedYear], kept_with_age: Floats | None
+) -> Floats:
     """Earnings by replayed year, by year of the horizon, and by stream.
 
     Only the first year is replayed. What it falls short of the ideal is taken off each later year
-    too, scaled as the ideal total grows or fades.
+    too, scaled as the ideal total grows or fades. Where the controller loses more to fade than
+    the ideal total does, that counts.
     """
     project = design.sizing.project
     ideal = np.column_stack([project.energy_saving, project.demand_saving, project.service_income])
     totals = ideal.sum(axis=1)
     scale = totals / totals[0] if totals[0] > 0 else np.ones(len(totals))
     shortfalls = ideal[0] - np.array([year.earnings for year in years])
-    return ideal - shortfalls[:, None, :] * scale[:, None]
+    by_year = ideal - shortfalls[:, None, :] * scale[:, None]
+    if kept_with_age is None:
+        return by_year
+    return by_year * (kept_with_age / np.clip(scale, kept_with_age, 1).clip(1e-9))[:, None]

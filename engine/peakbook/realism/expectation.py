@@ -1,6 +1,6 @@
 """From a controller's trial to the saving that is expected, and the one to be cautious about."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -13,18 +13,28 @@ from peakbook.control.forecasting.setup import Forecasting
 from peakbook.control.margins import Margins
 from peakbook.finance.appraisal import appraise
 from peakbook.finance.project import Earnings
+from peakbook.load.series import Load
+from peakbook.realism.ageing import kept_with_age
 from peakbook.realism.cautions import cautions
 from peakbook.realism.drawn_years import REPORTING, Resampler
 from peakbook.realism.earnings import ReplayedYear, earned, npvs_of, project_of
 from peakbook.realism.inputs import ReplayInputs
-from peakbook.realism.real_years import CAUTIOUS_CHANCE, TENTHS, energy_ratios, peak_ratios
+from peakbook.realism.real_years import (
+    CAUTIOUS_CHANCE,
+    TENTHS,
+    energy_ratios,
+    peak_ratios,
+    wariness,
+)
 from peakbook.realism.result import Policy, Realistic
 from peakbook.realism.trial import (
     Trial,
     TrialYear,
     best_reserve,
+    billed_in_drawn_years,
     try_fixed_threshold,
     try_forecasting,
+    within_foresight,
 )
 from peakbook.realism.tuner import Tuner
 from peakbook.runtime import progress
@@ -74,28 +84,36 @@ def trial_of(
     design: Design, kind: ControllerKind, inputs: ReplayInputs, margins: Margins | None = None
 ) -> Trial:
     year = TrialYear(design, inputs.growth)
+
+    def drawn() -> Iterator[Load]:
+        progress.report(f"Replaying {inputs.years:,} years")
+        return Resampler.of(design, inputs).years(REPORTING, inputs.years)
+
+    controller: Controller
     if kind == "forecasting":
-        forecasting = Forecasting(design, design.own_calendar)
-        return try_forecasting(forecasting, year, margins or best_reserve(forecasting, year))
-    fixed = FixedThreshold(design, design.own_calendar)
-    margins = margins or Tuner(fixed, inputs).best()
-    progress.report(f"Replaying {inputs.years:,} years")
-    drawn = Resampler.of(design, inputs).years(REPORTING, inputs.years)
-    return try_fixed_threshold(fixed, year, margins, drawn)
+        controller = Forecasting(design, design.own_calendar)
+        trial = try_forecasting(controller, year, margins or best_reserve(controller, year))
+        trial = within_foresight(trial, inputs.growth)
+    else:
+        controller = FixedThreshold(design, design.own_calendar)
+        margins = margins or Tuner(controller, inputs).best()
+        trial = try_fixed_threshold(controller, year, margins, drawn())
+    return billed_in_drawn_years(trial, controller, drawn()) if design.has_a_reduction else trial
 
 
 def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYear:
     """A year that takes this multiple of the trial's kW off each peak, and of its energy saving.
 
-    It goes through the bill calculator, so that a tier, a minimum or a lost reduction counts.
+    It goes through the bill calculator, so that a tier, a minimum or a band counts. A
+    reduction does not: scaling could award one that the controller never earned.
     """
     design, year, run = trial.design, trial.year, trial.run
     setting, load_kw = design.own_calendar, year.load.net_kw
-    grid_kw = load_kw - run.battery_kw
+    grid_kw, bare = load_kw - run.battery_kw, year.bare_without_reductions
     # A peak that was raised to make room for charging stays as it is.
     shaved_kw = np.where(trial.shaved_kw > 0, peak_ratio * trial.shaved_kw, trial.shaved_kw)
     billed_kw = year.peaks.with_shaved(grid_kw, shaved_kw)
-    billed = earned(design, setting, year.load, year.bare, run, billed_kw)
+    billed = earned(design.without_reductions(), setting, year.load, bare, run, billed_kw)
 
     def cost(kw: Floats) -> float:
         prices = np.where(kw > 0, setting.charges.buy_per_kwh, setting.charges.sell_per_kwh)
@@ -110,8 +128,8 @@ def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYea
 
 def rough_npv(trial: Trial) -> float:
     """Near the expected NPV, from one bill where the tariff has no cliff. It ranks sizes."""
-    if any(level.is_limit for level in trial.design.own_calendar.levels.all):
-        return float(npvs_of(trial.design, _years_at(trial, TENTHS)).mean())
+    if trial.billed_years or any(level.is_limit for level in trial.design.own_calendar.levels.all):
+        return float(npvs_of(trial.design, [_expected(trial)])[0])
     peak, energy = _ratios_at(trial, TENTHS)
     return float(
         npvs_of(trial.design, [year_at(trial, float(peak.mean()), float(energy.mean()))])[0]
@@ -124,16 +142,18 @@ def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
     by_chance = dict(zip(chances.tolist(), _years_at(trial, chances), strict=True))
     # Only a load that is expected to grow may be quoted more than foresight gives in this year.
     most = sizing.project.first_year.total * (1 + max(inputs.growth, 0))
-    expected = _at_most(_mean([by_chance[each] for each in TENTHS.tolist()]), most)
+    tenths = [by_chance[each] for each in TENTHS.tolist()]
+    expected = _at_most(_expected(trial) if trial.billed_years else _mean(tenths), most)
     median = _at_most(by_chance[0.5], most)
     cautious = _at_most(by_chance[CAUTIOUS_CHANCE], min(expected.saving, median.saving))
     by_chance |= {CAUTIOUS_CHANCE: cautious, 0.5: median}
     savings = np.minimum.accumulate([each.saving for each in by_chance.values()][::-1])[::-1]
 
-    project = project_of(design, expected)
+    kept = kept_with_age(design, trial.year)
+    project = project_of(design, expected, kept)
     appraisal, median_appraisal = (
         appraise(project, finance),
-        appraise(project_of(design, median), finance),
+        appraise(project_of(design, median, kept), finance),
     )
     limit_broken_chance = _limit_broken_chance(trial, inputs)
     return Policy(
@@ -141,14 +161,16 @@ def policy_of(trial: Trial, inputs: ReplayInputs) -> Policy:
         trial.margins,
         **design.sizes._asdict(),
         investment=project.investment,
-        trial_saving=year_at(trial, 1.0, 1.0).saving,
+        trial_saving=(trial.replayed if trial.billed_years else year_at(trial, 1.0, 1.0)).saving,
+        is_scaled=not trial.billed_years,
         savings=np.interp(np.linspace(0, 1, inputs.years), chances, savings),
         saving_by_chance=dict(zip(chances.tolist(), savings.tolist(), strict=True)),
+        kept_with_age=kept,
         median_saving=median.saving,
         p90_saving=cautious.saving,
         expected_saving=expected.saving,
         median_npv=median_appraisal.npv,
-        p90_npv=float(npvs_of(design, [cautious])[0]),
+        p90_npv=float(npvs_of(design, [cautious], kept)[0]),
         expected_npv=appraisal.npv,
         expected_npv_error=trial.saving_error * design.project_years.weights.demand_saving.sum(),
         median_appraisal=median_appraisal,
@@ -173,12 +195,31 @@ def _ratios_at(trial: Trial, chances: Floats) -> tuple[Floats, Floats]:
     most = prices.sum() * design.battery.discharge_limit_kw / saved if saved else np.inf
     return (
         peak_ratios(trial.kind, count, share).at(chances, most),
-        energy_ratios(trial.kind, share).at(chances),
+        energy_ratios(trial.kind, share, has_solar=design.has_surplus).at(chances),
     )
 
 
 def _years_at(trial: Trial, chances: Floats) -> list[ReplayedYear]:
-    return [year_at(trial, *ratios) for ratios in np.transpose(_ratios_at(trial, chances)).tolist()]
+    years = [year_at(trial, *each) for each in np.transpose(_ratios_at(trial, chances)).tolist()]
+    if drawn := trial.billed_years:
+        share = wariness(trial.design.year.metered_share, is_cautious=False)
+        for at, chance in enumerate(chances.tolist()):
+            year = _lowered(drawn[int(chance * len(drawn))], share)
+            # Drawn years miss a peak less often than real ones, so a poor one counts on no more.
+            years[at] = _at_most(year, years[at].saving) if chance <= CAUTIOUS_CHANCE else year
+    return years
+
+
+def _expected(trial: Trial) -> ReplayedYear:
+    if trial.billed_years:
+        return _lowered(
+            _mean(trial.billed_years), wariness(trial.design.year.metered_share, is_cautious=False)
+        )
+    return _mean(_years_at(trial, TENTHS))
+
+
+def _lowered(year: ReplayedYear, share: float) -> ReplayedYear:
+    return _at_most(year, share * year.saving) if year.saving > 0 else year
 
 
 def _mean(years: Sequence[ReplayedYear]) -> ReplayedYear:

@@ -42,6 +42,9 @@ class Ratios(NamedTuple):
         factor = float(np.interp(tenths.mean(), means, _STRETCHES)) if tenths[-1] > most else 1.0
         return stretched(self._on_lines(chances), factor)
 
+    def scaled(self, cautious: float, others: float) -> "Ratios":
+        return Ratios(self.cautious * cautious, *(each * others for each in self[1:]))
+
     def _on_lines(self, chances: Floats) -> Floats:
         """On straight lines through the three that are known. The last line gives the mean."""
         knots = np.array([0, CAUTIOUS_CHANCE, 0.25, 0.5, 1])
@@ -87,14 +90,23 @@ def peak_ratios(kind: ControllerKind, peak_count: float, metered_share: float) -
     return _wary(Ratios(*(monthly + to_yearly * (yearly - monthly))), metered_share)
 
 
-def energy_ratios(kind: ControllerKind, metered_share: float) -> Ratios:
-    """For what shifting energy and services earn."""
-    return _wary(Ratios(**fitted()[kind]["energy"]), metered_share)
+def energy_ratios(kind: ControllerKind, metered_share: float, *, has_solar: bool) -> Ratios:
+    """For what shifting energy and services earn.
+
+    A season that was not metered may have no solar surplus at all. It is assumed, and not fitted,
+    to earn half as much as the metered one, and nothing in the cautious figure.
+    """
+    ratios = Ratios(**fitted()[kind]["energy"])
+    if has_solar:
+        return ratios.scaled(cautious=metered_share, others=(1 + metered_share) / 2)
+    return _wary(ratios, metered_share)
+
+
+def wariness(metered_share: float, *, is_cautious: bool) -> float:
+    """What is left of a figure, for the share of the year that was filled in or repeated."""
+    fall: float = fitted()["unmetered"]["cautious" if is_cautious else "expected"]
+    return 1 - fall * (1 - metered_share)
 
 
 def _wary(ratios: Ratios, metered_share: float) -> Ratios:
-    """Lower, in step with the share of the year that was filled in or repeated."""
-    expected, cautious = (
-        1 - fitted()["unmetered"][key] * (1 - metered_share) for key in ("expected", "cautious")
-    )
-    return Ratios(ratios.cautious * cautious, *(each * expected for each in ratios[1:]))
+    return ratios.scaled(*(wariness(metered_share, is_cautious=each) for each in (True, False)))

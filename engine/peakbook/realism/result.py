@@ -65,10 +65,14 @@ class Policy:
     investment: float
     # What the controller's trial gave, before it was scaled by how real years went.
     trial_saving: float
+    # False where a reduction is at stake, and the figures are read from drawn years instead.
+    is_scaled: bool
     # Equally likely years, from the worst to the best.
     savings: Floats
     # The savings that were billed, each by the share of years that are worse.
     saving_by_chance: dict[float, float]
+    # For each year of the horizon, the share of the saving that fade leaves; None without fade.
+    kept_with_age: Floats | None
     median_saving: float
     p90_saving: float
     expected_saving: float
@@ -112,6 +116,6 @@ class Policy:
 
     def to_dict(self) -> dict[str, Any]:
         left_out = {"margins", "savings", "saving_by_chance", "warnings"}
-        left_out |= {"median_appraisal", "expected_appraisal"}
+        left_out |= {"kept_with_age", "median_appraisal", "expected_appraisal"}
         figures = {name: v for name, v in vars(self).items() if name not in left_out}
         return {f"{name}_margin": v for name, v in asdict(self.margins).items()} | figures

@@ -1,19 +1,19 @@
 """What a controller shows on the metered year, before real years are reckoned with."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.control.controller import ControlledYear
+from peakbook.control.controller import ControlledYear, Controller
 from peakbook.control.design import Design
 from peakbook.control.fixed_threshold import FixedThreshold
 from peakbook.control.forecasting.setup import Forecasting
 from peakbook.control.margins import Margins
 from peakbook.load.series import Load
-from peakbook.realism.earnings import ReplayedYear, bare_bill, earned, npvs_of
+from peakbook.realism.earnings import ReplayedYear, bare_bill, earned, earnings, npvs_of
 from peakbook.realism.peaks import ChargedPeaks
 from peakbook.storage.rules import ControllerKind
 
@@ -27,6 +27,8 @@ class TrialYear:
     def __init__(self, design: Design, growth: float) -> None:
         self.load = design.year.scaled(1 + growth) if growth else design.year
         self.bare = bare_bill(design, self.load)
+        plain = design.without_reductions()
+        self.bare_without_reductions = self.bare if plain is design else bare_bill(plain, self.load)
         self.peaks = ChargedPeaks(design.own_calendar, self.load.net_kw)
 
 
@@ -46,6 +48,8 @@ class Trial:
     saving_error: float = 0.0
     miss_chance: float = 0.0
     share_missed: float = 0.0
+    # Where the saving rests on a reduction, what drawn years earned, from the worst to the best.
+    billed_years: tuple[ReplayedYear, ...] = ()
 
     @cached_property
     def replayed(self) -> ReplayedYear:
@@ -67,6 +71,26 @@ def try_forecasting(controller: Forecasting, year: TrialYear, margins: Margins) 
             usual_kw = np.minimum(usual_kw, shaved_kw)
         shaved_kw = np.where(peaks.is_yearly, usual_kw, shaved_kw)
     return Trial("forecasting", controller.design, margins, year, run, shaved_kw)
+
+
+def billed_in_drawn_years(trial: Trial, controller: Controller, drawn: Iterable[Load]) -> Trial:
+    """A reduction is won or lost whole, by a year's kWh and worst hour. No ratio can scale that."""
+    [years] = earnings(controller, [trial.margins], drawn)
+    savings = [each.saving for each in years]
+    return replace(
+        trial,
+        billed_years=tuple(sorted(years, key=lambda each: each.saving)),
+        saving_error=float(np.std(savings) / np.sqrt(len(savings))),
+    )
+
+
+def within_foresight(trial: Trial, growth: float) -> Trial:
+    """The months may stand in for a yearly peak, but not for more than the optimum took off it."""
+    design, peaks = trial.design, trial.year.peaks
+    ideal_kw = peaks.shaved_kw(design.year.net_kw, design.sizing.dispatch.battery_kw)
+    is_held = peaks.is_yearly & (ideal_kw > 0)
+    most_kw = np.where(is_held, ideal_kw * (1 + max(growth, 0)), np.inf)
+    return replace(trial, shaved_kw=np.minimum(trial.shaved_kw, most_kw))
 
 
 def best_reserve(controller: Forecasting, year: TrialYear) -> Margins:

@@ -288,4 +288,4 @@ def run_system(system: QuotedSystem, later: Load) -> tuple[Floats, "ReplayedYear
     battery_kw = run.battery_kw
     if len(year) != len(later):
         battery_kw = battery_kw[np.cumsum(opens_a_window(later.starts, year.step_seconds)) - 1]
-    return battery_kw, result, float(npvs_of(design, [result])[0])
+    return battery_kw, result, float(npvs_of(design, [result], system.tuned.kept_with_age)[0])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from peakbook import Tariff, realistic, replay, size
+from peakbook import Tariff, load_tariff, realistic, replay, size
 from peakbook.realism.earnings import npvs_of
 from peakbook.realism.real_years import Ratios, fitted
 from support.controllers import (
@@ -86,6 +86,54 @@ def test_a_yearly_peak_is_warned_of(prices, said):
     tariff = priced_hours(prices, demand_price_per_kw=140)
     [warning] = realistic(fixed_at(factory_case(tariff=tariff), 200, 60)).warnings
     assert "rests on one peak" in warning and warning.endswith(f"the cautious saving is {said}.")
+
+
+def test_a_reduction_that_the_controller_seldom_wins_is_seldom_counted():
+    # A steady load that only foresight can hold to 7,000 full-load hours.
+    year = hourly_factory().with_net_kw(1500 + 3 * hourly_factory().net_kw)
+    case = case_of(year, load_tariff("germany-reductions"))
+    ideal = size(case)
+    assert "intensive use" in ideal.after.variant and "intensive" not in ideal.before.variant
+    controller, found = controller_of(case, FORECASTING), realistic(case, ideal)
+    levels = np.linspace(0.87, 1.13, 20)
+    fresh = [
+        earned_in(controller, year.with_net_kw(level * (1500 + 3 * hourly_factory(seed).net_kw)))
+        for seed, level in enumerate(levels, start=2)
+    ]
+    assert 0 < found.saving < 1.1 * np.mean([each.saving for each in fresh])
+    assert found.p90_saving <= 0 and "won or lost whole" in " ".join(found.warnings)
+
+
+def test_a_reduction_that_is_out_of_reach_changes_nothing():
+    tariff = load_tariff("germany-reductions")
+    tariff = tariff.changed(reductions=tariff.reductions[1:])
+    found, plain = (
+        realistic(fixed_at(factory_case(tariff=each), 100, 50))
+        for each in (tariff, tariff.changed(reductions=()))
+    )
+    assert (found.saving, found.p90_saving) == pytest.approx((plain.saving, plain.p90_saving))
+
+
+def test_fade_costs_what_smaller_batteries_would_save_less_year_by_year():
+    case = fixed_at(factory_case(tariff=MONTHLY), 120, 60)
+    by_year = [realistic(fixed_at(case, 120 * (1 - 0.03 * y), 60)).saving for y in range(1, 16)]
+    lost = sum((by_year[0] - saving) / 1.06**y for y, saving in enumerate(by_year, start=1))
+    found = realistic(case.with_settings({"fade_per_year": 0.03}))
+    unfaded_npv = ANNUITY * (found.saving - 60 * 9.5) - 120 * 250 - 60 * 200
+    assert lost > 3000 and unfaded_npv - found.npv == pytest.approx(lost, rel=0.3)
+
+
+def test_a_solar_sites_cautious_saving_counts_on_no_season_that_was_not_metered():
+    hours = np.arange(8760)
+    sun = np.maximum(-np.cos(hours * np.pi / 12), 0) * (1 - 0.7 * np.cos(hours * np.pi / 4380))
+    year = hourly_factory().with_net_kw(50 - 70 * sun)
+    tariff = Tariff(energy_price_per_kwh=0.3, export_price_per_kwh=0.05)
+    whole, summer = (
+        fixed_at(case_of(load, tariff), 100, 50)
+        for load in (year, year.part(slice(90 * 24, 273 * 24)))
+    )
+    assert realistic(summer).p90_saving < size(whole).battery_saving
+    assert realistic(summer).saving == pytest.approx(0.75 * size(summer).battery_saving, rel=0.03)
 
 
 def test_a_saving_that_rests_on_fewer_peaks_is_less_sure():

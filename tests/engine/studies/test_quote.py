@@ -81,6 +81,15 @@ def test_a_battery_that_pays_only_with_foresight_is_offered_only_if_it_is_named(
     assert quote(fixed_at(case, 140, 100)).system.tuned.expected_npv < 0
 
 
+@pytest.mark.parametrize("price", [9_000, 11_000, 13_000])
+def test_no_other_number_of_units_has_a_better_realistic_npv(price):
+    product = BOX | {"power_kw": 20, "usable_kwh": 25, "price": price, "max_units": 12}
+    case, catalogue = factory_case(tariff=MONTHLY), Catalogue(products=[product])
+    named = [quote(case, catalogue=catalogue, units=units).system for units in range(1, 13)]
+    best = max(named, key=lambda each: each.tuned.expected_npv)
+    assert quote(case, catalogue=catalogue).system.units == best.units
+
+
 def test_a_quote_counts_the_fade_of_capacity():
     def system(fade):
         catalogue = Catalogue(products=[BOX | {"fade_over_life": fade}])

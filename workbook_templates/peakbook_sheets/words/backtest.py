@@ -26,6 +26,8 @@ def headline(result: Backtest) -> str:
             f"{sum(bool(each.met_cautious) for each in offered)} of them."
         )
         caution = "That is too few years to prove a quote or to disprove it."
+    if all(round(each.to_dict()["p90_saving"]) <= 0 for each in offered):
+        found += " The cautious saving was about nothing, so reaching it says little."
     unquoted = f" No quote would have been made for {counted(declined, 'other year')}."
     return f"{found}{unquoted if declined else ''} {caution}"
 

@@ -36,6 +36,7 @@ _CONTROLLERS = {
     "fixed threshold": "Fixed threshold: the battery discharges when the load passes a level "
     "that is set in advance",
 }
+_LIKELY_ENOUGH_TO_LEAD = 0.1
 _TRIALS = {
     "forecasting": "this site's metered year was",
     "fixed threshold": "this site's metered year and variations of it were",
@@ -82,7 +83,14 @@ def words_of(case: Case, inputs: QuoteInputs, quote: Quote) -> Words:
 def headline(quote: Quote) -> str:
     if not (system := quote.system):
         return f"There is nothing to offer: {quote.why_none}."
-    real, money = system.tuned.realistic, quote.currency
+    offer, chance = _offer(system, quote.currency), system.tuned.limit_broken_chance
+    if chance < _LIKELY_ENOUGH_TO_LEAD:
+        return offer
+    return f"{offer} It fails to hold the limit on import in {chance:.0%} of simulated years."
+
+
+def _offer(system: QuotedSystem, money: str) -> str:
+    real = system.tuned.realistic
     size = size_in_words(system.sizing)
     subject = f"{system.name} ({size})" if system.product else f"A battery of {size}"
     verb = "bring in" if any(system.sizing.service_income.values()) else "save"
@@ -136,12 +144,17 @@ def summary(quote: Quote) -> tuple[str, list[Fact]]:
 
 
 def _explanation(system: QuotedSystem) -> str:
+    method = (
+        f"{_TRIALS[system.tuned.controller_kind]} replayed without foresight, and the result "
+        "was scaled by how other real sites' next years went"
+        if system.tuned.is_scaled
+        else "variations of this site's metered year were replayed without foresight"
+    )
     return (
         "Realistic is the saving to expect: the average of good years and bad. Cautious is what "
-        "nine real years in ten reached; its NPV supposes that every year is that poor. For both, "
-        f"{_TRIALS[system.tuned.controller_kind]} replayed without foresight, and the result "
-        "was scaled by how other real sites' next years went. Ideal needs perfect foresight of the "
-        "metered year, which no controller has. All are estimates, not guarantees."
+        "nine years in ten should reach; its NPV supposes that every year is that poor. For both, "
+        f"{method}. Ideal needs perfect foresight of the metered year, which no controller has. "
+        "All are estimates, not guarantees."
     )
 
 
