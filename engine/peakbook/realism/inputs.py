@@ -7,7 +7,7 @@ class ReplayInputs(Parameters):
     """The growth that `replay` and `quote` expect, and how they draw years from the metered one.
 
     A fixed threshold is tuned and tried on the drawn years. A forecasting controller is tried on
-    the metered year itself, and the drawn years only show how often it would break a limit.
+    the metered year itself, and the drawn years only test a limit on import or a reduction.
     docs/inputs.md lists the fields, with their units and defaults. Give them as keywords.
     """
 

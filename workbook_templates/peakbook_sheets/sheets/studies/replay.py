@@ -46,7 +46,7 @@ _LEADING = Figures(
         "The saving to expect: the mean of good years and bad, with any service income.",
         bold=True,
     ),
-    _yearly("p90_saving", "Cautious saving", "What nine real years in ten reached.", bold=True),
+    _yearly("p90_saving", "Cautious saving", "What nine years in ten should reach.", bold=True),
     Figure("expected_npv", "NPV of the realistic saving", style.MONEY, _MONEY, bold=True),
     Figure(
         "p90_npv",
