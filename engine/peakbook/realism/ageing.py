@@ -8,6 +8,9 @@ from peakbook.control.forecasting.setup import Forecasting
 from peakbook.control.margins import Margins
 from peakbook.realism.trial import TrialYear, try_forecasting
 
+# The saving holds up while there are kWh to spare and then falls, so two would not show it.
+_CAPACITIES = 5
+
 
 def kept_with_age(design: Design, year: TrialYear) -> Floats | None:
     """For each year of the horizon, the share of the first year's saving that its capacity gives.
@@ -20,12 +23,12 @@ def kept_with_age(design: Design, year: TrialYear) -> Floats | None:
         return None
     controller = Forecasting(design, design.own_calendar)
     controller.learn(year.load.net_kw)
-    healths, savings = (float(health.min()), design.health), []
-    for each in healths:
+    healths, savings = np.linspace(health.min(), design.health, _CAPACITIES), []
+    for each in healths.tolist():
         trial = try_forecasting(controller.with_battery(design.sizes, each), year, Margins())
         # By the kW that stand for a yearly peak, and not by what its one day happened to give.
         energy, _, services = trial.replayed.earnings
         savings.append(energy + services + float(trial.shaved_kw @ year.peaks.prices))
-    if savings[1] <= 0:
+    if savings[-1] <= 0:
         return None
-    return np.interp(health, healths, np.clip(np.divide(savings, savings[1]), 0, 1))
+    return np.interp(health, healths, np.clip(np.divide(savings, savings[-1]), 0, 1))
