@@ -73,10 +73,6 @@ class Design:
             for each in imports
         )
 
-    @cached_property
-    def has_surplus(self) -> bool:
-        return bool(self.year.export_kw.any())
-
     @property
     def battery(self) -> BatteryPerInterval:
         healthy_kwh, hours = self.sizes.energy_kwh * self.health, self.year.step_hours

@@ -92,8 +92,9 @@ class SizeSearch:
             # Foresight bounds what any controller gains.
             most = optimum.baseline.total - optimum.annual_cost
             if not found or most > max(each.yearly_gain for each in found):
-                found += self._candidates(source, case, optimum)
-                if case.tariff.reductions and Design(case, optimum).has_a_reduction:
+                design = Design(case, optimum)
+                found += self._candidates(source, design)
+                if design.has_a_reduction:
                     found += self._without_reductions(source, case)
         best, tried = None, set[tuple[int, str, bool]]()
         for candidate in sorted(found, key=lambda each: -each.yearly_gain):
@@ -136,8 +137,8 @@ class SizeSearch:
                     if self.optima[-1].has_battery:
                         yield source, one, self.optima[-1]
 
-    def _candidates(self, source: int, case: Case, optimum: Sizing) -> list[TriedSize]:
-        design = Design(case, optimum)
+    def _candidates(self, source: int, design: Design) -> list[TriedSize]:
+        case, optimum = design.case, design.sizing
         steps, trial_at = _Steps(case, optimum), self._trials(design)
         gains: dict[Sizes, float] = {}
 
@@ -167,7 +168,7 @@ class SizeSearch:
         """An optimum that reaches for a reduction is far from the best battery that does not."""
         plain = case.changed(tariff=case.tariff.changed(reductions=()))
         optimum = self._size(plain)
-        found = self._candidates(source, plain, optimum) if optimum.has_battery else []
+        found = self._candidates(source, Design(plain, optimum)) if optimum.has_battery else []
         return [each._replace(case=case, counts_reductions=False) for each in found]
 
     def _trials(self, design: Design) -> Callable[[Sizes], Trial | None]:

@@ -195,16 +195,15 @@ def _ratios_at(trial: Trial, chances: Floats) -> tuple[Floats, Floats]:
     most = prices.sum() * design.battery.discharge_limit_kw / saved if saved else np.inf
     return (
         peak_ratios(trial.kind, count, share).at(chances, most),
-        energy_ratios(trial.kind, share, has_solar=design.has_surplus).at(chances),
+        energy_ratios(trial.kind, share, has_solar=bool(design.year.export_kw.any())).at(chances),
     )
 
 
 def _years_at(trial: Trial, chances: Floats) -> list[ReplayedYear]:
     years = [year_at(trial, *each) for each in np.transpose(_ratios_at(trial, chances)).tolist()]
     if drawn := trial.billed_years:
-        share = wariness(trial.design.year.metered_share, is_cautious=False)
         for at, chance in enumerate(chances.tolist()):
-            year = _lowered(drawn[int(chance * len(drawn))], share)
+            year = _lowered(trial, drawn[int(chance * len(drawn))])
             # Drawn years miss a peak less often than real ones, so a poor one counts on no more.
             years[at] = _at_most(year, years[at].saving) if chance <= CAUTIOUS_CHANCE else year
     return years
@@ -212,13 +211,13 @@ def _years_at(trial: Trial, chances: Floats) -> list[ReplayedYear]:
 
 def _expected(trial: Trial) -> ReplayedYear:
     if trial.billed_years:
-        return _lowered(
-            _mean(trial.billed_years), wariness(trial.design.year.metered_share, is_cautious=False)
-        )
+        return _lowered(trial, _mean(trial.billed_years))
     return _mean(_years_at(trial, TENTHS))
 
 
-def _lowered(year: ReplayedYear, share: float) -> ReplayedYear:
+def _lowered(trial: Trial, year: ReplayedYear) -> ReplayedYear:
+    """A drawn year's saving, less the allowance for what was not metered."""
+    share = wariness(trial.design.year.metered_share, is_cautious=False)
     return _at_most(year, share * year.saving) if year.saving > 0 else year
 
 

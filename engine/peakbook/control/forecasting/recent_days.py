@@ -52,10 +52,7 @@ class RecentDays:
     def past(self) -> Past:
         step = self._setting.year.step_seconds
         stride = max(_FINEST_FORECAST_SECONDS // step, 1)
-        mean_kw = self._seen_kw
-        if stride > 1:
-            total = np.cumsum(np.r_[np.zeros(stride), mean_kw])
-            mean_kw = (total[stride:] - total[:-stride]) / stride
+        mean_kw = _mean_of_last(self._seen_kw, stride) if stride > 1 else self._seen_kw
         daily_kw = np.maximum.reduceat(self._seen_kw, self._opens)
         return Past(
             mean_kw=mean_kw,
@@ -77,8 +74,7 @@ class RecentDays:
         """
         step = self._setting.year.step_seconds
         hour, week = max(3600 // step, 1), 7 * SECONDS_A_DAY // step
-        total = np.cumsum(np.r_[np.zeros(hour), self._seen_kw])
-        mean_kw = (total[hour:] - total[:-hour]) / hour
+        mean_kw = _mean_of_last(self._seen_kw, hour)
         surprise_kw = np.r_[np.zeros(week), mean_kw[week:] - mean_kw[:-week]]
         is_high = self._seen_kw > _NEAR_A_PEAK * _highest_before(daily_kw, _RECENT_DAYS)[self._day]
         before_kw = np.r_[np.zeros(hour), (np.maximum(surprise_kw, 0) * is_high)[:-hour]]
@@ -140,6 +136,11 @@ class RecentDays:
             np.maximum(widened[shift:], kw[:-shift], out=widened[shift:])
             np.maximum(widened[:-shift], kw[shift:], out=widened[:-shift])
         return widened
+
+
+def _mean_of_last(kw: Floats, intervals: int) -> Floats:
+    total = np.cumsum(np.r_[np.zeros(intervals), kw])
+    return (total[intervals:] - total[:-intervals]) / intervals
 
 
 def _days_before(daily: Floats, days: int) -> Floats:
