@@ -18,9 +18,10 @@ from peakbook_sheets.book.port import LAST_ROW, TABLE_GAP
 
 RIBBON_PART = "customUI/customUI.xml"
 
+# This type goes with the ribbon's namespace of 2006. The type of 2007 is for that of 2009.
 _RIBBON_RELATIONSHIP = (
     f'<Relationship Id="peakbookRibbon" Target="{RIBBON_PART}" '
-    'Type="http://schemas.microsoft.com/office/2007/relationships/ui/extensibility"/>'
+    'Type="http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"/>'
 )
 _PROPERTIES_PART = "docProps/core.xml"
 _PROPERTIES = (

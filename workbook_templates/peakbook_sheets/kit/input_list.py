@@ -13,7 +13,7 @@ SYSTEM_COST_LABEL = named_inputs()[SYSTEM_COST].label
 def offer_inputs(page: Page, place: Place) -> None:
     """Give cells the drop-down list. It allows other text too, such as `taxes.1.rate`."""
     rule = {"validate": "list", "source": f"={_LABELS}", "show_error": False}
-    page.sheet.data_validation(*place.corners, rule)
+    page.validate(place, rule)
 
 
 def as_shown(variable: Variable, value: float) -> float:

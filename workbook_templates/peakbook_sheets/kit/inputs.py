@@ -165,7 +165,7 @@ def _validate(page: Page, place: Place, declared: Declaration, with_help: bool) 
         rule["input_title"] = declared.label[:_LONGEST_TITLE]
         rule["input_message"] = declared.help[:_LONGEST_MESSAGE]
     if with_help or rule["validate"] != "any":
-        page.sheet.data_validation(*place.corners, rule)
+        page.validate(place, rule)
 
 
 def _rule(declared: Declaration) -> dict[str, Any]:

@@ -63,6 +63,7 @@ class Page:
         self.last_column = len(self.widths) - 1
         self.folded_columns: set[int] = set()
         self.row = 0
+        self._validations: dict[Place, dict[str, Any]] = {}
         self._set_up_printing(declared.landscape)
         self.name(declared.anchor, 0, 0)
         self.text(declared.title, "title")
@@ -70,7 +71,7 @@ class Page:
         if study and declared.banner and not declared.backstage:
             self._banner()
         self.skip()
-        canvas.finishing.append(self._set_columns)
+        canvas.finishing += [self._set_columns, self._add_validations]
 
     def add(self, *parts: Part) -> None:
         for part in parts:
@@ -149,6 +150,10 @@ class Page:
         rule = {"type": "formula", "criteria": condition, "format": look}
         self.sheet.conditional_format(*place.corners, rule)
 
+    def validate(self, place: Place, rule: dict[str, Any]) -> None:
+        """Give cells XlsxWriter's rule. Excel allows them one, so a second adds to the first."""
+        self._validations[place] = self._validations.get(place, {}) | rule
+
     def here(self, row: int, column: int, height: int = 1, width: int = 1) -> Place:
         """A place on this sheet."""
         return Place(self.title, row, column, height, width)
@@ -183,6 +188,10 @@ class Page:
         self.sheet.set_footer("&L&8Peakbook · &A&R&8&P / &N")
         self.sheet.outline_settings(True, False, True)
         self.sheet.set_tab_color(style.TEAL if self.study else style.ORANGE)
+
+    def _add_validations(self) -> None:
+        for place, rule in self._validations.items():
+            self.sheet.data_validation(*place.corners, rule)
 
     def _set_columns(self) -> None:
         for column, width in enumerate(self.widths):

@@ -46,7 +46,7 @@ def lay_out(page: Page, monthly_bills: str) -> None:
     page.name(TYPED, page.row, 1, len(MONTHS))
     page.name(_COMPARED, page.row, 2, len(MONTHS), 3)
     rule = {"validate": "decimal", "criteria": ">", "value": -1e15}
-    page.sheet.data_validation(*page.here(page.row, 1, len(MONTHS)).corners, rule)
+    page.validate(page.here(page.row, 1, len(MONTHS)), rule)
     for number, month in enumerate(MONTHS, start=1):
         page.put(page.row, 0, month, "label")
         page.put(page.row, 1, None, "input", num_format=style.CENTS)

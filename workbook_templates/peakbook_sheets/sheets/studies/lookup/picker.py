@@ -214,7 +214,7 @@ def _lay_out_pick(page: Page, side: str) -> None:
     page.put(row, 1, None, "input", align="right")
     page.name(f"lookup_pick_{side}", row, 1)
     rule = {"validate": "list", "source": f"=lookup_{side}_choices", "show_error": False}
-    page.sheet.data_validation(row, 1, row, 1, rule)
+    page.validate(page.here(row, 1), rule)
     page.put(row, 2, "is read as", "unit")
     page.put(row, 3, _nearest(side), "value", bold=True, shrink=True)
     page.name(f"lookup_nearest_{side}", row, 3)
@@ -235,7 +235,7 @@ def _lay_out_map(page: Page) -> None:
     page.span(row, 1, 2, CELLS.headings[_DEFAULT_FIGURE], "input")
     page.name(_FIGURE, row, 1)
     choices = [column.header for column in FIGURES]
-    page.sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": choices})
+    page.validate(page.here(row, 1), {"validate": "list", "source": choices})
     most = f"{MOST_ROWS_SHOWN} by {MOST_COLUMNS_SHOWN}"
     page.span(row, 3, page.last_column, f"A larger table is thinned to {most}.", "remark", indent=1)
     page.skip(2)

@@ -81,7 +81,7 @@ def _layout(page: Page) -> None:
     page.put(row, 1, None, "input", num_format="0.0#%", align="right")
     page.name(RATE, row, 1)
     rule = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 0.99}
-    page.sheet.data_validation(row, 1, row, 1, rule | {"error_message": "Type 0% to 99%."})
+    page.validate(page.here(row, 1), rule | {"error_message": "Type 0% to 99%."})
     for name, label, number_format in (
         (_QUOTED_RATE, "The proposal's rate", "0.0#%"),
         (CURRENCY, "Currency", style.TEXT),
