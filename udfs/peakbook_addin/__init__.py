@@ -5,4 +5,5 @@ Each is a thin caller of `peakbook_sheets` and `peakbook`. Begin with `cli`, the
 in Excel. `warm_python` keeps Python running between presses on Windows, and `synced_folders` finds
 a file that was chosen in OneDrive. `functions` has the cell functions, `xlam` builds the add-in
 file, and `setup` installs and checks it. `faults` tells the user of a fault in Peakbook itself.
+`xlwings_import` is the only way to xlwings, and `__main__` runs the command line.
 """

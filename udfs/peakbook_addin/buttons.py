@@ -8,8 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import xlwings as xw
-
 from peakbook.errors import InputError, PeakbookError
 from peakbook.runtime import progress
 from peakbook.runtime.files import free_name
@@ -20,6 +18,7 @@ from peakbook_addin.live.link import Link
 from peakbook_addin.live.status_bar import StatusBar
 from peakbook_addin.synced_folders import local_path
 from peakbook_addin.xlam.identity import add_in_version
+from peakbook_addin.xlwings_import import xw
 
 _LONGEST_ALERT = 1500
 
@@ -31,9 +30,6 @@ def press(button: str, version: str, path_in_hex: str = "", letter_file_in_hex: 
     The paths have four hex digits for each character. The first is the file that the user chose.
     For Upgrade, a first line before it names the copy that the macro saved.
     """
-    if sys.platform == "win32":
-        # On leaving, xlwings would kill every Excel that has no window, whoever started it.
-        atexit.unregister(xw._xlwindows.cleanup)
     # Excel waits for this process to end, which Python would delay by a search for cycles.
     atexit.register(gc.freeze)
     # On a Mac, Book.caller() asks each open workbook for its path, and only Excel is needed.
@@ -144,7 +140,7 @@ def _other_version(version: str, button: str, chosen: str) -> PeakbookError:
         _remove(Path(chosen.partition("\n")[0]))
     return PeakbookError(
         f"The add-in is version {version}, but Peakbook in Python is {add_in_version()}. "
-        "Close Excel and run 'peakbook install' in a terminal."
+        "Close Excel, and double-click Install again or run 'peakbook install' in a terminal."
     )
 
 

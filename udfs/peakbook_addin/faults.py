@@ -5,7 +5,10 @@ from pathlib import Path
 
 from peakbook import __version__
 
-ASK_THE_DOCTOR = "Run 'peakbook doctor' in a terminal to find what is wrong."
+ASK_THE_DOCTOR = (
+    "To find what is wrong, open Peakbook Doctor in Windows' Start menu, "
+    "or run 'peakbook doctor' in a terminal."
+)
 
 
 def log_file(home: Path) -> Path:

@@ -4,15 +4,13 @@ It is xlwings' COM server, which also answers the cell functions. xlwings' DLL s
 Windows ends it when Excel ends. xlam/vba/xlwings.cls calls the functions here.
 """
 
-import atexit
 import gc
 from functools import cache
 from importlib import import_module
 from typing import Any
 
-import xlwings as xw
-
 from peakbook.runtime.start_up import installation_stamp
+from peakbook_addin.xlwings_import import xw
 
 _PACKAGES = ("peakbook", "peakbook_sheets", "peakbook_addin")
 _STAMP_AT_START = installation_stamp(*_PACKAGES)
@@ -20,8 +18,6 @@ _windows = import_module("xlwings._xlwindows")
 
 
 def serve(class_id: str) -> None:
-    # On leaving, xlwings would kill every Excel that has no window, whoever started it.
-    atexit.unregister(_windows.cleanup)
     import_module("xlwings.com_server").serve(class_id)
 
 

@@ -2,8 +2,8 @@
 
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -31,6 +31,52 @@ def written_whole(target: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def write_together(contents: Mapping[Path, bytes]) -> None:
+    """Write all of these small files or, if one cannot be written, leave them all as they were."""
+    earlier = {path: _content_of(path) for path in contents}
+    try:
+        # Every scratch file is complete before the first takes its place.
+        with ExitStack() as waiting:
+            for path in reversed(list(contents)):
+                _fill(waiting.enter_context(written_whole(path)), contents[path])
+    except BaseException:
+        for path, content in earlier.items():
+            with suppress(OSError, InputError):
+                _put_back(path, content)
+        raise
+
+
+def _content_of(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        message = f"The file cannot be read ({error.strerror})."
+        raise InputError(
+            Problem(str(path), message, "Close the program that has it open.")
+        ) from error
+
+
+def _fill(path: Path, content: bytes) -> None:
+    path.write_bytes(content)
+    if content.startswith(b"#!"):
+        path.chmod(0o755)
+
+
+def _put_back(path: Path, content: bytes | None) -> None:
+    if content is None:
+        path.unlink(missing_ok=True)
+    elif _content_of(path) != content:
+        with written_whole(path) as scratch:
+            _fill(scratch, content)
+
+
+def cache_folder() -> Path:
+    """Where Peakbook keeps, for this user, what it could work out again."""
+    from platformdirs import user_cache_path
+
+    return user_cache_path("peakbook", appauthor=False)
 
 
 def free_name(path: Path) -> Path:

@@ -12,7 +12,7 @@ from support.small_cases import factory_case
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(journal, "user_cache_path", lambda *_, **__: tmp_path / "cache")
+    monkeypatch.setattr(journal, "cache_folder", lambda: tmp_path / "cache")
     return tmp_path / "cache" / "portfolios"
 
 

@@ -108,7 +108,7 @@ def test_an_unknown_ranking_is_refused():
 
 
 def test_a_portfolio_resumes_only_a_run_with_the_same_ranking(tmp_path, monkeypatch):
-    monkeypatch.setattr(journal, "user_cache_path", lambda *_, **__: tmp_path / "cache")
+    monkeypatch.setattr(journal, "cache_folder", lambda: tmp_path / "cache")
     monkeypatch.setattr(parallel, "core_count", lambda: 1)
     ideal = PortfolioInputs(folder=str(write_sites(tmp_path / "sites", 3)))
     realistic = ideal.changed(rank_by="realistic")

@@ -21,6 +21,7 @@ def install(
 ) -> None:
     """Add the Peakbook tab and cell functions to Excel, for this user alone."""
     from peakbook_addin.setup import installer
+    from peakbook_addin.setup.doctor import office_blocks
     from peakbook_addin.setup.machine import NO_EXCEL_HERE, Machine
 
     machine = Machine.current()
@@ -33,6 +34,8 @@ def install(
         else:
             written = installer.install(machine)
             closing = "Start Excel afresh, and press Self-test on the Peakbook tab."
+            if blocks := list(map(str, office_blocks(machine))):
+                closing = "\n- ".join(["Excel will not show the Peakbook tab yet:", *blocks])
     print(*(f"Wrote {path}" for path in written), closing, sep="\n")
 
 
@@ -47,7 +50,11 @@ def uninstall() -> None:
         print(NO_EXCEL_HERE)
     elif not removed:
         print("The add-in was not installed.")
-    closing = "To remove Peakbook itself: python -m pip uninstall peakbook"
+    folder = machine.program_folder
+    step = (
+        f"double-click Uninstall in {folder.path}" if folder else "python -m pip uninstall peakbook"
+    )
+    closing = f"To remove Peakbook itself: {step}"
     print(*(f"Removed {path}" for path in removed), closing, sep="\n")
 
 

@@ -3,12 +3,11 @@
 import inspect
 from collections.abc import Callable
 
-import xlwings as xw
-
 from peakbook.runtime import progress
 from peakbook_addin.faults import described
 from peakbook_addin.functions.declare import UNUSABLE, CellFunction
 from peakbook_addin.functions.registry import FUNCTIONS
+from peakbook_addin.xlwings_import import xw
 
 
 def _served(function: CellFunction) -> Callable[..., object]:

@@ -4,11 +4,13 @@ import locale
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from importlib.metadata import distribution
+from dataclasses import dataclass, field
+from importlib.metadata import distribution, version
 from pathlib import Path
 from typing import Literal
 
+from peakbook.runtime.files import cache_folder
+from peakbook_addin.setup.program_folder import ProgramFolder
 from peakbook_addin.xlam.bridge import APPLESCRIPT
 from peakbook_addin.xlam.identity import ADD_IN
 
@@ -18,6 +20,7 @@ Excel does not run on this system, so there is no add-in. The command line does 
   peakbook run site.xlsx                    solve it, as the Size button would
   peakbook size meter.csv -o site.xlsx      or do both in one step"""
 
+_INSTALL_THE_ZIP = "Close Excel, and double-click Install in Peakbook's zip again."
 _MAC_START_UP = (
     "Library/Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
 )
@@ -41,6 +44,7 @@ class Machine:
     home: Path
     # Links are not resolved: a virtual environment's Python works only under its link's name.
     interpreter: Path
+    cache_folder: Path | None = field(default=None, kw_only=True)
     # The rest concerns Windows alone.
     roaming: Path = Path()
     base_prefix: Path = Path()
@@ -53,7 +57,8 @@ class Machine:
     def current(cls) -> "Machine":
         home, interpreter = Path.home(), Path(sys.executable).absolute()
         if sys.platform != "win32":
-            return cls("mac" if sys.platform == "darwin" else "other", home, interpreter)
+            system: Literal["mac", "other"] = "mac" if sys.platform == "darwin" else "other"
+            return cls(system, home, interpreter, cache_folder=cache_folder())
         libraries = [each for each in distribution("xlwings").files or () if each.suffix == ".dll"]
         return cls(
             "windows",
@@ -63,7 +68,27 @@ class Machine:
             Path(sys.base_prefix),
             Path(libraries[0].locate()).resolve().parent if libraries else None,
             locale.getencoding(),
+            cache_folder=cache_folder(),
         )
+
+    @property
+    def program_folder(self) -> ProgramFolder | None:
+        """None if Peakbook was installed with pip, and not from the Windows zip."""
+        return ProgramFolder.holding(self.interpreter)
+
+    @property
+    def add_in_remedy(self) -> str:
+        return _INSTALL_THE_ZIP if self.program_folder else "Close Excel and run: peakbook install"
+
+    @property
+    def libraries_remedy(self) -> str:
+        pip = "Install Peakbook again with pip, which brings the versions that it needs."
+        return _INSTALL_THE_ZIP if self.program_folder else pip
+
+    @property
+    def dll_remedy(self) -> str:
+        pip = f"Run: python -m pip install --force-reinstall xlwings=={version('xlwings')}"
+        return _INSTALL_THE_ZIP if self.program_folder else pip
 
     @property
     def own_folder(self) -> Path:
@@ -90,6 +115,10 @@ class Machine:
         if self.system == "mac":
             return self.home / _MAC_START_UP / ADD_IN
         return self.roaming / "Microsoft" / "Excel" / "XLSTART" / ADD_IN
+
+    @property
+    def start_menu(self) -> Path:
+        return self.roaming / "Microsoft" / "Windows" / "Start Menu" / "Programs"
 
     @property
     def applescript(self) -> Path:

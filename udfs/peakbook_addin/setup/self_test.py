@@ -8,6 +8,7 @@ from pathlib import Path
 
 from peakbook import __version__
 from peakbook.runtime import progress
+from peakbook_addin.faults import ASK_THE_DOCTOR
 from peakbook_addin.live.book import LiveBook
 from peakbook_addin.setup import known_case
 from peakbook_sheets import runner
@@ -63,7 +64,7 @@ class _Failed(Exception):
 def write_workbook(path: Path) -> None:
     """Write the self-test's workbook. It says FAIL until `run` writes otherwise."""
     book = new_book(Example(known_case.case(_STEP_MINUTES)), empty_template((SHEET,)))
-    _VERDICT.write(book, f"{FAIL}: Excel has not reached Python. Run 'peakbook doctor'.")
+    _VERDICT.write(book, f"{FAIL}: Excel has not reached Python. {ASK_THE_DOCTOR}")
     book.save(path)
 
 
@@ -81,7 +82,7 @@ def run(book: LiveBook, *, is_warm: bool) -> None:
         )
     steps, results, details = zip(*found, strict=True)
     _STEPS.write(book, step=steps, result=results, detail=details)
-    failed = f"{FAIL}: {results.count(FAIL)} of {len(steps)} steps. Run 'peakbook doctor'."
+    failed = f"{FAIL}: {results.count(FAIL)} of {len(steps)} steps. {ASK_THE_DOCTOR}"
     _VERDICT.write(book, failed if FAIL in results else f"{PASS}: Peakbook works in this Excel.")
     book.show(SHEET.anchor, activate=True)
 

@@ -13,11 +13,12 @@ from peakbook.errors import PeakbookError
 APPLESCRIPT = "peakbook.applescript"
 # xlwings imports these if it finds them, which would take longer than all the rest of it.
 _NOT_NEEDED = ("pandas", "polars", "matplotlib", "plotly", "PIL", "jinja2", "mistune")
-_SLOW_IMPORT = "import xlwings.utils;"
-_QUICK_IMPORT = (
+_XLWINGS_IMPORT = "import xlwings.utils;"
+_HIDE = (
     f"import sys;hidden=dict.fromkeys('{' '.join(_NOT_NEEDED)}'.split());"
-    f"sys.modules.update(hidden);{_SLOW_IMPORT}list(map(sys.modules.pop,hidden));"
+    "sys.modules.update(hidden);"
 )
+_REVEAL = "list(map(sys.modules.pop,hidden));"
 
 _CLASS_HEADER = """\
 VERSION 1.0 CLASS
@@ -65,10 +66,11 @@ _CHANGES = {
     '"xlwings-" & XLWINGS_VERSION & ".applescript"': f'"{APPLESCRIPT}"',
     '"/xlwings.log"': '"/" + PROJECT_NAME + ".log"',
     "'xlwings runpython install'": "'peakbook install'",
-    _SLOW_IMPORT: _QUICK_IMPORT,
+    # Ours comes first, so that xlwings' exit hook is gone even if the rest of Peakbook fails.
+    _XLWINGS_IMPORT: f"{_HIDE}import peakbook_addin.xlwings_import;{_XLWINGS_IMPORT}{_REVEAL}",
 }
 _APPLESCRIPT_CHANGES = {
-    _SLOW_IMPORT: _QUICK_IMPORT,
+    _XLWINGS_IMPORT: _HIDE + _XLWINGS_IMPORT + _REVEAL,
     # xlwings runs the user's shell profile twice, which can take seconds. Peakbook needs nothing
     # of it but the folders where Homebrew may have put CBC.
     '\t\tdo shell script "source ~/.bash_profile"\n': "",

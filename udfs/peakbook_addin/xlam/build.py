@@ -10,7 +10,6 @@ from pathlib import Path
 from pyopenvba import ExcelFile, VBAModuleKind
 
 from peakbook import __version__
-from peakbook.runtime.files import written_whole
 from peakbook_addin.faults import ASK_THE_DOCTOR
 from peakbook_addin.xlam import bridge, ribbon, wrappers
 from peakbook_addin.xlam.identity import ADD_IN, VBA_FOLDER, add_in_version
@@ -76,11 +75,6 @@ def build_xlam() -> bytes:
     parts[RIBBON_PART] = ribbon.ribbon_xml()
     parts[_PROPERTIES_PART] = _PROPERTIES.format(_stamp()).encode()
     return _zipped(parts)
-
-
-def write_xlam(path: Path) -> None:
-    with written_whole(path) as scratch:
-        scratch.write_bytes(build_xlam())
 
 
 def is_current(path: Path) -> bool:

@@ -8,6 +8,7 @@ from peakbook_sheets.registry import STUDIES, Registration
 NEW_WORKBOOK = "Peakbook.xlsx"
 FUNCTIONS_WORKBOOK = "Peakbook functions.xlsx"
 SELF_TEST_WORKBOOK = "Peakbook self-test.xlsx"
+WORKBOOKS = (NEW_WORKBOOK, FUNCTIONS_WORKBOOK, SELF_TEST_WORKBOOK)
 
 _NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
 # These studies stand beside the imports as large buttons, with Office's icon of this name.

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from platformdirs import user_cache_path
 
 from peakbook import __version__
+from peakbook.runtime.files import cache_folder
 from peakbook.studies.portfolio.site import SiteJob, SiteResult
 
 
@@ -23,7 +23,7 @@ class Journal:
         with np.printoptions(threshold=2**62, floatmode="unique"):
             identity = repr((__version__, str(folder), job))
         name = hashlib.sha256(identity.encode(errors="backslashreplace")).hexdigest()[:32]
-        self._path = user_cache_path("peakbook", appauthor=False) / "portfolios" / f"{name}.jsonl"
+        self._path = cache_folder() / "portfolios" / f"{name}.jsonl"
         # Taken before any file is read, so that one edited meanwhile does not pass as done.
         self._stamps = {path.name: _stamp(path) for path in paths}
 

@@ -1,0 +1,9 @@
+@echo off
+title Peakbook Doctor
+echo Checking Peakbook. If it cannot start at all, double-click Install in its zip again.
+echo.
+cmd /C ""%~dp0peakbook.cmd" doctor"
+set "RESULT=%ERRORLEVEL%"
+echo.
+pause
+exit /b %RESULT%
