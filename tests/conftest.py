@@ -1,15 +1,7 @@
-import shutil
-
 import pytest
 
-from support.needs import skip_unless_in_ci
-
-
-def require_program(name):
-    path = shutil.which(name)
-    if path is None:
-        skip_unless_in_ci(f"{name} is not installed")
-    return path
+from support.calc import import_uno, running_calc
+from support.needs import require_program, skip_unless_in_ci
 
 
 @pytest.fixture(scope="session")
@@ -20,3 +12,27 @@ def soffice():
 @pytest.fixture(scope="session")
 def cbc():
     return require_program("cbc")
+
+
+@pytest.fixture(scope="session")
+def calc(soffice, tmp_path_factory):
+    try:
+        import_uno()
+    except ImportError as error:
+        skip_unless_in_ci(f"python3-uno is needed: {error}")
+    with running_calc(soffice, tmp_path_factory.mktemp("profile")) as running:
+        yield running
+
+
+@pytest.fixture
+def open_in_calc(calc):
+    """Opens a workbook, and closes it after the test."""
+    documents = []
+
+    def open_one(path):
+        documents.append(calc.open(path))
+        return documents[-1]
+
+    yield open_one
+    for document in documents:
+        document.close(True)

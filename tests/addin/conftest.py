@@ -2,32 +2,6 @@ import pytest
 
 from peakbook_sheets.declarations import Example
 from peakbook_sheets.template import blank_case, new_workbook
-from support.calc import import_uno, running_calc
-from support.needs import skip_unless_in_ci
-
-
-@pytest.fixture(scope="session")
-def calc(soffice, tmp_path_factory):
-    try:
-        import_uno()
-    except ImportError as error:
-        skip_unless_in_ci(f"python3-uno is needed: {error}")
-    with running_calc(soffice, tmp_path_factory.mktemp("profile")) as running:
-        yield running
-
-
-@pytest.fixture
-def open_in_calc(calc):
-    """Opens a workbook, and closes it after the test."""
-    documents = []
-
-    def open_one(path):
-        documents.append(calc.open(path))
-        return documents[-1]
-
-    yield open_one
-    for document in documents:
-        document.close(True)
 
 
 @pytest.fixture(scope="session")

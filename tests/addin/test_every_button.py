@@ -7,6 +7,7 @@ from peakbook_sheets.runner import run_study
 from peakbook_sheets.template import new_workbook
 from support.calc_addin import BUTTONS, AddIn
 from support.excel_calls import COLD_WINDOWS
+from support.excel_rules import excel_faults
 from support.same_cells import differing_cells
 from support.small_cases import factory_case
 
@@ -27,3 +28,5 @@ def test_the_studies_in_turn(open_in_calc, tmp_path):
     assert add_in.excel.alerts == []
     # That table holds the seconds that each solve took.
     assert differing_cells(add_in.live(), closed).keys() <= {"audit_solves"}
+    closed.save(tmp_path / "solved.xlsx")
+    assert excel_faults(tmp_path / "solved.xlsx") == []

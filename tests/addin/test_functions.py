@@ -15,6 +15,7 @@ from peakbook_addin.functions.declare import LONGEST_TEXT, Sample
 from peakbook_addin.functions.registry import FUNCTIONS
 from peakbook_addin.setup import known_case
 from peakbook_sheets.book.port import serial
+from support.function_examples import assert_alike, sent
 from support.windows_xlwings import ERRORS, MISSING, windows_xlwings
 from support.windows_xlwings import call_from_excel as call
 
@@ -32,34 +33,6 @@ TARIFF, BATTERY, NO_DISCOUNT = (
     tuple(each.items()) for each in (known_case.TARIFF, known_case.TECHNOLOGY, known_case.FINANCE)
 )
 ENERGY_COST = 0.2 * (365 * (6 * 50 + 18 * 100) + 100)
-
-
-def as_com_sends(value):
-    if isinstance(value, datetime):
-        return value.replace(tzinfo=UTC)
-    return float(value) if type(value) is int else value
-
-
-def sent(example, cell=as_com_sends, blank_rows=0):
-    def one(argument):
-        if not isinstance(argument, Sample):
-            return MISSING if argument is None else cell(argument)
-        rows = examples.rows_of(argument)
-        width = max(map(len, rows))
-        rows = [(*row, *[None] * (width - len(row))) for row in [*rows, *[()] * blank_rows]]
-        return tuple(tuple(map(cell, row)) for row in rows)
-
-    return list(map(one, example))
-
-
-def assert_alike(found, expected):
-    if isinstance(expected, list):
-        for one, other in zip(found, expected, strict=True):
-            assert_alike(one, other)
-    elif isinstance(expected, str):
-        assert found == expected
-    else:
-        assert found == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
 @pytest.mark.parametrize(("function", "example"), EXAMPLES)

@@ -10,14 +10,16 @@ from pathlib import Path
 
 import pytest
 
-from peakbook.errors import InputError
+from peakbook.errors import InputError, PeakbookError
 from peakbook_addin import faults
 from peakbook_addin.cli.app import main
 from peakbook_addin.functions import examples
 from peakbook_addin.setup import doctor, installer, self_test
 from peakbook_addin.setup.machine import Machine
-from peakbook_addin.xlam import build
+from peakbook_addin.setup.program_folder import CONTENTS
+from peakbook_addin.xlam import build, ribbon
 from peakbook_sheets import template
+from support.excel_rules import schema_faults
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
 
@@ -80,8 +82,9 @@ def test_windows_gets_the_add_in_its_workbooks_and_absolute_paths(windows):
     assert settings["INTERPRETER_WIN"] == str(windows.interpreter)
     assert settings["DLL FOLDER"] == str(windows.dll_folder)
     books = sorted(Path(settings["WORKBOOKS"]).iterdir())
-    assert [each.name for each in books] == sorted(installer.WORKBOOKS)
-    assert all(each.read_bytes().startswith(b"PK") for each in books)
+    assert [each.name for each in books] == sorted(ribbon.WORKBOOKS)
+    # The new workbook is the blank template, which has tests of its own.
+    assert [schema_faults(each) for each in books if each.name != ribbon.NEW_WORKBOOK] == [[], []]
 
 
 @posix_only
@@ -101,7 +104,10 @@ def test_uninstalling_leaves_nothing_behind(machine, quick, monkeypatch):
     installer.install(machine)
     monkeypatch.setattr(Path, "home", lambda: machine.home)
     faults.described(ValueError("a fault that was logged"))
-    assert installer.uninstall(machine)
+    cache = machine.home / "peakbook" / ("Cache" if machine.system == "windows" else "")
+    (cache / "portfolios").mkdir(parents=True)
+    (cache / "portfolios" / "interrupted.jsonl").touch()
+    assert installer.uninstall(replace(machine, cache_folder=cache))
     assert set(machine.home.rglob("*")) == before
     assert installer.uninstall(machine) == []
 
@@ -148,6 +154,55 @@ def test_an_add_in_that_excel_holds_open_asks_for_excel_to_be_closed(windows, qu
         with pytest.raises(InputError, match=r"Close .*Excel"):
             step(windows)
     assert list(windows.add_in.parent.iterdir()) == [windows.add_in]
+
+
+def files_of(machine):
+    return {path: path.is_file() and path.read_bytes() for path in machine.home.rglob("*")}
+
+
+def test_an_upgrade_that_fails_at_its_last_file_keeps_the_earlier_files(
+    windows, quick, monkeypatch
+):
+    last = installer.install(windows)[-1]
+    windows.add_in.write_bytes(b"an earlier add-in")
+    before, original = files_of(windows), Path.replace
+
+    def refusing_the_last(path, target):
+        if target == last:
+            raise OSError(28, "No space left on device")
+        return original(path, target)
+
+    monkeypatch.setattr(Path, "replace", refusing_the_last)
+    with pytest.raises(InputError, match="No space"):
+        installer.install(replace(windows, interpreter=fake_python(windows.base_prefix / "new")))
+    assert files_of(windows) == before
+
+
+@posix_only
+def test_a_python_that_cannot_reach_excel_is_not_put_in_use(machine):
+    fake_python(machine.interpreter, "echo DLL load failed >&2; exit 1")
+    before = files_of(machine)
+    with pytest.raises(PeakbookError, match="DLL load failed"):
+        installer.install(machine)
+    assert files_of(machine) == before
+
+
+def test_install_promises_no_tab_that_a_policy_forbids(windows, quick, monkeypatch, capsys):
+    blocked = replace(windows, registry=lambda key, name: int(name == "DisableAllAddins"))
+    monkeypatch.setattr(Machine, "current", lambda: blocked)
+    with pytest.raises(SystemExit, match="0"):
+        main(["install"])
+    printed = capsys.readouterr().out
+    assert "All add-ins are disabled" in printed and "Self-test" not in printed
+
+
+def test_the_zips_user_is_never_told_to_use_pip(windows, monkeypatch):
+    python = fake_python(windows.home / "Peakbook/release-1/python.exe", "exit 1")
+    python.with_name(CONTENTS).touch()
+    monkeypatch.setattr("peakbook.optimise.solvers.find_cbc", lambda: None)
+    found = doctor.examine(replace(windows, interpreter=python, dll_folder=None))
+    assert sum("double-click Install" in each.remedy for each in found) >= 5
+    assert not [each for each in found if "pip" in each.remedy or "run:" in each.remedy]
 
 
 @posix_only

@@ -132,7 +132,9 @@ def test_a_range_of_several_parts_is_not_cut_to_its_first():
 def test_a_server_that_fails_gives_an_error_and_one_line_of_reason():
     vba = Vba()
     vba.do('Fault = "No module." & vbLf & "File x.py"\nRange("Z1").Value = PB_CRF(0.1, 2)')
-    assert re.fullmatch(r"No module\. Run 'peakbook doctor'.*", vba['PB_WHY(Range("Z1"))'])
+    assert re.fullmatch(
+        r"No module\. To find what is wrong.*'peakbook doctor'.*", vba['PB_WHY(Range("Z1"))']
+    )
 
 
 def test_on_a_mac_a_function_points_to_the_buttons():

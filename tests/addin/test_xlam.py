@@ -11,8 +11,9 @@ import pyvbaanalysis
 
 from peakbook_addin.functions.declare import LONGEST_TEXT
 from peakbook_addin.functions.registry import FUNCTIONS
-from peakbook_addin.xlam import build, ribbon
+from peakbook_addin.xlam import bridge, build, ribbon
 from peakbook_sheets.registry import STUDIES, Registration
+from support.excel_rules import schema_faults
 from support.vba_sources import built_modules
 
 
@@ -33,9 +34,27 @@ def test_it_holds_our_source():
         # The bridge adds to the one line that imports xlwings.
         for part in source.read_text(encoding="ascii").split("import xlwings.utils;"):
             assert part in found[source.name.partition(".")[0]]
-    assert "BSD 3-clause license" in found["xlwings"]
     assert "VB_PredeclaredId = True" in found["xlwings"]
     assert max(len(line) for code in found.values() for line in code.splitlines()) < 1024
+
+
+def test_it_holds_xlwings_whole_licence_notice():
+    theirs = bridge.xlwings_file("xlwings_custom_addin.bas").read_text(encoding="cp1252")
+    notice = re.search(r"'xlwings is distributed.*'Copyright.*SUCH DAMAGE\.", theirs, re.S)[0]
+    assert notice in built_modules()["xlwings"].replace("\r\n", "\n")
+
+
+def test_microsofts_validator_passes_it_but_not_with_the_other_kind_of_ribbon(xlam, tmp_path):
+    good, bad = tmp_path / "good.xlam", tmp_path / "bad.xlam"
+    good.write_bytes(xlam)
+    assert schema_faults(good) == []
+    with zipfile.ZipFile(good) as source, zipfile.ZipFile(bad, "w") as changed:
+        for name in source.namelist():
+            content = source.read(name)
+            changed.writestr(
+                name, content.replace(b"2006/relationships/ui", b"2007/relationships/ui")
+            )
+    assert schema_faults(bad)
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)

@@ -7,6 +7,7 @@ from peakbook_sheets import registry
 from peakbook_sheets.book.port import value_of
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.template import new_book
+from support.excel_rules import excel_faults
 from support.hybrid import coarse, load_of
 from support.libreoffice import wrong_stored_results
 
@@ -46,6 +47,7 @@ def test_the_workbook_gives_what_python_and_libreoffice_give(tmp_path, soffice):
     shown = book.read("hybrid_designs_npv").rows[0]
     assert shown == pytest.approx([design.npv for design in direct.designs.values()])
     assert wrong_on_our_sheets(book, tmp_path / "hybrid.xlsx") == {}
+    assert excel_faults(tmp_path / "hybrid.xlsx") == []
 
 
 def test_no_design_leaves_nothing_of_the_last_run_and_a_fault_names_its_cell(tmp_path, soffice):

@@ -14,6 +14,7 @@ from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.template import new_book
 from peakbook_sheets.words.sizing import headline
+from support.excel_rules import excel_faults
 from support.libreoffice import saved_again, wrong_stored_results
 from support.meter_files import write_sites
 from support.small_cases import case_of, hourly_week
@@ -72,6 +73,7 @@ def test_the_studies_show_the_realistic_figures_only_while_asked(tmp_path, monke
     cells = run_study(book, "lookup", REALISTIC | axes).result.cells
     sites = run_study(book, "portfolio", REALISTIC | folder).result.sites
     book.save(path := tmp_path / "book.xlsx")
+    assert excel_faults(path) == []
     [recalculated] = saved_again(path)
     assert [at for at in wrong_stored_results(path, recalculated) if "Lookup" in at] == []
     shown = ClosedBook(recalculated)

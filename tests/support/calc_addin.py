@@ -43,7 +43,7 @@ class AddIn:
 
     def __init__(self, document, system=WARM_WINDOWS):
         self.document, self.system = document, system
-        self.excel = Excel(self._run_for_python)
+        self.excel = Excel(self.run_for_python)
         self.told, self.chosen_file, self.save_copy = [], False, None
         self._commands = []
         self._scratch = tempfile.TemporaryDirectory()
@@ -115,7 +115,7 @@ class AddIn:
                 return _fault_of(self.excel.press_warm, *value)
         return ""
 
-    def _run_for_python(self, macro, *arguments):
+    def run_for_python(self, macro, *arguments):
         if macro == "CleanUp":
             return self.run("PeakbookButtons", macro)
         assert macro == MACRO

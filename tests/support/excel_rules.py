@@ -1,16 +1,22 @@
 """Rules whose breach makes Excel offer to repair a file, though LibreOffice opens it.
 
-They come from ECMA-376 and from Microsoft's "Excel specifications and limits".
+They come from ECMA-376 and from Microsoft's "Excel specifications and limits". Microsoft's Open XML
+SDK checks the schema; the rules here are those that it leaves out.
 """
 
+import json
 import re
+import subprocess
 from itertools import combinations
 from pathlib import Path
 
+from openpyxl.styles import Font
+
 from peakbook_sheets.book.xlsx.document import Document
 from peakbook_sheets.book.xlsx.package import MAIN, Package
-from peakbook_sheets.book.xlsx.references import mentions
+from peakbook_sheets.book.xlsx.references import mentions, parse_area
 from peakbook_sheets.book.xlsx.worksheet import unescape_text
+from support.needs import require_program
 
 _SHEET_ORDER = """sheetPr dimension sheetViews sheetFormatPr cols sheetData sheetCalcPr
 sheetProtection protectedRanges scenarios autoFilter sortState dataConsolidate customSheetViews
@@ -25,7 +31,20 @@ INT IPMT IRR ISBLANK ISERROR ISLOGICAL ISNA
 ISNUMBER ISTEXT LARGE LEFT LEN LN LOG LOG10 LOOKUP LOWER MATCH MAX MEDIAN MID MIN MMULT MOD N NA NOT
 NPV OR PMT POWER PPMT PRODUCT PV RANK REPT RIGHT ROUND ROUNDDOWN ROUNDUP ROW ROWS SEARCH SIGN SMALL
 SQRT SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT T TEXT TRIM UPPER VALUE VLOOKUP"""
+# Tests edit workbooks with openpyxl, in a user's place. It writes a font's parts in another order
+# than Excel does, for which the validator would then blame Peakbook.
+_FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family charset"
+Font.__elements__ = (*_FONT_ORDER.split(), "scheme")
 _LOOKS_LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r\d*c?\d*|c\d*")
+
+
+def schema_faults(path):
+    """What Microsoft's validator finds, for the oldest Excel that is supported."""
+    command = [require_program("ooxml-validator"), path, "--officeVersion", "Office2016"]
+    done = subprocess.run(command, capture_output=True, check=False)
+    report = json.loads(done.stdout)
+    assert report["ok"] == (not report["errors"]) == (done.returncode == 0)
+    return [f"{each['path']}: {each['description']}" for each in report["errors"]]
 
 
 def excel_faults(path):
@@ -52,7 +71,7 @@ def excel_faults(path):
     active = document.entries[int(document.root.find(f"{MAIN}bookViews")[0].get("activeTab", 0))]
     if selected != [active.get("name")] or active.get("state", "visible") != "visible":
         faults.append(f"{selected} are selected, and {active.get('name')} is active")
-    return faults
+    return faults + schema_faults(path)
 
 
 def _sheet_faults(document, sheet):
@@ -60,10 +79,14 @@ def _sheet_faults(document, sheet):
     if order != sorted(order):
         yield "its elements are out of order"
     tables = [table for table in document.tables.values() if table.sheet == sheet.title]
-    for one, other in combinations([*sheet.merged_areas(), *(each.area for each in tables)], 2):
-        rows_meet = one.top <= other.bottom and other.top <= one.bottom
-        if rows_meet and one.left <= other.right and other.left <= one.right:
-            yield f"{one} overlaps {other}"
+    validated = (each.get("sqref").split() for each in sheet.root.iter(f"{MAIN}dataValidation"))
+    for kind, areas in {
+        "table or merge": [*sheet.merged_areas(), *(each.area for each in tables)],
+        "validation": [parse_area(text) for texts in validated for text in texts],
+    }.items():
+        for one, other in combinations(areas, 2):
+            if one.overlap(other):
+                yield f"the {kind} at {one} overlaps that at {other}"
     for table in tables:
         area = table.area
         named = [unescape_text(c.get("name")) for c in table.element.iter(f"{MAIN}tableColumn")]

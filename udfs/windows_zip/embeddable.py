@@ -26,9 +26,8 @@ def files_of(package: Path) -> dict[str, bytes]:
         raise _refusal(package, "It is not Python's embeddable package.")
     if PATH_FILE not in files:
         raise _refusal(package, f"It is not of Python {VERSION}, which is running this build.")
-    machine = pefile.PE(data=files["python.exe"], fast_load=True).FILE_HEADER.Machine
-    if machine != pefile.MACHINE_TYPE["IMAGE_FILE_MACHINE_AMD64"]:
-        raise _refusal(package, "It is for 32 bits or for ARM, where some libraries have no wheel.")
+    if not _is_for_amd64(files["python.exe"]):
+        raise _refusal(package, "Its python.exe is not a program for 64-bit Intel or AMD.")
     return files
 
 
@@ -41,6 +40,14 @@ def full_version(files: dict[str, bytes]) -> str:
     fixed = pefile.PE(data=files["python.exe"]).VS_FIXEDFILEINFO[0]
     # The third number is a thousand times the micro version, plus a code for the kind of release.
     return f"{VERSION}.{(fixed.FileVersionLS >> 16) // 1000}"
+
+
+def _is_for_amd64(program: bytes) -> bool:
+    try:
+        machine = pefile.PE(data=program, fast_load=True).FILE_HEADER.Machine
+    except pefile.PEFormatError:
+        return False
+    return machine == pefile.MACHINE_TYPE["IMAGE_FILE_MACHINE_AMD64"]
 
 
 def _refusal(package: Path, message: str) -> InputError:

@@ -24,7 +24,7 @@ _LEFT_OUT = (
     # These are not under xlwings' BSD licence.
     "xlwings/pro",
     "xlwings/xlwingslib*",
-    "xlwings-*.dist-info/licenses/LICENSE_PRO.txt",
+    "xlwings-*.dist-info/**/LICENSE_PRO.txt",
     # Macros of xlwings' own, which a scanner would have to judge.
     "xlwings/addin",
     "xlwings/quickstart*",

@@ -77,6 +77,15 @@ def with_macros(parts):
     kind = b"http://schemas.microsoft.com/office/2006/relationships/vbaProject"
     link = b'<Relationship Id="macros" Type="%s" Target="vbaProject.bin"/></Rel' % kind
     links = parts["xl/_rels/workbook.xml.rels"].replace(b"</Rel", link)
+    binary = b'<Default Extension="bin" ContentType="application/vnd.ms-office.vbaProject"/>'
+    parts["[Content_Types].xml"] = (
+        parts["[Content_Types].xml"]
+        .replace(b"<Default", binary + b"<Default", 1)
+        .replace(
+            b"vnd.openxmlformats-officedocument.spreadsheetml.sheet.main",
+            b"vnd.ms-excel.sheet.macroEnabled.main",
+        )
+    )
     return parts | {"xl/vbaProject.bin": MACROS, "xl/_rels/workbook.xml.rels": links}
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, requires, version
@@ -156,9 +157,14 @@ def _interpreter(machine: Machine) -> Iterator[Finding]:
     """Start Python as Excel does: without the terminal's current folder and PYTHONPATH."""
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     command = [str(machine.interpreter), "-P", "-c", _REACHES_EXCEL[machine.system]]
-    done = subprocess.run(command, env=environment, capture_output=True, timeout=300, check=False)
+    # With a pipe, this would also wait for any program that COM starts and that inherits it.
+    with tempfile.TemporaryFile() as said:
+        done = subprocess.run(
+            command, env=environment, stdout=said, stderr=said, timeout=300, check=False
+        )
+        said.seek(0)
+        last = said.read().decode(machine.encoding, errors="replace").strip().rpartition("\n")[2]
     if done.returncode:
-        last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         yield Finding(
             "Python for Excel",
             "fault",
