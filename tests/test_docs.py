@@ -13,6 +13,9 @@ from peakbook_addin.cli.app import main
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# Installing is run by CI and test_distribution.py, the zip's build by .ci/windows, timing by the
+# benchmarks, and the fit by real_data/test_fit_real_years.py.
+RUN_ELSEWHERE = r"pip install|-m windows_zip|\.ci/windows|benchmarks/run\.py|fit_real_years\.py"
 
 
 def text_of(page):
@@ -48,9 +51,7 @@ def test_the_samples_run(page, demo, tmp_path, monkeypatch):
             if line.startswith("peakbook "):
                 run_command(line)
             elif language == "sh":
-                # Installing is run by CI and test_distribution.py, timing by the benchmarks, and
-                # the fit by real_data/test_fit_real_years.py.
-                assert re.search(r"pip install|benchmarks/run\.py|fit_real_years\.py", line), line
+                assert re.search(RUN_ELSEWHERE, line), line
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -9,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PACKAGES = ["engine/peakbook", "workbook_templates/peakbook_sheets", "udfs/peakbook_addin"]
+PACKAGES += ["udfs/windows_zip"]
 SOURCES = sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
 FOLDERS = sorted({path.parent for path in SOURCES})
 

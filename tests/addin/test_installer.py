@@ -197,7 +197,7 @@ def test_install_promises_no_tab_that_a_policy_forbids(windows, quick, monkeypat
 
 
 def test_the_zips_user_is_never_told_to_use_pip(windows, monkeypatch):
-    python = fake_python(windows.home / "Peakbook/release-1/python.exe", "exit 1")
+    python = fake_python(windows.home / "Peakbook/peakbook-release-1/python.exe", "exit 1")
     python.with_name(CONTENTS).touch()
     monkeypatch.setattr("peakbook.optimise.solvers.find_cbc", lambda: None)
     found = doctor.examine(replace(windows, interpreter=python, dll_folder=None))

@@ -47,12 +47,12 @@ def files_in(folder):
 
 def test_an_upgrade_removes_earlier_and_unfinished_releases_and_nothing_else(install, folder):
     install()
-    for name in ("release-7", "release-notes", "My sites"):
+    for name in ("peakbook-release-7", "peakbook-release-notes", "My sites"):
         (folder.path / name).mkdir()
     install()
     left = sorted(each.name for each in folder.path.iterdir() if each.is_dir())
-    assert left == ["My sites", "release-2", "release-notes"]
-    assert folder.release_in_use() == folder.path / "release-2"
+    assert left == ["My sites", "peakbook-release-2", "peakbook-release-notes"]
+    assert folder.release_in_use() == folder.path / "peakbook-release-2"
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_release_that_is_in_use_stays_even_if_its_python_then_crashes(install,
     install()
     install(code=1)
     assert (folder.release_in_use() / "python.exe").is_file()
-    assert folder.release_in_use().name == "release-2"
+    assert folder.release_in_use().name == "peakbook-release-2"
 
 
 def test_a_full_disk_is_named_before_anything_is_unpacked(install, folder, monkeypatch):
@@ -91,5 +91,5 @@ def test_a_full_disk_is_named_before_anything_is_unpacked(install, folder, monke
 
 
 def test_a_python_from_elsewhere_is_not_taken_for_the_zips(tmp_path):
-    for interpreter in (tmp_path / "release-1/python.exe", Path(sys.executable)):
+    for interpreter in (tmp_path / "peakbook-release-1/python.exe", Path(sys.executable)):
         assert ProgramFolder.holding(interpreter) is None

@@ -41,6 +41,10 @@ class WinePc:
         for command in (["wineboot", "-i"], ["winecfg", "-v", "win10"]):
             assert self.run(*command, cwd=prefix.parent)[0] == 0
         self._server("-w")
+        # Wine links Documents and the like to this system's folders.
+        for link in [each for each in self.home.iterdir() if each.is_symlink()]:
+            link.unlink()
+            link.mkdir()
         system = self.drive / "windows/system32"
         (system / "ucrtbase.dll").unlink()
         shutil.copyfile(ucrt, system / "ucrtbase.dll")

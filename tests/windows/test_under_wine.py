@@ -55,8 +55,10 @@ def assert_same_figures(found, expected):
     elif isinstance(expected, list):
         for one, other in zip(found, expected, strict=True):
             assert_same_figures(one, other)
-    else:
+    elif isinstance(expected, float):
         assert found == pytest.approx(expected, rel=1e-9, abs=1e-6)
+    else:
+        assert found == expected
 
 
 def installed_files(pc):
@@ -122,7 +124,7 @@ def test_the_zip_holds_bytecode_and_every_notice_and_nothing_of_this_computer(un
     assert not [name for name in names if re.search("xlwings/pro/|xlwingslib|_PRO", name)]
     # Windows allows a path 259 characters. This leaves 50 for the user's name.
     assert max(map(len, names)) <= 259 - 50 - len(
-        r"C:\Users\\AppData\Local\Programs\Peakbook\release-99/"
+        r"C:\Users\\AppData\Local\Programs\Peakbook\peakbook-release-99/"
     )
 
 
@@ -134,7 +136,7 @@ def test_install_from_inside_the_zip_asks_for_it_to_be_unpacked(pc, unpacked, tm
 def test_install_gives_excel_the_same_add_in_as_here_and_a_python(pc, installed):
     assert "Peakbook is installed" in installed
     assert (pc.home / ADD_IN).read_bytes() == build.build_xlam()
-    assert pc.python == pc.program / "release-1/python.exe"
+    assert pc.python == pc.program / "peakbook-release-1/python.exe"
     assert "Uninstall.cmd" in pc.run("reg", "query", APPS_KEY)[1]
     for name in ("Doctor", "Terminal"):
         shortcut = (pc.home / START_MENU / f"Peakbook {name}.lnk").read_bytes()
@@ -162,7 +164,7 @@ def test_the_demo_and_a_quote(pc, installed, work, tmp_path, monkeypatch, capsys
         printed = peakbook(pc, *arguments, "--json", cwd=work)
         assert "Compiling" not in printed
         assert_same_figures(json_in(printed), expected := command(capsys, *arguments))
-        assert expected["energy_kwh"] > 0
+        assert expected.get("system", expected)["energy_kwh"] > 0
     for name in ("peakbook-demo.xlsx", "quote.xlsx", "copy.xlsx"):
         assert differing_cells(ClosedBook(work / name), ClosedBook(tmp_path / name)) == {}
     assert excel_faults(work / "copy.xlsx") == []
@@ -242,8 +244,8 @@ def test_a_second_install_replaces_the_first(pc, installed, unpacked):
     (pc.home / ADD_IN).write_bytes(b"an older add-in")
     code, printed = pc.double_click(unpacked / "Install.cmd")
     assert code == 0, printed
-    assert [each.name for each in pc.program.glob("release-*")] == ["release-2"]
-    assert pc.python == pc.program / "release-2/python.exe"
+    assert [each.name for each in pc.program.glob("peakbook-release-*")] == ["peakbook-release-2"]
+    assert pc.python == pc.program / "peakbook-release-2/python.exe"
     assert json_in(peakbook(pc, "doctor", "--json"))["faults"] == 0
 
 
@@ -251,8 +253,8 @@ def test_uninstall_leaves_only_the_users_workbooks(pc, installed, work, before_i
     with holding_open(pc, pc.python):
         code, printed = pc.double_click(pc.program / "Uninstall.cmd")
     assert code == 1 and "Some files are in use" in printed
-    code, printed = pc.run("cmd", "/C", "call", pc.program / "Uninstall.cmd", typed="\r\n")
-    assert code == 0 and "Peakbook is removed" in printed
+    code, printed = pc.run("cmd", "/C", pc.program / "Uninstall.cmd", typed="\r\n")
+    assert code == 0 and "Peakbook is removed" in printed, printed
     left = pc.contents() - before_installing
     assert left == {*work.iterdir()} and before_installing <= pc.contents()
     assert pc.run("reg", "query", APPS_KEY)[0] == 1

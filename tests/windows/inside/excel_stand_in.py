@@ -14,6 +14,7 @@ import weakref
 
 import pythoncom
 import win32api
+from win32com.server.policy import DesignatedWrapPolicy
 from win32com.server.util import wrap
 
 START, STOP = 1, -1
@@ -41,18 +42,16 @@ def call(python, method, *arguments):
     return python.Invoke(number, 0, pythoncom.DISPATCH_METHOD, True, *arguments)
 
 
+class WithTypeInfo(DesignatedWrapPolicy):
+    def _build_typeinfos_(self):
+        """xlwings asks for one. Any will do that has no members of its own."""
+        return [pythoncom.LoadTypeLib("stdole2.tlb").GetTypeInfoOfGuid(pythoncom.IID_IDispatch)]
+
+
 class Application:
     _public_methods_ = ("Run",)
     _public_attrs_ = ("Hwnd", "StatusBar")
     Hwnd, StatusBar = 0, ""
-
-    def _GetTypeInfoCount_(self):
-        return 1
-
-    def _GetTypeInfo_(self, index, locale):
-        """xlwings asks for one. Any will do that has no members of its own."""
-        library = pythoncom.LoadTypeLib("stdole2.tlb")
-        return 0, library.GetTypeInfoOfGuid(pythoncom.IID_IDispatch)
 
     def Run(self, *arguments):
         send("macro", arguments)
@@ -74,8 +73,9 @@ def press(library, command, *arguments):
     """Returns whether Python let go of Excel afterwards."""
     python, application = server(library, command), Application()
     module, held = call(python, "Module", "peakbook_addin.warm_python"), weakref.ref(application)
-    call(python, "Call", module, "press", call(python, "Tuple", wrap(application), *arguments))
-    del application
+    sent = call(python, "Tuple", wrap(application, usePolicy=WithTypeInfo), *arguments)
+    call(python, "Call", module, "press", sent)
+    del application, sent
     gc.collect()
     return held() is None
 

@@ -17,7 +17,7 @@ CONTENTS = "Contents.txt"
 SCRIPTS_FOLDER = Path(__file__).with_name("scripts")
 DOCTOR, TERMINAL, UNINSTALL = "Doctor.cmd", "Terminal.cmd", "Uninstall.cmd"
 
-_RELEASE = re.compile(r"release-(\d+)", re.ASCII)
+_RELEASE = re.compile(r"peakbook-release-(\d+)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class ProgramFolder:
 
     def new_release(self) -> Path:
         """A folder that does not exist yet."""
-        return self.path / f"release-{max(self._releases(), default=0) + 1}"
+        return self.path / f"peakbook-release-{max(self._releases(), default=0) + 1}"
 
     def remove_unused_releases(self) -> None:
         """One whose Python is running is left whole, for the next install or uninstall."""
@@ -63,7 +63,9 @@ class ProgramFolder:
                 shutil.rmtree(release, ignore_errors=True)
 
     def _releases(self) -> dict[int, Path]:
-        named = ((_RELEASE.fullmatch(each.name), each) for each in self.path.glob("release-*"))
+        named = (
+            (_RELEASE.fullmatch(each.name), each) for each in self.path.glob("peakbook-release-*")
+        )
         return {int(number[1]): each for number, each in named if number}
 
 
