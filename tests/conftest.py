@@ -1,7 +1,12 @@
+import gc
+
 import pytest
 
 from support.calc import import_uno, running_calc
 from support.needs import require_program, skip_unless_in_ci
+
+# At Python's own figure, a tenth of the tests' time goes on searching workbooks' cells for cycles.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(scope="session")
