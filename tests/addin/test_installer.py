@@ -148,8 +148,8 @@ def test_an_add_in_that_excel_holds_open_asks_for_excel_to_be_closed(windows, qu
 
         return refuse
 
-    monkeypatch.setattr(Path, "replace", locked(Path.replace))
-    monkeypatch.setattr(Path, "unlink", locked(Path.unlink))
+    for method in ("open", "replace", "unlink"):
+        monkeypatch.setattr(Path, method, locked(getattr(Path, method)))
     for step in (installer.install, installer.uninstall):
         with pytest.raises(InputError, match=r"Close .*Excel"):
             step(windows)
@@ -164,6 +164,7 @@ def test_an_upgrade_that_fails_at_its_last_file_keeps_the_earlier_files(
     windows, quick, monkeypatch
 ):
     last = installer.install(windows)[-1]
+    assert last == windows.settings_file
     windows.add_in.write_bytes(b"an earlier add-in")
     before, original = files_of(windows), Path.replace
 

@@ -83,6 +83,32 @@ def test_a_release_that_is_in_use_stays_even_if_its_python_then_crashes(install,
     assert folder.release_in_use().name == "peakbook-release-2"
 
 
+def test_without_its_command_a_failure_keeps_the_release_that_excel_may_use(install, folder):
+    install()
+    folder.command.unlink()
+    before = files_in(folder)
+    with pytest.raises(PeakbookError):
+        install(2, switches=False)
+    assert files_in(folder) == before
+
+
+def test_a_failure_is_one_even_if_the_command_names_a_release_that_has_gone(install, folder):
+    install()
+    shutil.rmtree(folder.release_in_use())
+    with pytest.raises(PeakbookError):
+        install(2, switches=False)
+
+
+def test_an_interruption_after_the_switch_is_no_failure(install, folder, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    install()
+    monkeypatch.setattr(shutil, "rmtree", interrupted)
+    install()
+    assert folder.release_in_use().name == "peakbook-release-2"
+
+
 def test_a_full_disk_is_named_before_anything_is_unpacked(install, folder, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=3e6))
     with pytest.raises(PeakbookError, match=r"needs 100 MB .* 3 MB are free"):

@@ -1,4 +1,4 @@
-"""A new Windows PC under Wine, with no Python, whose user has a space and accents in her name."""
+"""A new Windows PC under Wine, with no Python, whose user has spaces, accents and & in her name."""
 
 import os
 import pickle
@@ -12,7 +12,7 @@ import psutil
 
 # Where Debian keeps them. Its wrapper on the PATH wants 32-bit Wine too.
 WINE, SERVER = "/usr/lib/wine/wine64", "/usr/lib/wine/wineserver"
-USER = "Zoë Müller"
+USER = "Zoë Müller (R&D)"
 _LONGEST_COMMAND_SECONDS = 400
 _OVERRIDES = [
     "mscoree,mshtml,winemenubuilder.exe=",

@@ -32,7 +32,7 @@ from support.wine import ExcelStandIn
 INSIDE = Path(__file__).with_name("inside")
 ADD_IN = "AppData/Roaming/Microsoft/Excel/XLSTART/peakbook.xlam"
 START_MENU = "AppData/Roaming/Microsoft/Windows/Start Menu/Programs"
-APPS_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\Peakbook"
+APPS_KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\Peakbook"
 QUOTE = ["quote", "peakbook-demo-load.csv", "-o", "quote.xlsx", "--customer-copy", "copy.xlsx"]
 QUOTE += ["--set", "demand_price_per_kw=139.12", "--set", "energy_cost_per_kwh=280"]
 
@@ -42,7 +42,8 @@ def json_in(printed):
 
 
 def peakbook(pc, *arguments, **options):
-    code, printed = pc.run("cmd", "/C", "call", pc.program / "peakbook.cmd", *arguments, **options)
+    variables = {"WINEPATH": pc.named(pc.program)}
+    code, printed = pc.run("cmd", "/C", "peakbook", *arguments, variables=variables, **options)
     assert code == 0, printed
     return printed
 
@@ -69,17 +70,35 @@ def installed_files(pc):
 
 
 @contextmanager
-def holding_open(pc, path):
-    """As Excel holds an add-in: others may read it, and no more."""
-    code = "import sys, win32file as w; held = w.CreateFileW(sys.argv[1], w.GENERIC_READ, "
-    code += "w.FILE_SHARE_READ, None, w.OPEN_EXISTING, 0, None); print(flush=True); input()"
+def holding(pc, code, *arguments):
+    """Another program runs this code, and stays."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with pc.start(pc.python, "-c", code, path, **pipes) as holder:
+    staying = f"{code}; print(flush=True); input()"
+    with pc.start(pc.python, "-c", staying, *arguments, **pipes) as holder:
         assert holder.stdout.readline()
         try:
             yield
         finally:
             holder.stdin.write(b"\n")
+
+
+def holding_open(pc, path):
+    """As Excel holds an add-in: others may read it, and no more."""
+    code = "import sys, win32file as w; held = w.CreateFileW(sys.argv[1], w.GENERIC_READ, "
+    return holding(pc, code + "w.FILE_SHARE_READ, None, w.OPEN_EXISTING, 0, None)", path)
+
+
+def uninstall_command(pc, unpacked):
+    """That of the entry under Apps in Settings. Empty if there is none."""
+    key = "winreg.OpenKey(winreg.HKEY_CURRENT_USER, sys.argv[1])"
+    read = f"import sys, winreg; print(winreg.QueryValueEx({key}, 'UninstallString')[0])"
+    code, printed = pc.run(unpacked / "files/python.exe", "-c", read, APPS_KEY)
+    return "" if code and "FileNotFoundError" in printed else printed.strip()
+
+
+def is_listening(pc):
+    """Under Wine a program's sockets belong to Wine's server, so every process is asked."""
+    return any(s.status == "LISTEN" for each in pc.processes("") for s in each.net_connections())
 
 
 class Excel(ExcelStandIn):
@@ -137,7 +156,6 @@ def test_install_gives_excel_the_same_add_in_as_here_and_a_python(pc, installed)
     assert "Peakbook is installed" in installed
     assert (pc.home / ADD_IN).read_bytes() == build.build_xlam()
     assert pc.python == pc.program / "peakbook-release-1/python.exe"
-    assert "Uninstall.cmd" in pc.run("reg", "query", APPS_KEY)[1]
     for name in ("Doctor", "Terminal"):
         shortcut = (pc.home / START_MENU / f"Peakbook {name}.lnk").read_bytes()
         assert pc.named(pc.program / f"{name}.cmd").encode("cp1252") in shortcut
@@ -153,9 +171,9 @@ def test_the_doctor_finds_no_fault_and_looks_for_no_excel_to_kill(pc, installed)
 
 
 def test_the_terminal_knows_the_command(pc, installed):
-    typed = "peakbook --version\r\nexit\r\n"
+    typed = "peakbook --version\r\npeakbook install\r\nexit\r\n"
     printed = pc.run("cmd", "/C", "Terminal.cmd", cwd=pc.program, typed=typed)[1]
-    assert re.search(r"peakbook \d+\.\d+", printed)
+    assert re.search(r"peakbook \d+\.\d+", printed) and "press Self-test" in printed, printed
 
 
 def test_the_demo_and_a_quote(pc, installed, work, tmp_path, monkeypatch, capsys):
@@ -199,9 +217,10 @@ def test_every_cell_function_and_a_press_through_the_real_dll(pc, excel, open_in
     assert known_case.agrees(add_in.cell("live_npv").Value, known_case.NPV)
     assert add_in.cell("checks_flag").String == "All checks pass"
 
-    servers = [each for each in pc.processes("warm_python") if "python" in each.name()]
-    assert len(servers) == 1
-    assert [each for each in servers[0].net_connections() if each.status == "LISTEN"] == []
+    assert len([each for each in pc.processes("warm_python") if "python" in each.name()]) == 1
+    assert not is_listening(pc)
+    with holding(pc, "import socket; held = socket.create_server(('127.0.0.1', 0))"):
+        assert is_listening(pc)
 
 
 def test_the_warm_python_is_replaced_once_outdated_or_dead(pc, excel):
@@ -249,12 +268,38 @@ def test_a_second_install_replaces_the_first(pc, installed, unpacked):
     assert json_in(peakbook(pc, "doctor", "--json"))["faults"] == 0
 
 
-def test_uninstall_leaves_only_the_users_workbooks(pc, installed, work, before_installing):
+def test_uninstall_claims_nothing_if_peakbook_is_damaged(pc, installed, unpacked, tmp_path):
+    command = shutil.move(pc.program / "peakbook.cmd", tmp_path)
+    code, printed = pc.double_click(unpacked / "Uninstall.cmd")
+    shutil.move(command, pc.program)
+    assert code == 1 and "Double-click Install" in printed and pc.python.exists()
+
+
+def test_uninstall_leaves_only_the_users_workbooks(
+    pc, installed, unpacked, work, before_installing
+):
+    # As Settings runs the entry under Apps.
+    run = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1]))"
+    from_settings = unpacked / "files/python.exe", "-c", run, uninstall_command(pc, unpacked)
     with holding_open(pc, pc.python):
-        code, printed = pc.double_click(pc.program / "Uninstall.cmd")
+        code, printed = pc.run(*from_settings, typed="\r\n")
     assert code == 1 and "Some files are in use" in printed
-    code, printed = pc.run("cmd", "/C", pc.program / "Uninstall.cmd", typed="\r\n")
+    code, printed = pc.run(*from_settings, typed="\r\n")
     assert code == 0 and "Peakbook is removed" in printed, printed
     left = pc.contents() - before_installing
     assert left == {*work.iterdir()} and before_installing <= pc.contents()
-    assert pc.run("reg", "query", APPS_KEY)[0] == 1
+    assert uninstall_command(pc, unpacked) == ""
+    assert "not installed" in pc.double_click(unpacked / "Uninstall.cmd")[1]
+
+
+def test_uninstall_keeps_what_the_user_put_among_its_own_files(pc, unpacked):
+    theirs = pc.program / "peakbook-release-notes/mine.xlsx"
+    for path in (
+        theirs,
+        pc.program / "peakbook-release-3/python.exe",
+        pc.program / "Uninstall.cmd",
+    ):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+    assert pc.double_click(unpacked / "Uninstall.cmd")[0] == 0
+    assert set(pc.program.rglob("*")) == {theirs, theirs.parent}

@@ -202,7 +202,7 @@ class Program:
     def _run_cbc(self, gap: float) -> tuple[Floats, float]:
         program = find_cbc()
         if program is None:
-            remedy = 'Put cbc on the PATH, install the "cbc" extra, or choose the solver highs.'
+            remedy = 'Choose the solver highs, put cbc on the PATH, or add the "cbc" extra by pip.'
             raise InputError(
                 Problem("solver", "CBC is not installed.", remedy, ("solving", "solver"))
             )

@@ -35,11 +35,13 @@ def written_whole(target: Path) -> Iterator[Path]:
 
 def write_together(contents: Mapping[Path, bytes]) -> None:
     """Write all of these small files or, if one cannot be written, leave them all as they were."""
-    earlier = {path: _content_of(path) for path in contents}
+    found = {path: _content_of(path) for path in contents}
+    # One that is right already may be in use, such as the script that started this process.
+    earlier = {path: content for path, content in found.items() if content != contents[path]}
     try:
         # Every scratch file is complete before the first takes its place.
         with ExitStack() as waiting:
-            for path in reversed(list(contents)):
+            for path in reversed(earlier):
                 _fill(waiting.enter_context(written_whole(path)), contents[path])
     except BaseException:
         for path, content in earlier.items():

@@ -10,6 +10,7 @@ import re
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 # The file by which a Python is known to have come from the zip. It lists what the zip holds.
@@ -17,7 +18,7 @@ CONTENTS = "Contents.txt"
 SCRIPTS_FOLDER = Path(__file__).with_name("scripts")
 DOCTOR, TERMINAL, UNINSTALL = "Doctor.cmd", "Terminal.cmd", "Uninstall.cmd"
 
-_RELEASE = re.compile(r"peakbook-release-(\d+)", re.ASCII)
+_RELEASE = re.compile(r"peakbook-release-\d+", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -50,23 +51,28 @@ class ProgramFolder:
         return self.path / named[0] if named else None
 
     def new_release(self) -> Path:
-        """A folder that does not exist yet."""
-        return self.path / f"peakbook-release-{max(self._releases(), default=0) + 1}"
+        """A folder that does not exist yet, and that `peakbook.cmd` does not name."""
+        taken = {*self._releases(), self.release_in_use()}
+        # Uninstall.cmd looks for the numbers up to 999. The lowest free one stays far below that.
+        numbered = (self.path / f"peakbook-release-{number}" for number in count(1))
+        return next(each for each in numbered if each not in taken)
 
     def remove_unused_releases(self) -> None:
-        """One whose Python is running is left whole, for the next install or uninstall."""
-        in_use = self.release_in_use()
-        for release in set(self._releases().values()) - {in_use}:
-            with suppress(OSError):
-                # Windows refuses to delete a program that is running.
-                (release / "python.exe").unlink(missing_ok=True)
-                shutil.rmtree(release, ignore_errors=True)
+        """If `peakbook.cmd` is lost, Excel may be using any of them, so all are kept."""
+        if in_use := self.release_in_use():
+            for release in self._releases() - {in_use}:
+                remove_release(release)
 
-    def _releases(self) -> dict[int, Path]:
-        named = (
-            (_RELEASE.fullmatch(each.name), each) for each in self.path.glob("peakbook-release-*")
-        )
-        return {int(number[1]): each for number, each in named if number}
+    def _releases(self) -> set[Path]:
+        return {each for each in self.path.glob("*") if _RELEASE.fullmatch(each.name)}
+
+
+def remove_release(release: Path) -> None:
+    """One whose Python is running is left whole, for the next install or uninstall."""
+    with suppress(OSError):
+        # Windows refuses to delete a program that is running.
+        (release / "python.exe").unlink(missing_ok=True)
+        shutil.rmtree(release, ignore_errors=True)
 
 
 def script(path: Path) -> bytes:

@@ -40,7 +40,8 @@ def _for_windows(machine: Machine) -> dict[Path, bytes]:
             machine,
             f'Its path, or your home folder\'s, holds "{error.object[error.start]}", '
             "which Excel's macros cannot read on this PC.",
-            'Set Windows\' "Language for non-Unicode programs" to the language of that name.',
+            'Have an administrator set Windows\' "Language for non-Unicode programs" to the '
+            "language of that name, and restart the PC.",
         ) from None
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from peakbook import __version__
 from peakbook.errors import PeakbookError
-from peakbook_addin.setup.program_folder import ProgramFolder
+from peakbook_addin.setup.program_folder import ProgramFolder, remove_release
 
 ARCHIVE = "program.zip"
 # Install.cmd takes any other code to mean that Python itself could not run.
@@ -30,13 +30,19 @@ def install(source: Path, folder: ProgramFolder) -> None:
     """`source` holds Python and the archive. Raises PeakbookError if nothing was installed."""
     try:
         with _installing_alone(folder):
+            # What an install that was cut off has left.
+            folder.remove_unused_releases()
+            release = folder.new_release()
             try:
-                # What an install that was cut off has left.
-                folder.remove_unused_releases()
-                release = folder.new_release()
                 _unpack(source, release)
                 _put_in_use(release, folder)
-            finally:
+            except BaseException:
+                # The command names this release only once the add-in does too. Whatever went
+                # wrong after that, it is installed.
+                if folder.release_in_use() != release:
+                    remove_release(release)
+                    raise
+            with suppress(KeyboardInterrupt):
                 print("Tidying up", flush=True)
                 folder.remove_unused_releases()
     except (zipfile.BadZipFile, zlib.error, EOFError) as error:
@@ -86,7 +92,6 @@ def _unpack(source: Path, release: Path) -> None:
 def _put_in_use(release: Path, folder: ProgramFolder) -> None:
     command = [str(release / "python.exe"), "-m", "peakbook_addin", "install"]
     code = subprocess.run(command, cwd=folder.path, check=False).returncode
-    # The command names this release only once the add-in does too, whatever happened after that.
     if folder.release_in_use() == release:
         return
     if code == _EXPLAINED:

@@ -2,7 +2,8 @@
 title Peakbook Doctor
 echo Checking Peakbook. If it cannot start at all, double-click Install in its zip again.
 echo.
-cmd /C ""%~dp0peakbook.cmd" doctor"
+cd /d "%~dp0"
+call .\peakbook.cmd doctor
 set "RESULT=%ERRORLEVEL%"
 echo.
 pause
