@@ -57,6 +57,11 @@ class WinePc:
 
     def switch_off(self):
         self._server("-k")
+        self._server("-w")
+
+    def restart(self):
+        self.switch_off()
+        self._server("-p")
 
     def _server(self, option):
         quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)

@@ -9,7 +9,7 @@ echo Peakbook is not installed for this user.
 goto failed
 
 :add_in
-echo Removing Peakbook. Your workbooks are left alone.
+echo Removing Peakbook, which can take a minute. Your workbooks are left alone.
 rem A relative path, since call would act on some characters that a user's name may hold.
 cd /d "%FOLDER%"
 call .\peakbook.cmd uninstall >nul
