@@ -110,7 +110,7 @@ class Solving(Parameters):
         600.0,
         "Time limit",
         "seconds",
-        help="A solve that has not proven its optimum by then is an error.",
+        help="A search that has not ended by then gives its best battery, with the gap.",
         above=0,
         advanced=True,
     )

@@ -8,7 +8,18 @@ from peakbook.optimise.problem import SizeCosts, SizingProblem, Year
 from peakbook.storage.rules import Rules
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
-from peakbook.tariff.compile.charges import BilledDemand, Charges, DeclaredDemand, EnergyTiers, Peak
+from peakbook.tariff.applicable import TierStart
+from peakbook.tariff.compile.charges import (
+    BilledDemand,
+    Charges,
+    DeclaredDemand,
+    EnergyTiers,
+    Peak,
+    Plane,
+    Step,
+    TierCurve,
+)
+from support.random_tariffs import tiers_cost
 
 SHAPES = ("noise", "noise", "noise", "noise", "solar", "solar", "zero", "constant", "spike")
 
@@ -123,8 +134,9 @@ def _charges(random, load_kw, month, step_hours, money, convex):
     for intervals in months if not convex and random.random() < 0.4 else []:
         kwh = load_kw[intervals].clip(min=0).sum() * step_hours * random.uniform(0.7, 1.2) or 1
         prices = money * random.uniform(0, 0.1, 2)
-        tiers = ((0, prices[0]), (kwh, prices[1]))
-        tiered.append(EnergyTiers("tiers", intervals, tiers, int(month[intervals[0]])))
+        step = Step(prices[1] - prices[0], (TierStart(kwh),))
+        curve = TierCurve(((step,),), Plane(per_kwh=prices[0]))
+        tiered.append(EnergyTiers("tiers", intervals, (curve,), int(month[intervals[0]])))
     return Charges(
         scheme="",
         variant="",
@@ -173,7 +185,7 @@ def cost_by_hand(problem, solution):
         export_kw = (battery_kw - year.load_kw).clip(min=0)
         energy = (charges.buy_per_kwh @ import_kw - charges.sell_per_kwh @ export_kw) * hours
         for tiered in charges.energy_tiers:
-            energy += in_tiers(import_kw[tiered.intervals].sum() * hours, tiered.tiers)
+            energy += tiers_cost(charges, tiered, year.load_kw - battery_kw, hours)
         peaks_kw = np.array([import_kw[peak.intervals].max() for peak in charges.peaks])
         demand = 0
         for billed in charges.billed_demands:

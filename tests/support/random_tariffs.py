@@ -32,6 +32,13 @@ KINDS = (
     "intensive use",
     "factors",
     "grid limit",
+    "nested blocks",
+    "rising blocks",
+    "blocks by period",
+    "negative price",
+    "demand credit",
+    "coincident peaks",
+    "surplus",
 )
 _EXCLUDES = {"declared": "minimum"}
 
@@ -166,6 +173,54 @@ def _inputs_of(kind, rng, year):
             tiers = zip(sorted(between(0, 0.08, 3))[::-1], (0, hours / 24, hours / 10), strict=True)
             rows = [energy(price, from_kwh=at, tier_unit="kWh per kW") for price, at in tiers]
             return {"energy_prices": rows}
+        case "nested blocks":
+            starts = (
+                (0, "kWh a month"),
+                (between(0.2, 0.5) * month_kwh, "kWh a month"),
+                (between(0.7, 1) * hours / 12, "kWh per kW"),
+                (between(0.1, 0.3) * month_kwh, "kWh into the block"),
+                (between(1.3, 1.8) * hours / 12, "kWh per kW"),
+            )
+            tiers = zip(sorted(between(0, 0.3, 5))[::-1], starts, strict=True)
+            rows = [energy(price, from_kwh=at, tier_unit=unit) for price, (at, unit) in tiers]
+            return {"energy_prices": rows}
+        case "rising blocks":
+            tiers = ((0, 0), (between(0.01, 0.05), between(0.7, 1.3) * hours / 12))
+            rows = [energy(price, from_kwh=at, tier_unit="kWh per kW") for price, at in tiers]
+            return {"energy_prices": rows}
+        case "blocks by period":
+            rows = [
+                energy(price, period=at, from_kwh=start, tier_unit="kWh per kW")
+                for at in periods
+                for price, start in ((between(0.05, 0.2), 0), (0, between(1, 1.5) * hours / 12))
+            ]
+            return {"energy_prices": rows}
+        case "negative price":
+            return {"energy_price_per_kwh": between(-0.02, 0)}
+        case "demand credit":
+            return {"demand_charges": [demand(between(-3, 0), period=one_of(*periods))]}
+        case "coincident peaks":
+            per, hours_of = one_of(("year", "year"), ("month", "year"), ("month", "month"))
+            row = {
+                "name": kind,
+                "price_per_kw": between(5, 15) * (12 if per == "year" else 1),
+                "per": per,
+                "billed_on": one_of("mean", "highest"),
+                "hours_of": hours_of,
+            }
+            dates = [
+                f"2023-0{month}-{rng.integers(10, 20) + late}"
+                for month in (6, 7, 8)
+                for late in (0, 10)
+            ]
+            times = [{"date": at, "from_time": f"{rng.integers(12, 20)}:30"} for at in dates]
+            return {"coincident_charges": [row], "coincident_hours": times}
+        case "surplus":
+            return {
+                "export_credit": "net metering",
+                "non_bypassable_price_per_kwh": between(0, 0.03),
+                "surplus_price_per_kwh": between(0, 0.05),
+            }
         case "price pairs":
             switch = min(round(hours * between(0.9, 1.3)), 8000)
             pairs = ((0, 0.055, 13), (switch, 0.005, 13 + 0.05 * switch))
@@ -205,8 +260,25 @@ def peaks_of(charges, grid_kw):
     return [grid_kw[peak.intervals].max(initial=0) for peak in charges.peaks]
 
 
+def tiers_cost(charges, tiered, grid_kw, step_hours):
+    counted_kw = grid_kw if charges.tiers_count_export else grid_kw.clip(min=0)
+    kwh = counted_kw[tiered.intervals].sum() * step_hours
+    kw = 0 if tiered.peak is None else peaks_of(charges, grid_kw)[tiered.peak]
+    shares = np.array([grid_kw[at].clip(min=0).sum() for at in tiered.hours] or [1])
+    costs = [
+        np.dot(curve.base, (1, kwh, kw))
+        + sum(
+            price * max(0, *(kwh - start - per_kw * kw for start, per_kw in starts))
+            for ladder in curve.ladders
+            for price, starts in ladder
+        )
+        for curve in tiered.curves
+    ]
+    return shares @ costs / (shares.sum() or 1)
+
+
 def price_by_charges(charges, year, grid_kw):
-    """The year's cost as the docstrings in `tariff/charges.py` define it."""
+    """The year's cost as the docstrings in `tariff/compile/charges.py` define it."""
     bought, sold = (np.maximum(sign * grid_kw, 0) * year.step_hours for sign in (1, -1))
     energy = bought * charges.buy_per_kwh - sold * charges.sell_per_kwh
     months = np.bincount(year.month, energy, 12) + charges.fixed_per_month
@@ -224,7 +296,7 @@ def price_by_charges(charges, year, grid_kw):
         billed_kw = max([each.floor_kw, *(share * peaks[at] for at, share in each.shares)])
         add(each.month, each.tiers, billed_kw)
     for each in charges.energy_tiers:
-        add(each.month, each.tiers, bought[each.intervals].sum())
+        add(each.month, ((0, tiers_cost(charges, each, grid_kw, year.step_hours)),), 1)
     for each in charges.declared_demands:
         own = np.array([peaks[at] for at in each.peaks])
         tried = [0, *own / (1 + each.tolerance)] if each.declared_kw is None else [each.declared_kw]

@@ -19,7 +19,7 @@ from peakbook.storage.services import payments_for
 from peakbook.storage.sizes import Sizes
 from peakbook.tariff.billing.calculator import bill
 from peakbook.tariff.calendar import calendar_of
-from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.compile.straight_lines import alert_prices, prices_near
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import in_demand_windows
 from peakbook.text.times import SECONDS_A_DAY
@@ -36,7 +36,7 @@ class Design:
         self.project_years = ProjectYears(case, self.technology, self.year)
         self.tariff, self.peak_kw = self.project_years.tariff, self.year.peak_kw
         self.limit_kw = import_limit_kw(self.project_years, self.project_years.groups[0])
-        self.charges = charges_for(
+        self.charges = prices_near(
             self.tariff, self.year, sizing.after.scheme, grid_kw=sizing.dispatch.grid_kw
         )[0]
         self.sizes = sizing.sizes
@@ -131,12 +131,12 @@ class Setting:
         if calendar is not design.year:
             same = design.same_time_of_year(calendar.starts.astype("datetime64[s]").view(np.int64))
             self.year = calendar.with_net_kw(design.year.net_kw[same])
-            options = charges_for(tariff, self.year, after.scheme)
+            options = prices_near(tariff, self.year, after.scheme)
             self.charges = next((c for c in options if c.variant == after.variant), options[0])
         self.clock = TimetableSlots(self.year, tariff.holidays)
         self.payments = payments_for(design.case.services.payments, self.year, tariff.holidays)
-        monthly_kwh = [each.import_kwh for each in after.months]
-        self.prices = Prices.of(self.charges, self.payments, monthly_kwh)
+        alerts_per_kwh = alert_prices(tariff, after.scheme, self.year)
+        self.prices = Prices.of(self.charges, self.payments, alerts_per_kwh)
         self.levels = Levels(design.charges, design.sizing.dispatch, self.charges, design.limit_kw)
 
     @cached_property

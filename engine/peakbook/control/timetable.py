@@ -63,10 +63,8 @@ class Prices:
     discharge: Floats
     charge: Floats
     charge_from_surplus: Floats
-
-    @cached_property
-    def highest(self) -> float:
-        return float(self.discharge.max(initial=0))
+    # The most that discharging earns outside coincident peaks.
+    highest: float
 
     @cached_property
     def is_flat(self) -> bool:
@@ -76,18 +74,12 @@ class Prices:
         )
 
     @classmethod
-    def of(cls, charges: Charges, payments: Payments, monthly_import_kwh: list[float]) -> "Prices":
-        """Tiers count at the price of the one that the design year's month ended in."""
-        buy = charges.buy_per_kwh.copy()
-        for tiered in charges.energy_tiers:
-            kwh = (
-                sum(monthly_import_kwh)
-                if tiered.month is None
-                else monthly_import_kwh[tiered.month]
-            )
-            buy[tiered.intervals] += [price for start, price in tiered.tiers if start <= kwh][-1]
+    def of(cls, charges: Charges, payments: Payments, alerts_per_kwh: Floats) -> "Prices":
+        """`alerts_per_kwh` is what coincident peaks add to the price of import."""
         charge_pay, discharge_pay = payments.total_per_kwh
-        return cls(buy + discharge_pay, buy - charge_pay, charges.sell_per_kwh - charge_pay)
+        buy, sell = charges.buy_per_kwh + alerts_per_kwh, charges.sell_per_kwh
+        highest = float((charges.buy_per_kwh + discharge_pay).max(initial=0))
+        return cls(buy + discharge_pay, buy - charge_pay, sell - charge_pay, highest)
 
 
 class Trade(NamedTuple):

@@ -4,22 +4,47 @@ Two things break convexity: prices at which wasting energy pays, and export paid
 The fast path solves an underestimate for its bound and an overestimate for its dispatch.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from peakbook.arrays import Bools, Floats
-from peakbook.optimise.problem import Operation, Rates, SizingProblem, Year
+from peakbook.arrays import Floats, Ints
+from peakbook.optimise.problem import Rates, SizingProblem, Solution, Span, Year
+from peakbook.optimise.turns import turns_to_discharge
 from peakbook.storage.technology import Technology
+
+
+@dataclass(frozen=True)
+class Refund:
+    """What is taken off a year's cost again, as a linear function of the master's variables."""
+
+    constant: float = 0.0
+    per_kw: float = 0.0
+    per_used_kwh: float = 0.0
+    # For each of the year's peaks, if it depends on them.
+    per_threshold_kw: tuple[float, ...] = ()
+
+    def on(self, power_kw: Any, used_kwh: Any, thresholds_kw: Any) -> Any:
+        """The refund without its constant."""
+        by_peak = (each * thresholds_kw[at] for at, each in enumerate(self.per_threshold_kw))
+        return self.per_kw * power_kw + self.per_used_kwh * used_kwh + sum(by_peak)
 
 
 @dataclass(frozen=True, eq=False)
 class ConvexRates:
-    """Rates that are convex in every interval, and what to add to the cost that they give."""
+    """Rates that are convex in every interval, and what to take off the cost that they give."""
 
     rates: Rates
-    constant: float = 0.0
-    per_kw: float = 0.0
+    refund: Refund = Refund()
+
+
+class _Tolls(NamedTuple):
+    """Prices on each kWh at the site's side, which together just remove the gain from wasting."""
+
+    on_charging: Floats
+    on_discharging: Floats
+    refund: Refund
 
 
 def gain_from_wasting(year: Year, technology: Technology) -> Floats:
@@ -43,48 +68,135 @@ def why_not_convex(years: tuple[Year, ...], technology: Technology) -> list[str]
     return reasons
 
 
-def underestimate(problem: SizingProblem, year: Year) -> ConvexRates:
-    """Convex rates at which no dispatch costs more than it really does.
+def underestimate(problem: SizingProblem, index: int, near: Solution | None = None) -> ConvexRates:
+    """Convex rates at which no dispatch of the year `index` costs more than it really does.
 
-    Where wasting energy pays, a toll on each kW that is moved removes the gain. The toll on the
-    full rated power is refunded, which is never less than what was paid.
+    Where wasting energy pays, tolls remove the gain, and at least as much as any dispatch can pay
+    in them is refunded. They are chosen to make that refund small for the battery `near`.
 
     Where export earns more than import costs, the cost of charging bends the wrong way. A straight
     line stands in for it, from no charging to the most that the power's bound allows.
     """
-    technology, rates = problem.technology, year.rates
-    gain, premium = gain_from_wasting(year, technology), export_premium(year)
+    technology, year = problem.technology, problem.years[index]
+    gain, premium, rates = gain_from_wasting(year, technology), export_premium(year), year.rates
     if not (gain.any() or premium.any()):
         return ConvexRates(rates)
-    charge_kw = technology.charge_kw_per_rated_kw
-    discharge_kw = technology.discharge_kw_per_rated_kw
-    toll = gain / (
-        1 / technology.charge_efficiency / charge_kw
-        + technology.discharge_efficiency / discharge_kw
-    )
-    most_kw = max(problem.power_bound_kw * charge_kw, 1e-9)
-    discount = premium * np.clip(1 + year.load_kw / most_kw, 0, 1)
+    tolls = _tolls_by_power(year, technology, gain)
+    if near and near.sizes.power_kw and gain.any():
+        tolls = _best_tolls(problem, index, gain, near)
+    discount = discount_on_export(premium, year, technology, problem.power_bound_kw)
     convex = Rates(
         rates.buy_per_kwh + premium - discount,
         rates.sell_per_kwh - discount,
-        rates.charge_pay_per_kwh - toll / charge_kw,
-        rates.discharge_pay_per_kwh - toll / discharge_kw,
+        rates.charge_pay_per_kwh - tolls.on_charging,
+        rates.discharge_pay_per_kwh - tolls.on_discharging,
     )
-    constant = float(discount @ year.load_kw) * year.step_hours
-    return ConvexRates(convex, constant, -float(toll.sum()) * year.step_hours)
+    constant = tolls.refund.constant - float(discount @ year.load_kw) * year.step_hours
+    return ConvexRates(convex, replace(tolls.refund, constant=constant))
 
 
-def overestimate(
-    year: Year, technology: Technology, near: Operation, power_kw: float
-) -> ConvexRates:
-    """Convex rates at which no dispatch costs less than it really does.
+def discount_on_export(
+    premium: Floats, year: Year, technology: Technology, most_power_kw: float
+) -> Floats:
+    """What comes off the export price, for one price to run from no charging to the most."""
+    most_kw = max(most_power_kw * technology.charge_kw_per_rated_kw, 1e-9)
+    return premium * np.clip(1 + year.load_kw / most_kw, 0, 1)
+
+
+def _shared(gain: Floats, technology: Technology, in_kw: Any, out_kw: Any) -> tuple[Floats, Floats]:
+    """Tolls that come to the same for charging at `in_kw` as for discharging at `out_kw`."""
+    total_kw = out_kw / technology.charge_efficiency + in_kw * technology.discharge_efficiency
+    per_kw = np.divide(gain, total_kw, out=np.zeros(len(gain)), where=gain > 0)
+    return per_kw * out_kw, per_kw * in_kw
+
+
+def _tolls_by_power(year: Year, technology: Technology, gain: Floats) -> _Tolls:
+    """No interval moves more than the rated power, so the toll on that is refunded."""
+    in_kw, out_kw = technology.charge_kw_per_rated_kw, technology.discharge_kw_per_rated_kw
+    on_charging, on_discharging = _shared(gain, technology, in_kw, out_kw)
+    refund = Refund(per_kw=float(on_charging.sum()) * in_kw * year.step_hours)
+    return _Tolls(on_charging, on_discharging, refund)
+
+
+def _best_tolls(problem: SizingProblem, index: int, gain: Floats, near: Solution) -> _Tolls:
+    """A battery that wears can move only so many kWh, which may be the tighter limit."""
+    technology, year, operation = problem.technology, problem.years[index], near.operations[index]
+    peaks_kw, power_kw = operation.peaks_kw(year), near.sizes.power_kw
+    tolls = _tolls_by_room(problem, index, gain, power_kw, peaks_kw)
+    per_kwh_moved = technology.wear_by_use(year.step_hours)[0]
+    if not per_kwh_moved:
+        return tolls
+    flow_kwh = operation.flow_kwh(technology, year.step_hours)
+    used_kwh = technology.worn_by_use_kwh(flow_kwh, operation.stored_kwh, year.step_hours)
+    by_wear = Refund(per_used_kwh=float(gain.max()) / 2 / per_kwh_moved)
+    room_kwh = _room_kw(technology, year, power_kw, peaks_kw)[0] * year.step_hours
+    if by_wear.per_used_kwh * used_kwh >= tolls.on_charging @ room_kwh:
+        return tolls
+    on_charging = gain / 2 * technology.charge_efficiency
+    return _Tolls(on_charging, gain / 2 / technology.discharge_efficiency, by_wear)
+
+
+def _room_kw(
+    technology: Technology, year: Year, power_kw: float, peaks_kw: Floats
+) -> tuple[Floats, Ints]:
+    """The most that each interval can charge, and the peak that limits it; -1 if the power does."""
+    room_kw = np.full(len(year.load_kw), power_kw * technology.charge_kw_per_rated_kw)
+    limiting = np.full(len(room_kw), -1)
+    for at, peak in enumerate(year.charges.peaks):
+        lower = peak.intervals[
+            peaks_kw[at] - year.load_kw[peak.intervals] < room_kw[peak.intervals]
+        ]
+        room_kw[lower], limiting[lower] = peaks_kw[at] - year.load_kw[lower], at
+    return room_kw.clip(min=0), limiting
+
+
+def _tolls_by_room(
+    problem: SizingProblem, index: int, gain: Floats, power_kw: float, peaks_kw: Floats
+) -> _Tolls:
+    """An interval discharges no more than its load, and charges no more than its peaks allow.
+
+    With this power and these peaks, the refund is the toll on that much. It rises with either at
+    the steepest rate that it could. Straight lines across the problem's ranges stand in for those
+    bends, so it is tight only once the ranges are narrow.
+    """
+    technology, year, ranges = problem.technology, problem.years[index], problem.ranges
+    in_kw, limiting = _room_kw(technology, year, power_kw, peaks_kw)
+    full_out_kw = power_kw * technology.discharge_kw_per_rated_kw
+    on_charging, on_discharging = _shared(
+        gain, technology, in_kw, year.load_kw.clip(0, full_out_kw)
+    )
+    tolls = on_charging * in_kw * year.step_hours
+    by_power = np.array([limiting < 0, year.load_kw > full_out_kw])
+    below, above = (float(tolls[at].sum()) / power_kw for at in (by_power.all(0), by_power.any(0)))
+    constant, per_kw = _chord(power_kw, below, above, ranges.power_kw)
+    per_threshold_kw = []
+    for at, span in enumerate(ranges.peaks_kw[index]):
+        rising = float(on_charging[(limiting == at) & (year.load_kw < span[1])].sum())
+        line = _chord(float(peaks_kw[at]), 0.0, rising * year.step_hours, span)
+        constant += line[0]
+        per_threshold_kw.append(line[1])
+    refund = Refund(constant + float(tolls.sum()), per_kw, 0.0, tuple(per_threshold_kw))
+    return _Tolls(on_charging, on_discharging, refund)
+
+
+def _chord(bend: float, below: float, above: float, span: Span) -> tuple[float, float]:
+    """The constant and slope of the line that joins, across `span`, two slopes that meet at 0."""
+    first, last = ((end - bend) * (below if end < bend else above) for end in span)
+    slope = (last - first) / (span[1] - span[0]) if span[1] > span[0] else 0.0
+    return first - slope * span[0], slope
+
+
+def overestimate(problem: SizingProblem, index: int, near: Solution) -> ConvexRates:
+    """Convex rates at which no dispatch of the year `index` costs less than it really does.
 
     Each doubtful interval is held to one side: charging or discharging, import or export. The rates
-    are exact on the side that the dispatch `near` takes, and too dear on the other.
+    are exact on the side that suits the battery `near`, and too dear on the other.
     """
+    technology, year, operation = problem.technology, problem.years[index], near.operations[index]
     gain, premium = gain_from_wasting(year, technology), export_premium(year)
-    discharges = _directions(year, technology, near, power_kw, gain > 0)
-    imports = year.load_kw - near.battery_kw > 0
+    room_kw = _room_kw(technology, year, near.sizes.power_kw, operation.peaks_kw(year))[0]
+    discharges = turns_to_discharge(year, technology, near.sizes, operation, room_kw, gain > 0)
+    imports = year.load_kw - operation.battery_kw > 0
     rates = Rates(
         year.rates.buy_per_kwh + premium * ~imports,
         year.rates.sell_per_kwh - premium * imports,
@@ -92,30 +204,3 @@ def overestimate(
         year.rates.discharge_pay_per_kwh - gain * ~discharges / technology.discharge_efficiency,
     )
     return ConvexRates(rates)
-
-
-def _directions(
-    year: Year, technology: Technology, near: Operation, power_kw: float, wasteful: Bools
-) -> Bools:
-    """Which of the `wasteful` intervals are to discharge.
-
-    Wasting energy means charging and discharging by turns, at full power. The turns are chosen so
-    that the stored energy stays close to that of `near`.
-    """
-    kwh_in, kwh_out = technology.kwh_per_kw(year.step_hours)
-    discharges = np.zeros(len(wasteful), dtype=bool)
-    most_in_kwh = power_kw * technology.charge_kw_per_rated_kw * kwh_in
-    top_kwh, bottom_kwh = near.stored_kwh.max(), near.stored_kwh.min()
-    ahead_kwh = 0.0
-    for interval in np.flatnonzero(wasteful).tolist():
-        if not wasteful[interval - 1]:
-            ahead_kwh = 0.0
-        battery_kw, level_kwh = near.battery_kw[interval], near.stored_kwh[interval]
-        ahead_kwh += battery_kw * (kwh_out if battery_kw > 0 else kwh_in)
-        most_out_kw = min(power_kw * technology.discharge_kw_per_rated_kw, year.load_kw[interval])
-        if_charging = min(ahead_kwh + most_in_kwh, top_kwh - level_kwh)
-        if_discharging = max(ahead_kwh - most_out_kw * kwh_out, bottom_kwh - level_kwh)
-        has_room = if_charging - ahead_kwh >= ahead_kwh - if_discharging
-        discharges[interval] = not has_room or abs(if_discharging) < abs(if_charging)
-        ahead_kwh = if_discharging if discharges[interval] else if_charging
-    return discharges

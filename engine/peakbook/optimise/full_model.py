@@ -26,7 +26,7 @@ def build_full_model(problem: SizingProblem, steps: list[Steps]) -> Any:
         demand = model.demand[index]
         storage = storage_block(problem, model, index, steps[index])
         model.storage.append(attach(model, f"storage_{index}", storage))
-        grid = grid_block(problem, year, steps[index], storage, demand)
+        grid = grid_block(problem, index, steps[index], storage, demand)
         attach(model, f"grid_{index}", grid)
         attach(model, f"payments_{index}", payments_block(year, steps[index], storage))
         if year.has_minimum_charge:
@@ -63,4 +63,5 @@ def solve_full(
             Operation.from_flow(flow_kwh, stored_kwh, problem.technology, year.step_hours)
         )
     sizes = Sizes(*optimum.values[program.columns(Sizes.of(model.sizes))].clip(min=0).tolist())
-    return Solution(sizes, tuple(operations), optimum.cost, optimum.bound, "full", reason)
+    cost, bound, is_cut_short = optimum.cost, optimum.bound, optimum.is_cut_short
+    return Solution(sizes, tuple(operations), cost, bound, "full", reason, 0, is_cut_short)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,12 +12,23 @@ from peakbook.case import Solving
 from peakbook.errors import InputError, Problem, SlowCaseError
 from peakbook.optimise import convexity
 from peakbook.optimise.benders.cut_pool import CutPool
-from peakbook.optimise.benders.nonconvex import bracket, solve_from_below
-from peakbook.optimise.problem import Infeasible, Judge, SizingProblem, Solution, Year
+from peakbook.optimise.benders.kernel import warm_up
+from peakbook.optimise.benders.search import Search, from_below
+from peakbook.optimise.problem import (
+    Infeasible,
+    Judge,
+    Outbid,
+    SizingProblem,
+    Solution,
+    Year,
+)
+from peakbook.optimise.rewarded_peaks import rewards_a_peak, with_peaks_reached
 from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
 
 # Each is how many times the first bounds a size may reach: up to a year of the peak load.
 _REACHES = (1.0, 30.0, 900.0)
+# With more yes-or-no choices than this, the full model would only run into the time limit.
+_MOST_BINARIES_WORTH_TRYING = 2000
 
 
 @dataclass
@@ -28,12 +40,25 @@ class Optimiser:
     allow_slow: bool = True
 
     def __post_init__(self) -> None:
+        if self.solving.method == "fast":
+            # Compiling can take a minute on first use, and must not use up the time limit.
+            warm_up()
         self._solver = Solver(
             self.solving.solver, time.monotonic() + self.solving.time_limit_seconds
         )
 
-    def solve(self, problem: SizingProblem, judge: Judge, cutoff: float = math.inf) -> Solution:
-        """The best solution, with `cost` as judged. May raise Infeasible, or Outbid by `cutoff`."""
+    def solve(
+        self,
+        problem: SizingProblem,
+        judge: Judge,
+        cutoff: float = math.inf,
+        is_priced_as_billed: Callable[[Solution], bool] = lambda _: True,
+    ) -> Solution:
+        """The best solution found, with `cost` as judged, and a bound on the problem's optimum.
+
+        Raises Infeasible, Outbid by `cutoff`, or TimeLimitError if time is up before any solution.
+        The full model cannot close the gap of a solution that the problem itself prices wrongly.
+        """
         if reason := self._why_full(problem):
             return self._solve_full(problem, judge, reason)
         solution, has_converged = self._solve_fast(problem, judge, cutoff)
@@ -41,21 +66,38 @@ class Optimiser:
             "" if has_converged else "the fast method stopped short"
         )
         gap = problem.gap(solution.cost, solution.bound)
-        if not inexact or gap <= 100 * EXACT_GAP:
+        if not inexact or gap <= 100 * EXACT_GAP or solution.is_cut_short:
             return solution
-        if gap <= self.solving.accepted_gap:
-            return replace(solution, method_reason=f"A small gap is left because {inexact}.")
+        solution = replace(solution, method_reason=f"A gap is left because {inexact}.")
+        may_close = _full_may_close(problem, has_converged) and is_priced_as_billed(solution)
+        if gap <= self.solving.accepted_gap or not may_close:
+            return solution
         try:
             reason = f"{inexact}, which left the fast method a gap of {gap:.2%}"
-            return self._solve_full(problem, judge, reason)
-        except TimeLimitError as error:
-            is_paid = any(year.discharge_pay_per_kwh.any() for year in problem.years)
-            raise TimeLimitError(
-                f"{error} Or raise accepted_gap to {math.ceil(gap * 1e4) / 1e4:.2%}, and take the "
-                "fast method's answer, which is proven to be that near the best."
-                + ' A service that pays for "net discharging" leaves no such gap.'
-                * is_paid
-            ) from error
+            full = self._solve_full(problem, judge, reason)
+        except TimeLimitError:
+            return replace(solution, is_cut_short=True)
+        best, bound = (
+            min(full, solution, key=lambda each: each.cost),
+            max(full.bound, solution.bound),
+        )
+        return replace(best, bound=bound, is_cut_short=full.is_cut_short)
+
+    def bound(self, problem: SizingProblem, judge: Judge, cutoff: float) -> float:
+        """A bound on the problem's optimum, by the fast method. It may stop at `cutoff`."""
+        try:
+            return self._solve_fast(problem, judge, cutoff)[0].bound
+        except (Infeasible, Outbid):
+            return cutoff
+        except TimeLimitError:
+            return self.first_bound(problem)
+
+    def first_bound(self, problem: SizingProblem) -> float:
+        """A weak bound on a problem that there was no time to solve."""
+        try:
+            return from_below(problem, self._solver, self.pool).first_bound()
+        except Infeasible:
+            return math.inf
 
     def _why_full(self, problem: SizingProblem) -> str:
         if self.solving.method == "full":
@@ -71,25 +113,58 @@ class Optimiser:
 
         if not self.allow_slow:
             raise SlowCaseError(f"This case needs the full model, as {reason}. That takes minutes.")
-        method_reason = f"The full model was used because {reason}."
-        solution, _ = _widening(
-            problem,
-            lambda wider: solve_full(wider, self._solver, self.solving.accepted_gap, method_reason),
+        solve = partial(
+            solve_full,
+            solver=self._solver,
+            accepted_gap=self.solving.accepted_gap,
+            reason=f"The full model was used because {reason}.",
         )
-        return replace(solution, cost=judge(solution))
+        if _has_tiers_by_period(problem) and not problem.rules.one_cycle_a_day:
+            # The model of such tiers is exact only within narrow ranges.
+            problem = self._search(problem, judge, math.inf)[0].narrowed_problem
+        solution, problem = _widening(problem, solve)
+        search = Search(problem, solution, self._solver, self.pool, judge, 0.0)
+        if rewards_a_peak(problem) and not search.is_done:
+            with search.until_time_is_up():
+                search.offer(solve(with_peaks_reached(problem)))
+        return search.result
 
     def _solve_fast(
         self, problem: SizingProblem, judge: Judge, cutoff: float
     ) -> tuple[Solution, bool]:
         """The solution, and whether the decomposition closed its own gap."""
-        solution, problem = _widening(
-            problem, lambda wider: solve_from_below(wider, self._solver, self.pool, cutoff)
+        search, relaxed = self._search(problem, judge, cutoff)
+        return search.result, problem.gap(relaxed.cost, relaxed.bound) <= 100 * EXACT_GAP
+
+    def _search(
+        self, problem: SizingProblem, judge: Judge, cutoff: float
+    ) -> tuple[Search, Solution]:
+        """The finished search, and the solution at stand-in prices that it began from."""
+        relaxed, problem = _widening(
+            problem, lambda wider: from_below(wider, self._solver, self.pool, cutoff).solve()
         )
-        has_converged = problem.gap(solution.cost, solution.bound) <= 100 * EXACT_GAP
-        if convexity.why_not_convex(problem.years, problem.technology):
-            near_enough = self.solving.accepted_gap / 4
-            return bracket(problem, solution, self._solver, judge, near_enough), has_converged
-        return replace(solution, cost=judge(solution)), has_converged
+        # Tiers by period can be closed in on without end, but negative prices cannot.
+        gap = self.solving.accepted_gap / (1000 if _has_tiers_by_period(problem) else 4)
+        search = Search(problem, relaxed, self._solver, self.pool, judge, gap)
+        with search.until_time_is_up():
+            self._close_in(search, problem, relaxed)
+        return search, relaxed
+
+    def _close_in(self, search: Search, problem: SizingProblem, relaxed: Solution) -> None:
+        """Close the gap that is left where the `relaxed` solution was priced too kindly."""
+        technology, years, reaching = problem.technology, problem.years, problem
+        is_open = problem.gap(search.best.cost, search.bound) > 10 * EXACT_GAP
+        if is_open and rewards_a_peak(problem):
+            reaching = with_peaks_reached(problem)
+            search.improve(reaching, from_below(reaching, self._solver, CutPool()).solve())
+        elif convexity.why_not_convex(years, technology):
+            search.improve(problem, relaxed)
+        has_premium = any(convexity.export_premium(year).any() for year in years)
+        if has_premium and (lowest := search.split_on_power(problem, relaxed)) is not relaxed:
+            search.improve(reaching, lowest)
+        is_wasteful = convexity.why_not_convex(years, technology) and not has_premium
+        if (is_wasteful or _has_tiers_by_period(problem)) and not search.is_done:
+            search.narrow(self.solving.accepted_gap)
 
 
 def _widening(
@@ -101,6 +176,10 @@ def _widening(
         problem = problem.changed(reach=reach) if reach != problem.reach else problem
         try:
             solution = solve(problem)
+        except TimeLimitError:
+            if not narrower:
+                raise
+            return replace(narrower[0], is_cut_short=True), narrower[1]
         except Infeasible:
             if reach == _REACHES[-1] or None not in (
                 problem.rules.energy_kwh,
@@ -108,6 +187,9 @@ def _widening(
             ):
                 raise
             continue
+        if solution.is_cut_short:
+            best = min(solution, narrower[0], key=lambda each: each.cost) if narrower else solution
+            return replace(best, bound=solution.bound, is_cut_short=True), problem
         if narrower and narrower[0].cost - solution.cost <= 10 * EXACT_GAP * problem.scale_cost:
             return narrower
         if not problem.is_at_bound(solution.sizes):
@@ -127,7 +209,28 @@ def _why_inexact(problem: SizingProblem) -> str:
     reasons = convexity.why_not_convex(problem.years, problem.technology)
     if any(year.has_minimum_charge for year in problem.years):
         reasons.append("the tariff has a minimum charge")
+    if _has_tiers_by_period(problem):
+        reasons.append("the energy tiers differ between the periods of a month")
+    if rewards_a_peak(problem):
+        reasons.append("a higher peak can lower the bill")
     return " and ".join(reasons)
+
+
+def _has_tiers_by_period(problem: SizingProblem) -> bool:
+    return any(year.has_tiers_by_period for year in problem.years)
+
+
+def _full_may_close(problem: SizingProblem, has_converged: bool) -> bool:
+    """Whether the full model is worth its time. It is no better on rewarded peaks or on shares."""
+    binaries = sum(
+        np.count_nonzero(convexity.gain_from_wasting(year, problem.technology))
+        + np.count_nonzero(convexity.export_premium(year))
+        for year in problem.years
+    )
+    has_minimum = any(year.has_minimum_charge for year in problem.years)
+    is_better = bool(binaries) or has_minimum or not has_converged
+    is_better &= not _has_tiers_by_period(problem)
+    return is_better and int(binaries) <= _MOST_BINARIES_WORTH_TRYING
 
 
 def _tiers_span_whole_months(year: Year) -> bool:

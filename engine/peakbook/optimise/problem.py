@@ -12,10 +12,14 @@ from typing import Any
 import numpy as np
 
 from peakbook.arrays import Floats, Ints
+from peakbook.storage.per_interval import BatteryPerInterval
 from peakbook.storage.rules import Rules
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
 from peakbook.tariff.compile.charges import BilledDemand, Charges
+from peakbook.tariff.compile.reach import BatteryReach
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,27 +57,19 @@ class Year:
     def rates(self) -> Rates:
         """The lowest price of each energy tier counts as part of the interval's own price."""
         buy = self.charges.buy_per_kwh * self.energy_weight
+        sell = self.charges.sell_per_kwh * self.energy_weight
         for tiered in self.charges.energy_tiers:
-            buy[tiered.intervals] += min(price for _, price in tiered.tiers) * self.energy_weight
+            lowest = tiered.lowest_per_kwh * self.energy_weight
+            buy[tiered.intervals] += lowest
+            sell[tiered.intervals] += lowest * self.charges.tiers_count_export
         # The battery never exports, so the export price matters only where the site does.
-        sell = np.where(self.load_kw < 0, self.charges.sell_per_kwh * self.energy_weight, buy)
+        sell = np.where(self.load_kw < 0, sell, buy)
         return Rates(
             buy,
             sell,
             self.charge_pay_per_kwh * self.service_weight,
             self.discharge_pay_per_kwh * self.service_weight,
         )
-
-    @cached_property
-    def tier_surcharges(self) -> list[tuple[tuple[float, float], ...]]:
-        """Each set of energy tiers as (from_kwh, weighted price above the one in `rates`)."""
-        surcharges = []
-        for tiered in self.charges.energy_tiers:
-            lowest = min(price for _, price in tiered.tiers)
-            surcharges.append(
-                tuple((kwh, (price - lowest) * self.energy_weight) for kwh, price in tiered.tiers)
-            )
-        return surcharges
 
     @cached_property
     def load_peaks_kw(self) -> Floats:
@@ -85,19 +81,37 @@ class Year:
     @cached_property
     def steepest_peak_prices(self) -> Floats:
         """The most that one more kW of each peak can cost."""
+        prices = self._steepest(1)
+        for declared in self.charges.declared_demands:
+            prices[list(declared.peaks)] += self.demand_weight * declared.penalty_per_kw
+        return prices
+
+    @cached_property
+    def steepest_peak_rewards(self) -> Floats:
+        """The most that one more kW of each peak can save, as under a negative demand price."""
+        return self._steepest(-1)
+
+    def _steepest(self, sign: int) -> Floats:
         prices = np.zeros(len(self.charges.peaks))
         weighted = [(self.demand_weight, billed) for billed in self.charges.billed_demands]
         for weight, billed in [*weighted, *((1.0, side) for side in self.side_demands)]:
+            steepest = max(0.0, *(sign * price for _, price in billed.tiers))
             for peak, share in billed.shares:
-                prices[peak] += weight * share * max(price for _, price in billed.tiers)
-        for declared in self.charges.declared_demands:
-            prices[list(declared.peaks)] += self.demand_weight * declared.penalty_per_kw
+                prices[peak] += weight * share * steepest
+        for tiered in self.charges.energy_tiers:
+            if tiered.peak is not None:
+                steepest = max(curve.steepest_per_kw(sign) for curve in tiered.curves)
+                prices[tiered.peak] += self.energy_weight * steepest
         return prices
 
     @property
     def has_tiers(self) -> bool:
         demands = (*self.charges.billed_demands, *self.side_demands)
         return bool(self.charges.energy_tiers) or any(len(each.tiers) > 1 for each in demands)
+
+    @property
+    def has_tiers_by_period(self) -> bool:
+        return any(tiered.hours for tiered in self.charges.energy_tiers)
 
     @property
     def has_minimum_charge(self) -> bool:
@@ -121,6 +135,18 @@ class SizeCosts:
         return sum(cost * size for cost, size in pairs) + self.fixed
 
 
+@dataclass(frozen=True)
+class Ranges:
+    """The least and the most of each size, and of each peak of each year."""
+
+    energy_kwh: Span
+    power_kw: Span
+    peaks_kw: tuple[tuple[Span, ...], ...]
+    # By year, for each month whose tiers differ by period: its kWh, and each period's share.
+    # Empty where nothing is known of them.
+    by_period: tuple[tuple[Span, ...], ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class SizingProblem:
     """Choose kWh, kW and the dispatch of every year, given that a battery is built."""
@@ -133,8 +159,8 @@ class SizingProblem:
     must_last_years: int
     # A factor on the bounds of the free sizes. It is raised if the optimum lies at a bound.
     reach: float = 1.0
-    # The least and the most kW, in one branch of the search in benders/nonconvex.py.
-    power_between_kw: tuple[float, float] | None = None
+    # Set where the search in benders/search.py has ruled out the rest.
+    within: Ranges | None = None
 
     def changed(self, **changes: Any) -> "SizingProblem":
         return replace(self, **changes)
@@ -161,37 +187,65 @@ class SizingProblem:
         """
         return max(cost - bound, 0) / max(abs(cost), self.scale_cost / 10)
 
-    @property
-    def least_power_kw(self) -> float:
-        return self.power_between_kw[0] if self.power_between_kw else self.rules.power_kw or 0.0
+    @cached_property
+    def ranges(self) -> Ranges:
+        """Bounds that keep the master and the binaries finite."""
+        if self.within:
+            return self.within
+        rules, most = self.rules, self._widest
+        reach = self._reach_of(most)
+        return Ranges(
+            (rules.energy_kwh or 0.0, most.energy_kwh),
+            (rules.power_kw or 0.0, most.power_kw),
+            tuple(
+                tuple(reach.peak_kw(year.load_kw, peak.intervals) for peak in year.charges.peaks)
+                if year.has_tiers or year.steepest_peak_rewards.any()
+                else tuple((0.0, kw + reach.charge_kw) for kw in year.load_peaks_kw.tolist())
+                for year in self.years
+            ),
+        )
 
     @property
     def power_bound_kw(self) -> float:
-        """A bound that keeps the master and the binaries finite; widened if it binds."""
-        if self.rules.power_kw is not None:
-            return self.rules.power_kw
-        if self.power_between_kw:
-            return self.power_between_kw[1]
-        tied_kw = (self.rules.energy_kwh or 0) / (self.technology.duration_hours or np.inf)
-        return self.reach * max(2 * self.scale_kw, 2 * tied_kw, 2 * self._step("power_step_kw"))
+        return self.ranges.power_kw[1]
 
-    @property
-    def energy_bound_kwh(self) -> float:
-        """As `power_bound_kw`, for the capacity."""
-        if self.rules.energy_kwh is not None:
-            return self.rules.energy_kwh
-        hours = self.technology.duration_hours or 1 / (self.technology.max_c_rate or np.inf)
+    @cached_property
+    def battery_reach(self) -> BatteryReach:
+        return self._reach_of(Sizes(self.ranges.energy_kwh[1], self.power_bound_kw))
+
+    def _reach_of(self, sizes: Sizes) -> BatteryReach:
+        technology, hours = self.technology, self.years[0].step_hours
+        battery = BatteryPerInterval.of(technology, sizes.energy_kwh, sizes.power_kw, hours)
+        return BatteryReach(
+            step_hours=hours,
+            gives_kwh=battery.usable_kwh * technology.discharge_efficiency,
+            takes_kwh=battery.usable_kwh / technology.charge_efficiency,
+            leak_kw=(1 - battery.share_kept) * battery.ceiling_kwh / battery.kwh_in_per_kw,
+            discharge_kw=battery.discharge_limit_kw,
+            charge_kw=battery.charge_limit_kw,
+            round_trip_efficiency=battery.kwh_in_per_kw / battery.kwh_out_per_kw,
+        )
+
+    @cached_property
+    def _widest(self) -> Sizes:
+        """The largest sizes that are tried. `reach` widens them if they bind."""
+        rules, technology = self.rules, self.technology
+        tied_kw = (rules.energy_kwh or 0) / (technology.duration_hours or np.inf)
+        power_kw = self.reach * max(2 * self.scale_kw, 2 * tied_kw, 2 * self._step("power_step_kw"))
+        power_kw = power_kw if rules.power_kw is None else rules.power_kw
+        hours = technology.duration_hours or 1 / (technology.max_c_rate or np.inf)
         least_kwh = max(12 * self.scale_kw, 2 * self._step("energy_step_kwh"))
-        return max(self.reach * least_kwh, 2 * hours * self.power_bound_kw)
+        energy_kwh = max(self.reach * least_kwh, 2 * hours * power_kw)
+        return Sizes(energy_kwh if rules.energy_kwh is None else rules.energy_kwh, power_kw)
 
     def is_at_bound(self, sizes: Sizes) -> bool:
-        """Whether a free size is so near its bound that a wider one might do better."""
+        """Whether a free size is so near its widest bound that a wider one might do better."""
         return (
             self.rules.energy_kwh is None
-            and sizes.energy_kwh > 0.999 * self.energy_bound_kwh - self._step("energy_step_kwh")
+            and sizes.energy_kwh > 0.999 * self._widest.energy_kwh - self._step("energy_step_kwh")
         ) or (
             self.rules.power_kw is None
-            and sizes.power_kw > 0.999 * self.power_bound_kw - self._step("power_step_kw")
+            and sizes.power_kw > 0.999 * self._widest.power_kw - self._step("power_step_kw")
         )
 
     def _step(self, name: str) -> float:
@@ -218,6 +272,10 @@ class Operation:
         )
         return cls(0.0 - at_site_kwh / step_hours, stored_kwh)
 
+    def peaks_kw(self, year: Year) -> Floats:
+        grid_kw = year.load_kw - self.battery_kw
+        return np.array([grid_kw[peak.intervals].max(initial=0) for peak in year.charges.peaks])
+
     def flow_kwh(self, technology: Technology, step_hours: float) -> Floats:
         kwh_in, kwh_out = technology.kwh_per_kw(step_hours)
         return -self.battery_kw * np.where(self.battery_kw > 0, kwh_out, kwh_in)
@@ -235,6 +293,8 @@ class Solution:
     method: str
     method_reason: str = ""
     rounds: int = 0
+    # Whether the time limit ended the search.
+    is_cut_short: bool = False
 
 
 # The cost of a solution by the bill calculator, not by the model that found it.

@@ -1,6 +1,7 @@
 """A Pyomo model held as one scaled matrix, which HiGHS or CBC solves again as rows are added."""
 
 import math
+import re
 import shutil
 import subprocess
 import tempfile
@@ -10,13 +11,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem, SolveError
+from peakbook.optimise.branching import Relaxed, Tree
 from peakbook.optimise.problem import Infeasible, SizingProblem
 from peakbook.optimise.pyomo_parts import Constraint, Objective, Var, generate_standard_repn
 from peakbook.runtime import progress
@@ -24,12 +26,26 @@ from peakbook.runtime import progress
 EXACT_GAP = 1e-8
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4
+# A search of fewer nodes than the first is easy. One of more than the second is left to HiGHS.
+_FEW_NODES, _MOST_NODES = 40, 1500
+# A span is widened by this, in scaled units, so that the solver's tolerance cuts off nothing.
+_SPAN_MARGIN = 1e-3
+# CBC is told to stop at the time limit, and is killed if it has not done so this much later.
+_CBC_GRACE_SECONDS = 5
+_CBC_COST_AND_BOUND = re.compile(rb"Objective value: +(\S+)\s+Lower bound: +(\S+)")
 # Rounding can defeat a warm start, one simplex method or the tightest tolerance, but seldom all.
 _ATTEMPTS = ((1e-8, _DUAL, "choose"), (1e-7, _DUAL, "choose"), (1e-6, _PRIMAL, "off"))
 
 
 class TimeLimitError(SolveError):
-    """The time limit passed before the optimum was proven."""
+    """The time limit passed with no answer, or with none that has the proof that was asked for."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(
+            message
+            or "The time limit passed before the optimum was proven, so there is no result. "
+            "Raise the time limit (time_limit_seconds, or --time-limit)."
+        )
 
 
 @dataclass(frozen=True)
@@ -42,7 +58,7 @@ class Solver:
     def seconds_left(self) -> float:
         left = self.deadline - time.monotonic()
         if left <= 0:
-            raise _out_of_time()
+            raise TimeLimitError
         return min(left, 1e8)
 
 
@@ -51,6 +67,16 @@ class Optimum:
     cost: float
     bound: float
     values: Floats
+    # Whether the time limit ended the search for better integers.
+    is_cut_short: bool = False
+
+
+class _Found(NamedTuple):
+    """A solver's answer in scaled units. `shortfall` is how far the optimum may lie below it."""
+
+    values: Floats
+    shortfall: float
+    is_cut_short: bool = False
 
 
 def find_cbc() -> str | None:
@@ -76,7 +102,9 @@ class Program:
     """
 
     def __init__(self, model: Any, problem: SizingProblem, solver: Solver) -> None:
-        self.solver = solver
+        self.solver, self._branches = solver, False
+        self._last_held: Floats | None = None
+        self._tree: Tree | None = None
         variables = list(model.component_data_objects(Var))
         self._column_of = {id(variable): column for column, variable in enumerate(variables)}
         is_integer = np.array([not variable.is_continuous() for variable in variables])
@@ -92,8 +120,9 @@ class Program:
         self._load_constraints(list(model.component_data_objects(Constraint)))
         self.hold_integers(None)
 
-    def skip_heuristics(self) -> None:
-        """On a small model that is solved many times, they take longer than the search."""
+    def expect_many_solves(self) -> None:
+        """On a small model that is solved many times, heuristics take longer than the search."""
+        self._branches = True
         self._highs.setOptionValue("mip_heuristic_effort", 0.0)
         for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
             self._highs.setOptionValue(f"mip_heuristic_run_{name}", False)
@@ -110,11 +139,12 @@ class Program:
     def add_to_costs(self, columns: Ints, per_unit: Floats, constant: float) -> None:
         self._costs[columns] += per_unit * self._units[columns] / self._unit_cost
         self._constant += constant
+        self._tree = None
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), self._costs[columns])
         self._highs.changeObjectiveOffset(self._constant / self._unit_cost)
 
     def fix(self, columns: Ints, values: Floats) -> None:
-        scaled = values / self._units[columns]
+        scaled, self._tree = values / self._units[columns], None
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), scaled, scaled)
 
     def hold_integers(self, values: Floats | None) -> None:
@@ -124,16 +154,64 @@ class Program:
         if count:
             lower, upper = self._lower[self.integers], self._upper[self.integers]
             if values is not None:
-                lower = upper = np.round(values[self.integers])
+                self._last_held = lower = upper = np.round(values[self.integers])
             self._highs.changeColsBounds(count, self.integers, lower, upper)
             self._highs.changeColsIntegrality(count, self.integers, np.full(count, not held, "u1"))
 
     def solve(self, gap: float = EXACT_GAP, activity: str = "") -> Optimum:
-        """Solve to a proven optimum, or raise. With an `activity`, report the time as it passes."""
-        run = self._run_cbc if self.solver.name == "cbc" else self._run_highs
-        values, shortfall = _reporting(activity, lambda: run(gap)) if activity else run(gap)
-        cost = float(self._costs @ values) * self._unit_cost + self._constant
-        return Optimum(cost, cost - shortfall * self._unit_cost, values * self._units)
+        """Solve to within `gap`, or give the best integers that were found in time, or raise.
+
+        With an `activity`, report the time as it passes.
+        """
+        run = self._run_by_branching if self._branches and self._is_mixed else self._run_highs
+        run = self._run_cbc if self.solver.name == "cbc" else run
+        found = _reporting(activity, lambda: run(gap)) if activity else run(gap)
+        cost = float(self._costs @ found.values) * self._unit_cost + self._constant
+        bound = cost - max(found.shortfall, 0.0) * self._unit_cost
+        return Optimum(cost, bound, found.values * self._units, found.is_cut_short)
+
+    def is_hard(self, gap: float) -> bool:
+        """Whether the search for the integers takes long. `solve` goes on from where this stops."""
+        return self._is_mixed and not self._branch(gap, _FEW_NODES)
+
+    def solve_relaxed(self) -> float:
+        """The least cost if integers may be fractions, whatever the time."""
+        relaxed = self._relaxed()
+        relaxed.run()
+        if relaxed.getModelStatus() == _STATUS.kInfeasible:
+            raise Infeasible
+        if relaxed.getModelStatus() != _STATUS.kOptimal:
+            return -math.inf
+        return relaxed.getInfo().objective_function_value * self._unit_cost
+
+    def extremes_below(self, cost: float, columns: Ints) -> Floats:
+        """Two rows: the least and the most of each column in any solution of at most this cost."""
+        relaxed, every = self._relaxed(), np.arange(len(self._costs), dtype=np.int32)
+        most_cost = (cost - self._constant) / self._unit_cost
+        relaxed.addRow(-np.inf, most_cost, len(every), every, self._costs)
+        relaxed.changeColsCost(len(every), every, np.zeros(len(every)))
+        relaxed.setOptionValue("simplex_strategy", _PRIMAL)
+
+        def extreme(column: int, sign: float) -> float:
+            self.solver.seconds_left()
+            relaxed.changeColCost(column, sign)
+            relaxed.run()
+            is_found = relaxed.getModelStatus() == _STATUS.kOptimal
+            found = relaxed.getSolution().col_value[column] if is_found else -sign * np.inf
+            relaxed.changeColCost(column, 0.0)
+            return (found - sign * _SPAN_MARGIN) * self._units[column]
+
+        # One side of all columns first, since those optima lie near each other.
+        return np.array([[extreme(each, sign) for each in columns.tolist()] for sign in (1, -1)])
+
+    def _relaxed(self) -> highspy.Highs:
+        """A copy with free integers that may be fractions."""
+        relaxed, at = highspy.Highs(), self.integers
+        relaxed.setOptionValue("output_flag", False)
+        relaxed.passModel(self._highs.getLp())
+        relaxed.changeColsBounds(len(at), at, self._lower[at], self._upper[at])
+        relaxed.changeColsIntegrality(len(at), at, np.zeros(len(at), "u1"))
+        return relaxed
 
     def _terms(self, expression: Any) -> tuple[list[int], list[float], float]:
         linear = generate_standard_repn(expression, quadratic=False)
@@ -175,7 +253,35 @@ class Program:
         if status == highspy.HighsStatus.kError:
             raise SolveError("The solver refused the model. Check the inputs for extreme values.")
 
-    def _run_highs(self, gap: float) -> tuple[Floats, float]:
+    def _run_by_branching(self, gap: float) -> _Found:
+        if found := self._branch(gap, _MOST_NODES):
+            return _Found(found[0].values, found[0].cost - found[1])
+        # It would give up again.
+        self._branches = False
+        return self._run_highs(gap)
+
+    def _branch(self, gap: float, most_nodes: int) -> tuple[Relaxed, float] | None:
+        at, highs = self.integers, self._highs
+
+        def between(lower: Floats, upper: Floats) -> Relaxed | None:
+            highs.changeColsBounds(len(at), at, lower, upper)
+            try:
+                values = self._run_highs(gap).values
+            except Infeasible:
+                return None
+            return Relaxed(float(self._costs @ values) + self._constant / self._unit_cost, values)
+
+        # An error loses a branch, so the tree is kept only once its search has returned.
+        tree = self._tree or Tree(at.astype(np.int64), self._lower[at], self._upper[at])
+        self._tree, self._is_mixed = None, False
+        highs.changeColsIntegrality(len(at), at, np.zeros(len(at), "u1"))
+        try:
+            found, self._tree = tree.search(between, self._last_held, gap, most_nodes), tree
+        finally:
+            self.hold_integers(None)
+        return found
+
+    def _run_highs(self, gap: float) -> _Found:
         highs = self._highs
         for attempt, (tolerance, simplex, presolve) in enumerate(_ATTEMPTS):
             highs.setOptionValue("simplex_strategy", simplex)
@@ -188,18 +294,21 @@ class Program:
             highs.setOptionValue("time_limit", spent_seconds + self.solver.seconds_left())
             highs.run()
             status = highs.getModelStatus()
-            if status == _STATUS.kOptimal:
-                info = highs.getInfo() if self._is_mixed else None
+            if status in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+                info, is_late = (
+                    highs.getInfo() if self._is_mixed else None,
+                    status != _STATUS.kOptimal,
+                )
                 shortfall = info.objective_function_value - info.mip_dual_bound if info else 0.0
-                return np.array(highs.getSolution().col_value), max(shortfall, 0.0)
-            if status == _STATUS.kTimeLimit:
-                raise _out_of_time()
+                if is_late and not (info and math.isfinite(shortfall)):
+                    raise TimeLimitError
+                return _Found(np.array(highs.getSolution().col_value), shortfall, is_late)
             if attempt and status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
                 raise Infeasible
             highs.clearSolver()
         raise _not_optimal("HiGHS", highs.modelStatusToString(status))
 
-    def _run_cbc(self, gap: float) -> tuple[Floats, float]:
+    def _run_cbc(self, gap: float) -> _Found:
         program = find_cbc()
         if program is None:
             remedy = 'Choose the solver highs, put cbc on the PATH, or add the "cbc" extra by pip.'
@@ -211,31 +320,44 @@ class Program:
             self._highs.writeModel(str(folder / "model.mps"))
             # The text solution gives the status; only the binary one keeps every digit.
             steps = f"-ratio {gap} -solve -solution status.txt -saveSolution values.bin"
+            seconds = self.solver.seconds_left()
+            steps = f"-timeMode elapsed -seconds {seconds} {steps}" if self._is_mixed else steps
             try:
-                subprocess.run(
+                done = subprocess.run(
                     [program, "model.mps", *steps.split()],
                     cwd=folder,
                     stdin=subprocess.DEVNULL,
                     capture_output=True,
-                    timeout=self.solver.seconds_left(),
+                    timeout=seconds + _CBC_GRACE_SECONDS * self._is_mixed,
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
                 status = (folder / "status.txt").read_text(encoding="ascii").partition(" - ")[0]
-                saved = (folder / "values.bin").read_bytes() if "Optimal" in status else b""
+                is_late = status.startswith("Stopped on time")
+                has_values = is_late or "Optimal" in status
+                saved = (folder / "values.bin").read_bytes() if has_values else b""
             except subprocess.TimeoutExpired:
-                raise _out_of_time() from None
+                raise TimeLimitError from None
             except OSError as error:
                 raise _not_optimal("CBC", f"it did not run: {error.strerror}") from error
+        late_costs = _CBC_COST_AND_BOUND.search(done.stdout) if is_late else None
+        # CBC can take a search that was stopped at its very start for one that found nothing.
+        if not late_costs and not status.startswith("Optimal"):
+            self.solver.seconds_left()
+        if is_late and not late_costs:
+            raise TimeLimitError
         if "nfeasible" in status:
             raise Infeasible
-        if not status.startswith("Optimal"):
+        if not has_values:
             raise _not_optimal("CBC", status)
         # CBC's file holds the counts of rows and columns (4 bytes each) and the cost (8), then a
         # value and a dual for each row (8 each), and then each column's value.
         rows, columns = map(int, np.frombuffer(saved, np.int32, 2))
         values = np.frombuffer(saved, np.float64, columns, offset=16 + 16 * rows)
+        if late_costs:
+            # The bound is printed to three places.
+            return _Found(values, float(late_costs[1]) - float(late_costs[2]) + 1e-3, True)
         cost = float(self._costs @ values) + self._constant / self._unit_cost
-        return values, gap * abs(cost) if self._is_mixed else 0.0
+        return _Found(values, gap * abs(cost) if self._is_mixed else 0.0)
 
 
 def _sides(variables: list[Any]) -> tuple[Floats, Floats]:
@@ -247,7 +369,7 @@ def _power_of_two(number: float) -> float:
     return 2.0 ** round(math.log2(number))
 
 
-def _reporting(activity: str, work: Callable[[], tuple[Floats, float]]) -> tuple[Floats, float]:
+def _reporting(activity: str, work: Callable[[], _Found]) -> _Found:
     """Work in a thread, since Excel's status bar may be set from the calling thread only."""
     outcome: list[Any] = []
 
@@ -266,13 +388,6 @@ def _reporting(activity: str, work: Callable[[], tuple[Floats, float]]) -> tuple
     if isinstance(outcome[0], Exception):
         raise outcome[0]
     return outcome[0]
-
-
-def _out_of_time() -> SolveError:
-    return TimeLimitError(
-        "The time limit passed before the optimum was proven, so there is no result. "
-        "Raise the time limit (time_limit_seconds, or --time-limit)."
-    )
 
 
 def _not_optimal(solver: str, status: str) -> SolveError:

@@ -33,6 +33,13 @@ def cautions(
             "Every year is taken to have the prices of the price series. Neither the realistic "
             "nor the cautious saving allows for other prices, which can change a saving greatly."
         )
+    for charge in design.tariff.coincident_charges:
+        if any(hour.belongs_to(charge) for hour in design.tariff.coincident_hours):
+            yield (
+                f"The realistic saving takes the battery to catch {charge.share_caught:.0%} of the "
+                f'hours of "{charge.name}", each by chance. That is an input, Hours caught, and '
+                "was not measured. False alarms are not counted."
+            )
     if limit_broken_chance:
         yield (
             f"Import passes its limit of {design.limit_kw:,.0f} kW in "

@@ -12,6 +12,7 @@ from peakbook.control.margins import Margins
 from peakbook.finance.assets import assets_of
 from peakbook.finance.project import Earnings, Project
 from peakbook.load.series import Load
+from peakbook.realism.coincident_peaks import missed_saving
 from peakbook.sizing.billed_solution import deferral_at
 from peakbook.tariff.billing.calculator import Bill, bill
 
@@ -60,8 +61,12 @@ def earned(
     bare: Bill,
     run: ControlledYear,
     billed_kw: Floats | None = None,
+    chance: float | None = None,
 ) -> ReplayedYear:
-    """`billed_kw` is billed in place of the run's own import, if it is given."""
+    """`billed_kw` is billed in place of the run's own import, if it is given.
+
+    `chance` picks a poor year for coincident peaks, in place of the mean one.
+    """
     grid_kw = without_dust(year.net_kw - run.battery_kw if billed_kw is None else billed_kw)
     after = bill(design.tariff, year, grid_kw, design.sizing.after.scheme)
     saving = after.saving_against(bare)
@@ -72,7 +77,7 @@ def earned(
     return ReplayedYear(
         Earnings(
             energy=saving.energy - refill_cost - wear_cost,
-            demand=saving.demand,
+            demand=saving.demand - missed_saving(design, year, grid_kw, chance),
             services=sum(setting.payments.income(run.battery_kw).values()),
         ),
         deferral_value=deferral_at(design.project_years, max(design.peak_kw - shaved_kw, 0)),

@@ -101,7 +101,9 @@ def trial_of(
     return billed_in_drawn_years(trial, controller, drawn()) if design.has_a_reduction else trial
 
 
-def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYear:
+def year_at(
+    trial: Trial, peak_ratio: float, energy_ratio: float, chance: float | None = None
+) -> ReplayedYear:
     """A year that takes this multiple of the trial's kW off each peak, and of its energy saving.
 
     It goes through the bill calculator, so that a tier, a minimum or a band counts. A
@@ -113,7 +115,7 @@ def year_at(trial: Trial, peak_ratio: float, energy_ratio: float) -> ReplayedYea
     # A peak that was raised to make room for charging stays as it is.
     shaved_kw = np.where(trial.shaved_kw > 0, peak_ratio * trial.shaved_kw, trial.shaved_kw)
     billed_kw = year.peaks.with_shaved(grid_kw, shaved_kw)
-    billed = earned(design.without_reductions(), setting, year.load, bare, run, billed_kw)
+    billed = earned(design.without_reductions(), setting, year.load, bare, run, billed_kw, chance)
 
     def cost(kw: Floats) -> float:
         prices = np.where(kw > 0, setting.charges.buy_per_kwh, setting.charges.sell_per_kwh)
@@ -200,7 +202,10 @@ def _ratios_at(trial: Trial, chances: Floats) -> tuple[Floats, Floats]:
 
 
 def _years_at(trial: Trial, chances: Floats) -> list[ReplayedYear]:
-    years = [year_at(trial, *each) for each in np.transpose(_ratios_at(trial, chances)).tolist()]
+    # The mean of the tenths must count coincident peaks at just their share caught.
+    poor = [chance if chance == CAUTIOUS_CHANCE else None for chance in chances.tolist()]
+    peak, energy = (ratios.tolist() for ratios in _ratios_at(trial, chances))
+    years = [year_at(trial, *each) for each in zip(peak, energy, poor, strict=True)]
     if drawn := trial.billed_years:
         for at, chance in enumerate(chances.tolist()):
             year = _lowered(trial, drawn[int(chance * len(drawn))])

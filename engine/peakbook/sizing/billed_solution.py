@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from peakbook.arrays import without_dust
+from peakbook.arrays import Floats, without_dust
 from peakbook.finance.deferral import deferral_value
 from peakbook.optimise.problem import Operation, Solution
-from peakbook.sizing.project_years import ProjectYears
+from peakbook.sizing.project_years import ProjectYears, YearGroup
 from peakbook.storage.sizes import Sizes
 from peakbook.tariff.billing.calculator import Bill, bill
 
@@ -28,6 +28,9 @@ class BilledSolution:
     @property
     def sizes(self) -> Sizes:
         return self.solution.sizes
+
+    def grid_kw(self, group: YearGroup, index: int) -> Floats:
+        return without_dust(group.load.net_kw - self.solution.operations[index].battery_kw)
 
 
 def bill_solution(project_years: ProjectYears, scheme: str, solution: Solution) -> BilledSolution:

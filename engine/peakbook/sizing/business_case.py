@@ -14,12 +14,12 @@ from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Dispatch, SchemeOutcome, Sizing, Usage
 from peakbook.sizing.variant_search import Best
 
-# A gap below this is rounding.
-_GAP_WORTH_TELLING = 1e-6
-
 
 def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
-    """`bests` holds each scheme's best. Of schemes that cost the same, the earlier is kept."""
+    """`bests` holds each scheme's best. Of schemes that cost the same, the earlier is kept.
+
+    The gap is left for `with_gap`, since other technologies count in it.
+    """
     first_group = project_years.groups[0]
     best = min(bests, key=lambda each: each.outcome.cost)
     outcome = best.outcome
@@ -36,15 +36,13 @@ def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
         )
     project, appraisal, annual_cost = appraised[best]
     dispatch = dispatch_of(project_years, best)
-    bound = min(each.bound for each in bests)
-    gap = best.problem.gap(outcome.cost, bound)
     before = project_years.bare_bill(first_group, project_years.schemes[0])
     warnings = [
         *project_years.year.warnings,
         *before.warnings,
         *outcome.bills[0].warnings,
         *project_years.payments.warnings,
-        *_cautions(project_years, best, gap, outcome.cost - bound),
+        *_cautions(project_years, best),
     ]
     return Sizing(
         technology=project_years.technology,
@@ -71,7 +69,7 @@ def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
         annual_cost=annual_cost,
         dispatch=dispatch,
         usage=usage_of(project_years, best, dispatch),
-        gap=gap,
+        gap=0.0,
         method=best.solved.method,
         method_reason=best.solved.method_reason,
         solver=project_years.case.solving.solver,
@@ -96,22 +94,8 @@ def _project(project_years: ProjectYears, outcome: BilledSolution, bare_scheme: 
     )
 
 
-def _cautions(
-    project_years: ProjectYears, best: Best, gap: float, shortfall: float
-) -> Iterator[str]:
-    """`shortfall` is the gap in money: how much less a year the best battery might cost."""
+def _cautions(project_years: ProjectYears, best: Best) -> Iterator[str]:
     case, technology, outcome = project_years.case, project_years.technology, best.outcome
-    if gap > _GAP_WORTH_TELLING:
-        yield (
-            f"These figures are exact for this battery, but a better size or dispatch may save up "
-            f"to {shortfall:,.2f} {case.currency} a year more ({gap:.3%} of the cost). "
-            f"{best.solved.method_reason}"
-        ).strip()
-    if best.variant_count > 1 and len(project_years.groups) > 1:
-        yield (
-            "Every year aims for the same band of full-load hours and the same reduction. "
-            "Changing that from year to year might earn a little more."
-        )
     if project_years.year.step_seconds > case.load.year.step_seconds:
         yield (
             f"The load is averaged to the {project_years.year.step_seconds / 60:g}-minute demand "

@@ -5,12 +5,21 @@ from itertools import product
 
 import numpy as np
 
-from peakbook.optimise.problem import SizingProblem, Year
+from peakbook.optimise.problem import Infeasible, SizingProblem, Year
 from peakbook.sizing.billed_solution import BilledSolution, deferral_at
 from peakbook.sizing.project_years import ProjectYears, YearGroup
 from peakbook.tariff.compile.charges import BilledDemand, Charges, Peak
-from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.compile.variants import (
+    charges_below,
+    charges_for,
+    has_variants,
+    variant_names,
+    with_hours_to_buy,
+)
+from peakbook.tariff.metered import Metered
 
+# For each group of years, the share of its balance under net metering that counts.
+SharesPaid = tuple[float, ...]
 _DEFERRAL_PIECES = 16
 # Enough to break a tie, and too little to show in a cost.
 _TOKEN_SHARE = 5e-7
@@ -23,6 +32,9 @@ class BillingVariant:
     scheme: str
     variant: str
     later_variant: str
+
+    def of(self, group: YearGroup) -> str:
+        return self.later_variant if group.later_scheme else self.variant
 
 
 class Formulation:
@@ -44,19 +56,68 @@ class Formulation:
             BillingVariant(self.scheme, *pair) for pair in product(variants[0], variants[1] or [""])
         ]
 
-    def problem(self, variant: BillingVariant, earlier: list[BilledSolution]) -> SizingProblem:
+    def every_variant(self) -> list[BillingVariant]:
+        """Those out of reach too. It serves only where all years share one scheme."""
+        names = variant_names(self.project_years.tariff, self.scheme)
+        return [BillingVariant(self.scheme, name, "") for name in names]
+
+    @property
+    def has_variants(self) -> bool:
+        """Whether the bill depends on a band or a reduction."""
+        schemes = {group.later_scheme or self.scheme for group in self.project_years.groups}
+        return any(has_variants(self.project_years.tariff, scheme) for scheme in schemes)
+
+    def problem(
+        self,
+        variant: BillingVariant,
+        earlier: list[BilledSolution],
+        shares_paid: SharesPaid | None = None,
+    ) -> SizingProblem:
         """The problem of being billed in this variant.
 
-        A band's edge, an approximated tier and the value of deferral all depend on the dispatch in
-        ways that are not linear. They are stated so as to be exact at the `earlier` solutions.
+        A band's edge and the value of deferral depend on the dispatch in ways that are not linear.
+        They are stated so as to be exact at the `earlier` solutions.
         """
+        chosen = []
+        for index, group in enumerate(self.project_years.groups):
+            options = self._options[index]
+            if earlier:
+                share_paid = shares_paid[index] if shares_paid else None
+                options = self._charges_near(earlier[-1], index, share_paid)
+            wanted = variant.of(group)
+            chosen.append(next((each for each in options if each.variant == wanted), options[0]))
+        return self._problem_of(chosen, earlier)
+
+    def problem_below(
+        self,
+        variant: BillingVariant,
+        near: BilledSolution,
+        shares_paid: SharesPaid | None,
+        limits: SizingProblem,
+        buys_hours: bool,
+    ) -> SizingProblem:
+        """A problem whose optimum is a true bound for the variant, within the sizes of `limits`.
+
+        It is nearest to the truth at the solution `near`. May raise Infeasible.
+        """
+        chosen = []
+        for index, group in enumerate(self.project_years.groups):
+            metered = Metered.of(self.project_years.tariff, group.load, near.grid_kw(group, index))
+            charges = charges_below(
+                metered,
+                group.later_scheme or self.scheme,
+                variant.of(group),
+                limits.battery_reach,
+                shares_paid[index] if shares_paid else None,
+            )
+            if charges is None:
+                raise Infeasible
+            chosen.append(with_hours_to_buy(charges, metered) if buys_hours else charges)
+        return self._problem_of(chosen, [near]).changed(reach=limits.reach)
+
+    def _problem_of(self, chosen: list[Charges], earlier: list[BilledSolution]) -> SizingProblem:
         project_years = self.project_years
-        years = []
-        for index, group in enumerate(project_years.groups):
-            options = self._charges_near(earlier[-1], index) if earlier else self._options[index]
-            wanted = variant.later_variant if group.later_scheme else variant.variant
-            charges = next((each for each in options if each.variant == wanted), options[0])
-            years.append(self._year(group, charges))
+        years = list(map(self._year, project_years.groups, chosen))
         if project_years.case.services.deferral_cost_per_kw:
             years[0] = self._with_deferral(years[0], earlier)
         rules, technology = project_years.case.rules, project_years.technology
@@ -66,14 +127,14 @@ class Formulation:
             SizingProblem(tuple(years), technology, rules, costs, must_last_years)
         )
 
-    def _charges_near(self, outcome: BilledSolution, index: int) -> list[Charges]:
+    def _charges_near(
+        self, outcome: BilledSolution, index: int, share_paid: float | None
+    ) -> list[Charges]:
         tariff, group = self.project_years.tariff, self.project_years.groups[index]
-        grid_kw = group.load.net_kw - outcome.solution.operations[index].battery_kw
         scheme, import_kwh = group.later_scheme or self.scheme, outcome.bills[index].import_kwh
         # A reduction is measured against the site's own peak, not one that a battery has moved.
-        return charges_for(
-            tariff, group.load, scheme, import_kwh, None if tariff.reductions else grid_kw
-        )
+        grid_kw = None if tariff.reductions else outcome.grid_kw(group, index)
+        return charges_for(tariff, group.load, scheme, import_kwh, grid_kw, share_paid)
 
     def _year(self, group: YearGroup, charges: Charges) -> Year:
         project_years, load = self.project_years, group.load
@@ -99,16 +160,21 @@ class Formulation:
         """Add the value of deferral, as a tiered price on the year's peak.
 
         That value is a curve. Straight pieces stand in for it, with a corner at each peak that an
-        earlier solution reached, so that they are exact there.
+        earlier solution reached. A piece that would lie above the curve is lowered, so that the
+        bound stays true.
         """
         project_years, peak_kw = self.project_years, self.project_years.year.peak_kw
         charges, peak = _with_yearly_peak(year.charges, len(year.load_kw), None)
         reached_kw = [min(outcome.bills[0].peak_kw, peak_kw) for outcome in earlier]
         points_kw = np.sort([*np.linspace(0, peak_kw, _DEFERRAL_PIECES + 1), *reached_kw])
         points_kw = points_kw[np.diff(points_kw, prepend=-np.inf) > 1e-6 * peak_kw]
-        costs = np.array(
-            [-project_years.recovery * deferral_at(project_years, kw) for kw in points_kw]
+        costs, midway = (
+            np.array([-project_years.recovery * deferral_at(project_years, kw) for kw in each])
+            for each in (points_kw, (points_kw[1:] + points_kw[:-1]) / 2)
         )
+        # Where a curve is convex, a chord is nowhere more than twice as far above it as midway.
+        above = np.pad(costs[1:] + costs[:-1] - 2 * midway, 1).clip(min=0)
+        costs -= np.maximum(above[1:], above[:-1])
         prices = [*(np.diff(costs) / np.diff(points_kw)).tolist(), 0.0]
         tiers = tuple(zip(points_kw.tolist(), prices, strict=True))
         deferral = BilledDemand("Deferral", ((peak, 1.0),), tiers)

@@ -15,6 +15,9 @@ from peakbook.tariff.billing.calculator import Bill
 if TYPE_CHECKING:
     import pandas
 
+# A gap below this is rounding.
+GAP_WORTH_TELLING = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
@@ -153,7 +156,7 @@ class Sizing(HasSizes, Appraised):
     usage : Usage
         Peaks, cycles and ageing.
     gap : float
-        How far the cost of this very dispatch can lie above the best possible, as a share of it.
+        How far `annual_cost` can lie above the best possible, as a share of it.
     method, method_reason : str
         "fast" or "full", and why, if there is something to say.
     solver : str
@@ -162,6 +165,8 @@ class Sizing(HasSizes, Appraised):
         How long the sizing took.
     warnings : tuple of str
         What a reader should know before relying on the figures.
+    gap_is_proven : bool
+        If False, the true gap is unknown: `gap` leaves out some batteries, which a warning names.
     """
 
     technology: Technology
@@ -184,6 +189,12 @@ class Sizing(HasSizes, Appraised):
     solver: str
     solve_seconds: float
     warnings: tuple[str, ...]
+    gap_is_proven: bool = True
+
+    @property
+    def is_proven_best(self) -> bool:
+        """Whether no battery can cost less, to one part in a million."""
+        return self.gap_is_proven and self.gap <= GAP_WORTH_TELLING
 
     @property
     def bill_before(self) -> float:
@@ -226,6 +237,7 @@ class Sizing(HasSizes, Appraised):
             "usage": vars(self.usage),
             "schemes": [vars(outcome) for outcome in self.schemes],
             "gap": self.gap,
+            "gap_is_proven": self.gap_is_proven,
             "method": self.method,
             "method_reason": self.method_reason,
             "solver": self.solver,
@@ -263,6 +275,7 @@ class SizingFigures(HasSizes):
     full_cycles: float
     end_of_life_years: float | None
     gap: float
+    gap_is_proven: bool
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
@@ -292,6 +305,7 @@ def figures_of(sizing: Sizing) -> SizingFigures:
         full_cycles=usage.full_cycles,
         end_of_life_years=usage.end_of_life_years,
         gap=sizing.gap,
+        gap_is_proven=sizing.gap_is_proven,
         warnings=sizing.warnings,
     )
 

@@ -7,14 +7,16 @@ from dataclasses import replace
 from itertools import product
 
 from peakbook.case import Case
-from peakbook.errors import ImpossibleError, InputError, InputPath, Problem, Problems
+from peakbook.errors import ImpossibleError, InputError, InputPath, Problem, Problems, SlowCaseError
 from peakbook.load.series import Load
 from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.optimiser import Optimiser
+from peakbook.optimise.solvers import TimeLimitError
 from peakbook.runtime import progress
 from peakbook.sizing.business_case import business_case
+from peakbook.sizing.gap import UNTRIED, Shortfall, with_gap
 from peakbook.sizing.project_years import ProjectYears
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import GAP_WORTH_TELLING, Sizing
 from peakbook.sizing.variant_search import Best, best_under
 from peakbook.storage.rules import Rules
 from peakbook.storage.sizes import Sizes
@@ -35,79 +37,110 @@ def size(case: Case, *, allow_slow: bool = True) -> Sizing:
     case : Case
         The load, tariff, technologies, rules and financial assumptions.
     allow_slow : bool, default True
-        If False, a case that needs the full model, which takes minutes, is refused.
+        If False, a case that needs the full model, which takes minutes, is refused. So is one
+        whose answer is not proven within `accepted_gap`, or within the time limit.
 
     Returns
     -------
     Sizing
         The sizes in kWh and kW, both bills, the cash flow and the dispatch. Both sizes are 0 if no
-        battery pays.
+        battery pays. If the time limit passes, it is the best found, with its `gap` and a warning.
 
     Raises
     ------
     InputError
         If inputs contradict each other. It is an ImpossibleError if no battery can meet the limits.
     SlowCaseError
-        If the case needs the full model and `allow_slow` is False.
+        If `allow_slow` is False, and the case needs the full model or leaves too wide a gap.
     SolveError
-        If the solver fails, or the time limit passes.
+        If the solver fails, or the time limit passes before any battery is found. Under the method
+        "full", also if it passes before the proof.
     """
     return Sizer(allow_slow=allow_slow).size(case)
 
 
 class Sizer:
-    """Sizes many cases, reusing cuts among those that differ only in sizes and their prices."""
+    """Sizes many cases, reusing cuts among those that differ only in sizes and their prices.
 
-    def __init__(self, *, allow_slow: bool = True) -> None:
-        self._pool, self._allow_slow = CutPool(), allow_slow
+    With `needs_proof`, a search that the time limit cuts short is an error.
+    """
+
+    def __init__(self, *, allow_slow: bool = True, needs_proof: bool = False) -> None:
+        self._pool, self._allow_slow, self._needs_proof = CutPool(), allow_slow, needs_proof
 
     def size(self, case: Case) -> Sizing:
         started = time.perf_counter()
         _check(case)
         year = in_demand_windows(case.tariff, case.year())
         optimiser = Optimiser(case.solving, self._pool, self._allow_slow)
-        sizings: list[Sizing | None] = []
-        for technology in case.candidates:
-            progress.report(f"Sizing {technology.name}", len(sizings) / len(case.candidates))
-            sizings.append(_size_one(case, technology.in_site_currency(), year, optimiser))
-        possible = [sizing for sizing in sizings if sizing]
-        if not possible:
-            raise _impossible(case)
+        found, shortfall = [], Shortfall()
+        for count, technology in enumerate(case.candidates):
+            progress.report(f"Sizing {technology.name}", count / len(case.candidates))
+            try:
+                if one := _size_one(case, technology.in_site_currency(), year, optimiser):
+                    found.append(one)
+            except TimeLimitError:
+                shortfall = UNTRIED
+        if not found:
+            raise TimeLimitError if shortfall.is_cut_short else _impossible(case)
         # Lives may differ, so technologies are ranked by their level yearly cost.
-        best = min(possible, key=lambda sizing: sizing.annual_cost)
-        gap = max(sizing.gap for sizing in possible)
-        return replace(best, gap=gap, solve_seconds=time.perf_counter() - started)
+        found.sort(key=lambda each: each[0].annual_cost)
+        best = found[0][0]
+        for sizing, beside_it in found:
+            shortfall = shortfall.and_(beside_it, sizing.annual_cost - best.annual_cost)
+        best = with_gap(best, shortfall)
+        self._refuse_if_unproven(case, best, shortfall)
+        return replace(best, solve_seconds=time.perf_counter() - started)
+
+    def _refuse_if_unproven(self, case: Case, sizing: Sizing, shortfall: Shortfall) -> None:
+        """Callers that allow nothing slow, as cell functions, have nowhere to show a warning."""
+        needs_proof = self._needs_proof or case.solving.method == "full" or not self._allow_slow
+        # To buy nothing, for want of time to find a battery that pays, is no answer.
+        is_refused = needs_proof or not sizing.has_battery
+        if shortfall.is_cut_short and not sizing.is_proven_best and is_refused:
+            raise TimeLimitError
+        if not self._allow_slow and sizing.gap > max(case.solving.accepted_gap, GAP_WORTH_TELLING):
+            raise SlowCaseError(
+                f"The best battery that is found quickly is proven only within {sizing.gap:.2%} "
+                "of the optimum, which is more than accepted_gap."
+            )
 
 
 def _size_one(
     case: Case, technology: Technology, year: Load, optimiser: Optimiser
-) -> Sizing | None:
+) -> tuple[Sizing, Shortfall] | None:
     """The best battery of one technology; None if none can meet the limits."""
-    project_years = ProjectYears(case, technology, year)
-    bests = [
-        best
-        for scheme in project_years.schemes
-        if (best := best_under(project_years, scheme, optimiser))
-    ]
+    project_years, bests, untried = ProjectYears(case, technology, year), [], Shortfall()
+    for scheme in project_years.schemes:
+        try:
+            if best := best_under(project_years, scheme, optimiser):
+                bests.append(best)
+        except TimeLimitError:
+            untried = UNTRIED
     if not bests:
+        if untried.is_cut_short:
+            raise TimeLimitError
         return None
-    if project_years.is_for_wear:
-        return _appraise_wear_optimum(project_years, bests, optimiser)
-    return business_case(project_years, bests)
+    shortfall = Shortfall.of(bests).and_(untried)
+    if not project_years.is_for_wear:
+        return business_case(project_years, bests), shortfall
+    found = _appraise_wear_optimum(project_years, bests, optimiser)
+    return found and (found[0], shortfall.and_(found[1]))
 
 
 def _appraise_wear_optimum(
     project_years: ProjectYears, bests: list[Best], optimiser: Optimiser
-) -> Sizing | None:
+) -> tuple[Sizing, Shortfall] | None:
     """The business case of the size that has the least bill plus wear cost.
 
     That objective sees one year only. If the battery would wear out before its service life ends,
-    the cash flow uses the shorter life. If later years differ, they are dispatched at that size.
+    the cash flow uses the shorter life. If later years differ, they are dispatched at that size,
+    which has a shortfall of its own.
     """
     case, technology = project_years.case, project_years.technology
     outcome = min(bests, key=lambda best: best.outcome.cost).outcome
     if not outcome.worn_kwh[0]:
-        return business_case(project_years, bests)
+        return business_case(project_years, bests), Shortfall()
     lasts_years = max(math.floor(outcome.sizes.energy_kwh / outcome.worn_kwh[0] + 1e-6), 1)
     warnings: tuple[str, ...] = ()
     if lasts_years < technology.life_years:
@@ -116,14 +149,14 @@ def _appraise_wear_optimum(
         warnings = (
             f"Used like this, it wears out early, so its life counts as {lasts_years} years.",
         )
-    sizing = business_case(project_years, bests)
+    sizing, shortfall = business_case(project_years, bests), Shortfall()
     if len(project_years.years_alike) > 1:
         fixed = {**sizing.sizes._asdict(), "objective": "npv"}
         later = _size_one(case.with_settings(fixed), technology, project_years.year, optimiser)
         if later is None:
             return None
-        sizing = replace(later, gap=max(later.gap, sizing.gap))
-    return replace(sizing, warnings=sizing.warnings + warnings)
+        sizing, shortfall = later
+    return replace(sizing, warnings=sizing.warnings + warnings), shortfall
 
 
 def _check(case: Case) -> None:

@@ -59,8 +59,8 @@ def audit(case: Case) -> Audit:
         Both sizings, and whether they agree.
     """
     from peakbook.optimise.solvers import find_cbc
-    from peakbook.sizing.size import size
+    from peakbook.sizing.size import Sizer, size
 
-    fast = size(case.with_settings({"method": "fast"}))
+    fast = Sizer(needs_proof=True).size(case.with_settings({"method": "fast"}))
     again = {"method": "full", "solver": "cbc" if find_cbc() else "highs"}
     return Audit(fast, size(case.with_settings({**again, "technology": fast.technology.name})))

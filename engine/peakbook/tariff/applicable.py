@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from peakbook.errors import InputError, InputPath, Problem, suggest
@@ -25,6 +24,18 @@ class Tier(NamedTuple):
     # Whether an energy tier's start is for each day of the month, and for each kW of its peak.
     is_per_day: bool = False
     is_per_kw: bool = False
+    # Whether it counts from the start of the last tier per kW before it.
+    is_in_block: bool = False
+
+
+class TierStart(NamedTuple):
+    """The import at which an energy tier starts, as a straight line in the month's peak."""
+
+    kwh: float
+    kwh_per_kw: float = 0.0
+
+    def at(self, peak_kw: float) -> float:
+        return self.kwh + self.kwh_per_kw * peak_kw
 
 
 @dataclass(frozen=True)
@@ -38,29 +49,24 @@ class EnergyTerm:
     export: Tier
     network: bool = False
 
-    @property
-    def depends_on_peak(self) -> bool:
-        return any(tier.is_per_kw and tier.start for tier in self.tiers)
-
-    @property
-    def price_steps(self) -> tuple[Tier, ...]:
-        """Each tier at which the price changes, with the change as its price."""
-        return tuple(
-            tier._replace(price=step, path=())
-            for before, tier in pairwise(self.tiers)
-            if (step := round(tier.price - before.price, 10))
-        )
+    def tier_starts(self, days: int) -> list[TierStart]:
+        """Where each tier starts by its own row, in a month with so many days."""
+        starts, block_kwh_per_kw = [], 0.0
+        for tier in self.tiers:
+            amount = tier.start * (days if tier.is_per_day else 1)
+            if tier.is_per_kw:
+                block_kwh_per_kw, amount = amount, 0.0
+            is_on_peak = tier.is_per_kw or tier.is_in_block
+            starts.append(TierStart(amount, block_kwh_per_kw if is_on_peak else 0.0))
+        return starts
 
     def tier_starts_kwh(self, days: int, peak_kw: float) -> list[float]:
         """The kWh at which each tier starts, in a month with so many days and this peak.
 
-        Tiers in kWh may lie within a first tier in kWh per kW. With a low peak the tier per kW
-        starts before some of them, which are then empty.
+        Tiers in kWh may lie within a block in kWh per kW. With a low peak the next block starts
+        before some of them, which are then empty.
         """
-        starts = [
-            tier.start * (days if tier.is_per_day else 1) * (peak_kw if tier.is_per_kw else 1)
-            for tier in self.tiers
-        ]
+        starts = [start.at(peak_kw) for start in self.tier_starts(days)]
         return [min(starts[index:]) for index in range(len(starts))]
 
 
@@ -95,6 +101,7 @@ class Terms:
     demand: tuple[DemandTerm, ...]
     contracted: tuple[tuple[InputPath, rows.ContractedCapacity], ...]
     declared: tuple[tuple[InputPath, rows.DeclaredCharge], ...]
+    coincident: tuple[tuple[InputPath, rows.CoincidentCharge], ...]
     fixed: tuple[tuple[InputPath, rows.FixedCharge], ...]
     minimums: tuple[tuple[InputPath, rows.FixedCharge], ...]
     taxes: tuple[tuple[InputPath, rows.Tax], ...]
@@ -169,6 +176,7 @@ def terms_of(tariff: TariffInputs, scheme: str, band: float) -> Terms:
         demand=(*_single_demand_price(tariff), *(_demand_term(tariff, each) for each in demand)),
         contracted=chosen("contracted_capacities"),
         declared=chosen("declared_demands"),
+        coincident=chosen("coincident_charges"),
         fixed=tuple(each for each in fixed if each[1].kind != "minimum bill"),
         minimums=tuple(each for each in fixed if each[1].kind == "minimum bill"),
         taxes=chosen("taxes"),
@@ -210,7 +218,12 @@ def _energy_term(tariff: TariffInputs, tiers: list[tuple[int, rows.EnergyPrice]]
     prices = tuple(
         scaled(
             row.price_per_kwh, tariff.energy_price_scale, "energy_prices", index, "price_per_kwh"
-        )._replace(start=row.from_kwh, is_per_day=row.tier_is_per_day, is_per_kw=row.tier_is_per_kw)
+        )._replace(
+            start=row.from_kwh,
+            is_per_day=row.tier_is_per_day,
+            is_per_kw=row.tier_is_per_kw,
+            is_in_block=row.tier_is_in_block,
+        )
         for index, row in tiers
     )
     index, first = tiers[0]

@@ -15,6 +15,11 @@ from peakbook.text.times import LEAP_YEAR
 DEFAULT_SCHEME = "standard"
 
 
+def _eligible(label: str, unit: str, when: str) -> Any:
+    help = f"Who may take the tariff. Results warn if the {when}. Empty means anyone."
+    return parameter(None, f"Open to sites {label}", unit, help=help, above=0, advanced=True)
+
+
 class TariffInputs(Parameters):
     """A tariff's inputs, before they are checked against each other.
 
@@ -39,6 +44,22 @@ class TariffInputs(Parameters):
         "export price",
         "Export is credited at",
         help="Net metering adds the hour's import price to the export price; a series, its own.",
+        advanced=True,
+    )
+    non_bypassable_price_per_kwh: float = parameter(
+        0.0,
+        "Non-bypassable price",
+        "{currency}/kWh",
+        help="Paid on top for each kWh imported. No export credit offsets it.",
+        at_least=0,
+        advanced=True,
+    )
+    surplus_price_per_kwh: float = parameter(
+        0.0,
+        "Price of the year's surplus",
+        "{currency}/kWh",
+        help="Under net metering: received for each kWh by which the year's export exceeds import.",
+        at_least=0,
         advanced=True,
     )
     demand_price_per_kw: float = parameter(
@@ -84,6 +105,10 @@ class TariffInputs(Parameters):
         at_most=1,
         advanced=True,
     )
+    eligible_from_kw: float | None = _eligible("from a peak of", "kW", "year's peak is lower")
+    eligible_to_kw: float | None = _eligible("up to a peak of", "kW", "year's peak is higher")
+    eligible_from_kwh: float | None = _eligible("from a month of", "kWh", "largest month is less")
+    eligible_to_kwh: float | None = _eligible("up to a month of", "kWh", "largest month is more")
     energy_price_scale: float = parameter(
         1.0,
         "Energy price factor",
@@ -146,6 +171,16 @@ class TariffInputs(Parameters):
     earlier_peaks: tuple[rows.EarlierPeak, ...] = table(
         "Last year's peaks",
         help="For ratchets. Where a month is missing, the meter data's own stands in.",
+        advanced=True,
+    )
+    coincident_charges: tuple[rows.CoincidentCharge, ...] = table(
+        "Coincident-peak charges",
+        help="Charges on the import while the whole grid peaks, such as 4CP or 5CP.",
+        advanced=True,
+    )
+    coincident_hours: tuple[rows.CoincidentHour, ...] = table(
+        "Coincident-peak hours",
+        help="When the grid peaked in the year of the meter data. Its operator publishes them.",
         advanced=True,
     )
     price_series: PriceSeries | None = None

@@ -43,6 +43,11 @@ class Metered:
     def exports(self) -> bool:
         return bool(self.export_kw.any())
 
+    @property
+    def credits_can_lapse(self) -> bool:
+        """Whether the site is net-metered and exports, with its battery or without."""
+        return self.tariff.is_net_metered and (self.exports or bool(self.year.net_kw.min() < 0))
+
     def import_kwh(self, period: str = "") -> list[float]:
         if ("import", period) not in self._read:
             self._read["import", period] = self.by_month(self.import_kw, period)

@@ -2,13 +2,15 @@
 
 from typing import Any, Literal
 
-from pydantic import field_validator
+from pydantic import ValidationInfo, field_validator
 
 from peakbook.parameters import REQUIRED, SHARE, Parameters, parameter
 from peakbook.tariff.calendar import RecurringWindow
 from peakbook.text import times
 
-TierUnit = Literal["kWh a month", "kWh a day", "kWh per kW", "kWh per kW a day"]
+TierUnit = Literal[
+    "kWh a month", "kWh a day", "kWh per kW", "kWh per kW a day", "kWh into the block"
+]
 # The units in which a tier's start is multiplied by the month's days, and by its peak.
 _UNITS_PER_DAY: tuple[TierUnit, ...] = ("kWh a day", "kWh per kW a day")
 _UNITS_PER_KW: tuple[TierUnit, ...] = ("kWh per kW", "kWh per kW a day")
@@ -97,7 +99,9 @@ class EnergyPrice(Parameters):
         at_least=0,
     )
     tier_unit: TierUnit = parameter(
-        "kWh a month", "Tier unit", help="Per kW means for each kW of the month's peak."
+        "kWh a month",
+        "Tier unit",
+        help="Per kW is for each kW of the month's peak. A block starts at the tier per kW above.",
     )
     network: bool = parameter(
         False, "Network charge", help="Yes if the Reductions table applies to it."
@@ -113,12 +117,16 @@ class EnergyPrice(Parameters):
     def tier_is_per_kw(self) -> bool:
         return self.tier_unit in _UNITS_PER_KW
 
+    @property
+    def tier_is_in_block(self) -> bool:
+        return self.tier_unit == "kWh into the block"
+
 
 class DemandCharge(Parameters):
     name: str = _name()
     period: str = _period()
     price_per_kw: float = parameter(
-        REQUIRED, "Price", "{currency}/kW", help="Paid for each kW of the peak.", at_least=0
+        REQUIRED, "Price", "{currency}/kW", help="Paid for each kW of the peak. Negative: a credit."
     )
     per: Literal["year", "month", "day"] = parameter(
         REQUIRED, "Price is per", help="The time that the price pays for."
@@ -167,6 +175,70 @@ class DemandCharge(Parameters):
     def is_yearly(self) -> bool:
         """Whether the year's peak is billed, and not each month's."""
         return (self.peak_of or self.per) == "year"
+
+
+class CoincidentCharge(Parameters):
+    name: str = _name()
+    price_per_kw: float = parameter(
+        REQUIRED, "Price", "{currency}/kW", help="Paid for each kW in its hours.", at_least=0
+    )
+    per: Literal["year", "month"] = parameter(
+        REQUIRED, "Price is per", help="The time that the price pays for."
+    )
+    billed_on: Literal["mean", "highest"] = parameter(
+        "mean", "Billed on their", help="The mean import over its hours, or the highest in any."
+    )
+    hours_of: Literal["year", "month"] = parameter(
+        "year",
+        "Hours of the",
+        help="Year: all its hours together, as in Texas and PJM. Month: each month's own.",
+    )
+    months: str = parameter("", "Months", help="When it is billed, such as Jun-Sep. Empty: all.")
+    share_caught: float = parameter(
+        0.75,
+        "Hours caught",
+        SHARE,
+        help="For the realistic saving: how many of the hours a real battery is warned of in time.",
+        at_least=0,
+        at_most=1,
+    )
+    scheme: str = _scheme()
+
+    @field_validator("months")
+    @classmethod
+    def _tidy_months(cls, text: str) -> str:
+        return times.show_months(times.read_months(text))
+
+
+class CoincidentHour(Parameters):
+    date: str = parameter(REQUIRED, "Date", help="The day of the grid's peak, such as 2025-07-30.")
+    from_time: str = parameter(
+        REQUIRED, "From time", help="On the site's clock. The hour ending 18 is from 17:00."
+    )
+    to_time: str = parameter("", "To time", help="Empty means one hour later.")
+    charge: str = parameter(
+        "", "Charge", help="A name from the Coincident-peak charges table. Empty means all."
+    )
+
+    @field_validator("date")
+    @classmethod
+    def _tidy_date(cls, text: str) -> str:
+        return times.read_date(text).isoformat()
+
+    @field_validator("from_time", "to_time")
+    @classmethod
+    def _tidy_time(cls, text: str, info: ValidationInfo) -> str:
+        is_end = info.field_name == "to_time"
+        return times.show_minute(times.read_minute(text, is_end=is_end)) if text else ""
+
+    @property
+    def minutes(self) -> tuple[int, int]:
+        """Its start and end, in minutes after midnight."""
+        start = times.read_minute(self.from_time)
+        return start, times.read_minute(self.to_time, is_end=True) if self.to_time else start + 60
+
+    def belongs_to(self, charge: CoincidentCharge) -> bool:
+        return self.charge.casefold() in ("", charge.name.casefold())
 
 
 class ContractedCapacity(Parameters):

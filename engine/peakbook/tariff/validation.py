@@ -16,6 +16,7 @@ _PRICED_TABLES = (
     "fixed_charges",
     "contracted_capacities",
     "declared_demands",
+    "coincident_charges",
 )
 # These columns describe a whole charge, so its tiers cannot differ in them.
 _WHOLE_CHARGE = {
@@ -41,6 +42,8 @@ def faults_of(tariff: TariffInputs) -> list[Fault]:
         *_repeats(tariff),
         *_tier_faults(tariff, "energy_prices", "from_kwh"),
         *_tier_faults(tariff, "demand_charges", "from_kw"),
+        *_block_faults(tariff),
+        *_coincident_faults(tariff),
         *_lone_inputs(tariff),
     ]
     for index, row in enumerate(tariff.demand_charges):
@@ -74,6 +77,7 @@ def _repeats(tariff: TariffInputs) -> Iterator[Fault]:
         "billing_schemes": ("name",),
         "earlier_peaks": ("month", "period"),
         "contracted_capacities": ("period", "scheme"),
+        "coincident_hours": ("date", "from_time", "charge"),
     }
     for table, columns in keys.items():
         seen = [
@@ -103,17 +107,47 @@ def _tier_faults(tariff: TariffInputs, table: str, start: str) -> Iterator[Fault
                     "higher, or give a charge that comes on top another name."
                 )
                 yield (table, index, start), message
-            if _is_per_kw(before) and not _is_per_kw(row):
-                message = "A tier in kWh cannot follow a tier per kW. Put the tiers in kWh first."
-                yield (table, index, "tier_unit"), message
             for column in _WHOLE_CHARGE[table]:
                 if _differs(row, first, column):
                     message = f"This differs from the first tier, in row {first_index + 1}."
                     yield (table, index, column), f"{message} Make them equal."
 
 
-def _is_per_kw(row: EnergyPrice | DemandCharge) -> bool:
-    return isinstance(row, EnergyPrice) and row.tier_is_per_kw and row.from_kwh > 0
+def _block_faults(tariff: TariffInputs) -> Iterator[Fault]:
+    """After a tier per kW, kWh could count from nothing or from that tier. The row must say."""
+    for tiers in charges_in_tiers(tariff.energy_prices):
+        block: EnergyPrice | None = None
+        for (_, before), (index, row) in pairwise(tiers):
+            block = before if before.tier_is_per_kw and before.from_kwh else block
+            if block and not (row.tier_is_per_kw or row.tier_is_in_block):
+                message = (
+                    "A tier in kWh cannot follow a tier per kW. Put the tiers in kWh first, or "
+                    'choose "kWh into the block" to count from the tier per kW.'
+                )
+                yield ("energy_prices", index, "tier_unit"), message
+            is_next_block = block and block is not before and block.tier_unit == row.tier_unit
+            if block and is_next_block and row.from_kwh <= block.from_kwh:
+                message = f"The block above starts at {block.from_kwh:,g}. Start this one higher."
+                yield ("energy_prices", index, "from_kwh"), message
+
+
+def _coincident_faults(tariff: TariffInputs) -> Iterator[Fault]:
+    charges = tariff.coincident_charges
+    for index, row in enumerate(charges):
+        if row.per == "year" and (row.months or row.hours_of == "month"):
+            message = "A yearly price is for the year's hours, in all months. Use a monthly price."
+            yield ("coincident_charges", index, "per"), message
+    for index, hour in enumerate(tariff.coincident_hours):
+        if hour.minutes[1] <= hour.minutes[0]:
+            message = "This is not after From time. Type the end on the same day, or clear it."
+            yield ("coincident_hours", index, "to_time"), message
+        if not any(map(hour.belongs_to, charges)):
+            names = [row.name for row in charges]
+            remedy = (
+                suggest(hour.charge, names, most_listed=99) if names else "Add its price there."
+            )
+            message = f"The Coincident-peak charges table has no charge for this hour. {remedy}"
+            yield ("coincident_hours", index, "charge"), message
 
 
 def _differs(row: Any, first: Any, column: str) -> bool:
@@ -137,6 +171,16 @@ def _lone_inputs(tariff: TariffInputs) -> Iterator[Fault]:
         yield ("transformer_kva",), "A charge is per kVA. Give the transformer's size."
     if tariff.export_credit == "price series" and tariff.price_series is None:
         yield ("export_credit",), "There is no price series. Add one, or choose export price."
+    if tariff.surplus_price_per_kwh and not tariff.is_net_metered:
+        message = (
+            "Only net metering leaves a surplus. Choose it as export_credit, or set this to 0."
+        )
+        yield ("surplus_price_per_kwh",), message
+    for unit in ("kw", "kwh"):
+        least, most = (getattr(tariff, f"eligible_{end}_{unit}") for end in ("from", "to"))
+        if least and most and most < least:
+            message = f"This is below eligible_from_{unit}. Swap the two, or clear one."
+            yield (f"eligible_to_{unit}",), message
     priced_in = tariff.price_series.currency if tariff.price_series else ""
     if priced_in and tariff.tariff_currency.upper() not in ("", priced_in):
         message = f"The price series is in {priced_in}. Convert it, or correct the currency."
@@ -204,5 +248,7 @@ def _scheme_faults(terms: Terms) -> Iterator[Fault]:
                 "without tiers or a least kW. Name the scheme that this is for."
             )
             yield (*path, "kind"), message
+        elif any(tier.price < 0 for charge in network for tier in charge.tiers):
+            yield (*path, "kind"), "A negative demand price cannot be reduced. Unmark it."
         if any(charge.network and len(charge.tiers) > 1 for charge in terms.energy):
             yield (*path, "kind"), "An energy price in tiers cannot be reduced. Unmark it."

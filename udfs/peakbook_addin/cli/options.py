@@ -106,7 +106,7 @@ class SolveFlags(OptionGroup):
     ] = None
     time_limit_seconds: Annotated[
         str | None,
-        _option("--time-limit", "SECONDS", "Solving", "Fail if no optimum is proven by then."),
+        _option("--time-limit", "SECONDS", "Solving", "Then give the best found, with its gap."),
     ] = None
 
     @property

@@ -1,5 +1,7 @@
 """A sizing in words, for the Summary sheet and the terminal alike."""
 
+import math
+
 from peakbook.case import Case
 from peakbook.realism.result import Realistic
 from peakbook.sizing.result import Sizing, SizingFigures
@@ -32,12 +34,14 @@ def headline(answer: SizeAnswer) -> str:
         alone = f"; a change of scheme alone saves {sizing.scheme_saving:,.0f} {money} a year."
         scheme += alone if round(sizing.scheme_saving) else "."
     if not sizing.has_battery:
-        return f"No battery pays for itself at these prices and within these limits.{scheme}"
+        none = "No battery pays" if sizing.is_proven_best else "No battery was found that pays"
+        return f"{none} for itself at these prices and within these limits.{scheme}"
     earns, earn = ("earns", "earn") if any(sizing.service_income.values()) else ("saves", "save")
+    most = f", the most it could {earn}" if sizing.is_proven_best else ""
     ideal = (
         f"A battery of {size_in_words(sizing)} ({sizing.technology.name}) costs "
         f"{sizing.investment:,.0f} {money}. With perfect foresight it {earns} "
-        f"{round(ideal_saving(sizing)):,} {money} a year, the most it could {earn}"
+        f"{round(ideal_saving(sizing)):,} {money} a year{most}"
         f"{', and even then does not pay' if sizing.npv < 0 else ''}."
     )
     if (realistic := answer.realistic) is None:
@@ -113,7 +117,10 @@ def key_figures(answer: SizeAnswer) -> list[tuple[str, str]]:
 
 def how_solved(sizing: Sizing) -> str:
     method = f"the {sizing.method} method ({sizing.solver}) in {sizing.solve_seconds:.1f} s"
-    return f"{method}, within {max(sizing.gap, 1e-6):.4%} of the optimum"
+    if not sizing.gap_is_proven:
+        return f"{method}; its distance from the optimum is unknown"
+    # Rounded up, since it is a promise.
+    return f"{method}, within {max(math.ceil(sizing.gap * 1e6), 1) / 1e6:.4%} of the optimum"
 
 
 def _amount(value: float) -> str:

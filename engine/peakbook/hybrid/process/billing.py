@@ -22,7 +22,7 @@ from peakbook.load.series import Load
 from peakbook.tariff.billing.calculator import Bill, bill_as_metered
 from peakbook.tariff.calendar import window_mask
 from peakbook.tariff.compile.charges import Charges
-from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.compile.straight_lines import prices_near
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import layout_of
 
@@ -132,7 +132,7 @@ class Process:
 
     @cached_property
     def _variants(self) -> list[Charges]:
-        return charges_for(self.tariff, self.today.load)
+        return prices_near(self.tariff, self.today.load)
 
     @property
     def charges(self) -> Charges:

@@ -4,6 +4,6 @@ Begin with `loop`. In each round `master` proposes sizes, thresholds and the ene
 months. `subproblem` dispatches each year under that proposal with the `kernel`, which also returns
 cuts: linear lower bounds on each month's cost, laid out as `cuts` says. The master adds them and
 proposes again, until its bound meets a real dispatch. `seeds` are limits that are known before the
-first round, `cut_pool` keeps cuts for later solves, and `nonconvex` runs the loop several times
-where prices are not convex.
+first round, `surcharges` bring energy tiers to the kernel, `cut_pool` keeps cuts for later solves,
+and `search` runs the loop several times where prices are not convex.
 """

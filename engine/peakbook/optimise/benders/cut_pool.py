@@ -24,6 +24,7 @@ class YearCuts:
     _batches: list[tuple[Ints, Floats, Ints]] = field(default_factory=list)
 
     def add(self, parts: Ints, cuts: Floats) -> None:
+        """They are kept through one more solve, and for longer if they bind in it."""
         self._batches.append((parts, cuts, np.full(len(parts), _MOST_IDLE_SOLVES)))
 
     def all(self) -> tuple[Ints, Floats]:

@@ -17,10 +17,11 @@ from numpy.typing import ArrayLike, NDArray
     # The kWh that are stored at the part's start and at its end.
     START,
     END,
-    # The kWh of capacity that use may wear out in the part, and the kWh that it imports.
+    # The kWh of capacity that use may wear out in the part, and those that energy tiers count.
     USED,
-    IMPORTED,
-    # The first of the thresholds. There is one for each of the year's peaks.
+    COUNTED,
+    # The first of the thresholds. There is one for each of the year's peaks. Where tiers differ by
+    # period, they are followed by the kWh that each period imports.
     THRESHOLDS,
 ) = range(8)
 
@@ -32,21 +33,23 @@ def in_cut_order(
     healthy_kwh: float,
     levels_kwh: NDArray[Any],
     used_kwh: ArrayLike,
-    imported_kwh: ArrayLike,
+    counted_kwh: NDArray[Any],
     thresholds_kw: NDArray[Any],
 ) -> NDArray[Any]:
     """A row for each part of the year, with each argument in its column of a cut.
 
     The arguments may be values, or the places of the master's variables. `levels_kwh` has one for
     the start of each part, which is also the end of the part before, since the year is a circle.
+    `counted_kwh` has a row for each part: what tiers count, and then each period's import.
     """
-    rows = np.empty((len(levels_kwh), THRESHOLDS + len(thresholds_kw)), dtype=levels_kwh.dtype)
+    periods = THRESHOLDS + len(thresholds_kw)
+    rows = np.empty((len(levels_kwh), periods + counted_kwh.shape[1] - 1), dtype=levels_kwh.dtype)
     rows[:, CONSTANT] = constant
     rows[:, POWER], rows[:, HEALTHY] = power_kw, healthy_kwh
     rows[:, START] = levels_kwh
     rows[:-1, END], rows[-1, END] = levels_kwh[1:], levels_kwh[0]
-    rows[:, USED], rows[:, IMPORTED] = used_kwh, imported_kwh
-    rows[:, THRESHOLDS:] = thresholds_kw
+    rows[:, USED], rows[:, COUNTED] = used_kwh, counted_kwh[:, 0]
+    rows[:, THRESHOLDS:periods], rows[:, periods:] = thresholds_kw, counted_kwh[:, 1:]
     return rows
 
 

@@ -46,8 +46,9 @@ class Stretches(NamedTuple):
     edges: Ints
     start_kwh: Floats
     end_kwh: Floats
-    # Added to the price of import.
+    # Added to the price of import, and under net metering to that of export.
     surcharge: Floats
+    export_surcharge: Floats
 
 
 @compiled
@@ -75,7 +76,8 @@ def sweep(
     pieces = np.empty((longest if len(flow_kwh) else 0, most_pieces + 1, 2))
     missed_kwh = 0.0
     for index in range(len(edges) - 1):
-        first, end, surcharge = edges[index], edges[index + 1], stretches.surcharge[index]
+        first, end = edges[index], edges[index + 1]
+        surcharges = stretches.surcharge[index], stretches.export_surcharge[index]
         start_kwh, end_kwh = stretches.start_kwh[index], stretches.end_kwh[index]
         reached_kwh, value = _forward(
             series,
@@ -84,7 +86,7 @@ def sweep(
             terms,
             first,
             end,
-            surcharge,
+            surcharges,
             start_kwh,
             end_kwh,
             segments,
@@ -100,7 +102,7 @@ def sweep(
             terms,
             first,
             end,
-            surcharge,
+            surcharges,
             value,
             clamps,
             cuts[index],
@@ -118,7 +120,7 @@ def _forward(
     terms: SweepTerms,
     first: int,
     end: int,
-    surcharge: float,
+    surcharges: tuple[float, float],
     start_kwh: float,
     end_kwh: float,
     segments: Floats,
@@ -131,6 +133,7 @@ def _forward(
     function because numba counts references to each array at each call.
     """
     slopes, lengths = segments[0], segments[1]
+    surcharge, export_surcharge = surcharges
     head = tail = 0
     low_kwh = high_kwh = start_kwh
     # Leaking and holding change every segment alike, so they are applied on reading:
@@ -160,7 +163,7 @@ def _forward(
         slope = -np.inf
         while grid_kw < top_kw:
             if grid_kw < 0:
-                price, next_kw = series.sell[interval], min(top_kw, 0.0)
+                price, next_kw = series.sell[interval] + export_surcharge, min(top_kw, 0.0)
             else:
                 while kinks.at_kw[group, kink] <= grid_kw:
                     import_price += kinks.penalty[group, kink]
@@ -255,13 +258,14 @@ def _backward(
     terms: SweepTerms,
     first: int,
     end: int,
-    surcharge: float,
+    surcharges: tuple[float, float],
     later_value: float,
     clamps: Floats,
     cut: Floats,
 ) -> None:
     """Add up the Lagrangian. Any values give a valid cut; these make it tight."""
     cut[END] = later_value
+    surcharge, export_surcharge = surcharges
     price_per_kwh_moved = terms.wear_price * battery.wear_per_kwh_moved
     price_per_kwh_held = terms.wear_price * battery.wear_per_kwh_held
     constant = on_charge_limit = on_discharge_limit = on_floor = on_ceiling = 0.0
@@ -282,7 +286,7 @@ def _backward(
         bottom_kw, top_kw = load_kw - discharge_kw, load_kw + battery.charge_limit_kw
 
         # Climb the kinks to the marginal price of import at the best power.
-        price, kink, kink_kw = series.sell[interval], -1, 0.0
+        price, kink, kink_kw = series.sell[interval] + export_surcharge, -1, 0.0
         full_rise = series.buy[interval] + surcharge - price
         while kink_kw <= top_kw:
             wanted = discharge_above if kink_kw < load_kw else charge_below
@@ -344,7 +348,7 @@ def warm_up() -> None:
         battery,
         battery,
         SweepTerms(1.0, 1.0, 1.0),
-        Stretches(np.arange(2, dtype=np.int64), one, one, one),
+        Stretches(np.arange(2, dtype=np.int64), one, one, one, one),
         np.zeros((1, THRESHOLDS)),
         np.empty(0),
         np.empty(0),

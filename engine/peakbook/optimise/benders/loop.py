@@ -1,6 +1,7 @@
 """The fast path: Benders decomposition, until the master's bound meets a real dispatch."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,12 +15,15 @@ from peakbook.optimise.benders.subproblem import (
     Subproblem,
     dispatch_within_allowance,
 )
-from peakbook.optimise.blocks.tiers import cost_in_tiers, marginal_price
 from peakbook.optimise.convexity import ConvexRates
-from peakbook.optimise.problem import Infeasible, Outbid, SizingProblem, Solution
-from peakbook.optimise.solvers import EXACT_GAP, Optimum, Solver
+from peakbook.optimise.problem import Infeasible, Outbid, Ranges, SizingProblem, Solution
+from peakbook.optimise.solvers import EXACT_GAP, Optimum, Solver, TimeLimitError
+from peakbook.storage.sizes import Sizes
 
 _MOST_ROUNDS = 3000
+_NARROWINGS = 3
+# Changes to one period's price, as shares of the usual price.
+_PROBES = (-0.25, 0.25)
 # A master that has grown past this is slower than a new one with the pool's best cuts.
 _MOST_CUTS_REUSED = 700
 # Factors on the penalty for breaking a limit. The next is tried if the optimum still breaks one.
@@ -29,7 +33,8 @@ _HARDNESSES = (1.0, 30.0, 900.0)
 @dataclass(frozen=True, eq=False)
 class _Candidate:
     cost: float
-    values: Floats
+    sizes: Sizes
+    proposals: list[Proposal]
     trials: list[DispatchResult]
 
 
@@ -43,10 +48,11 @@ class Decomposition:
         solver: Solver,
         pool: CutPool,
         cutoff: float = np.inf,
+        gap: float = EXACT_GAP,
     ) -> None:
-        self._problem, self._constant = problem, sum(each.constant for each in rates)
+        self._problem, self._constant = problem, -sum(each.refund.constant for each in rates)
         self._cutoff = cutoff - self._constant
-        self._tolerance = EXACT_GAP * problem.scale_cost
+        self._tolerance, self._gap = gap * problem.scale_cost, gap
         self._years = [
             Subproblem(problem, year, each.rates)
             for year, each in zip(problem.years, rates, strict=True)
@@ -54,9 +60,10 @@ class Decomposition:
         # Years of one load that differ only in the battery's age each keep their own cuts.
         self._pooled = [pool.cuts_for((i, *year.signature)) for i, year in enumerate(self._years)]
         self._wear_prices = [problem.costs.per_worn_kwh] * len(self._years)
-        self._rounds = 0
-        per_kw = sum(each.per_kw for each in rates)
-        terms = [*self._pooled, per_kw, *model_terms(problem)]
+        self._rounds, self._is_cut_short = 0, False
+        self._best = _Candidate(np.inf, Sizes.only(), [], [])
+        refunds = [each.refund for each in rates]
+        terms = [*self._pooled, refunds, *model_terms(problem)]
         if (
             pool.latest
             and pool.latest[0] == terms
@@ -65,35 +72,84 @@ class Decomposition:
             self._master: Master = pool.latest[1]
             self._master.reuse_for(problem, solver)
         else:
-            self._master = Master(problem, self._years, per_kw, solver)
+            self._master = Master(problem, self._years, refunds, solver)
             self._add_pooled_cuts()
             pool.latest = terms, self._master
+        self._whole_master, self._refunds = self._master, refunds
 
     def solve(self) -> Solution:
         for hardness in _HARDNESSES:
             for year in self._years:
                 year.hardness = hardness
             best, bound = self._converge()
-            proposals = [self._master.proposal(i, best.values) for i in range(len(self._years))]
-            rounding = self._tolerance / (100 * len(self._years))
-            dispatched = [
-                (
-                    year,
-                    trial
-                    if len(trial.flow_kwh)
-                    else year.recovered(proposal, trial.cost + rounding),
-                    proposal,
-                )
-                for year, trial, proposal in zip(self._years, best.trials, proposals, strict=True)
-            ]
-            sizes = self._master.sizes(best.values)
-            if not any(year.breaks_a_limit(trial, at) for year, trial, at in dispatched):
-                operations = tuple(year.operation(trial) for year, trial, _ in dispatched)
-                cost, bound = best.cost + self._constant, bound + self._constant
-                return Solution(sizes, operations, cost, bound, "fast", "", self._rounds)
-            if self._problem.is_at_bound(sizes):
+            if solution := self._solution(best, bound):
+                return solution
+            if self._problem.is_at_bound(best.sizes):
                 break
         raise Infeasible
+
+    def bound(self) -> tuple[float, Solution | None]:
+        """The bound, and the solution unless it breaks a limit, as that of a rough solve may."""
+        self._best, bound = self._converge()
+        return bound + self._constant, self._solution(self._best, bound)
+
+    def _solution(self, best: _Candidate, bound: float) -> Solution | None:
+        rounding, operations = self._tolerance / (100 * len(self._years)), []
+        for year, proposal, trial in zip(self._years, best.proposals, best.trials, strict=True):
+            whole = (
+                trial if len(trial.flow_kwh) else year.recovered(proposal, trial.cost + rounding)
+            )
+            if year.breaks_a_limit(whole, proposal):
+                if self._is_cut_short:
+                    raise TimeLimitError
+                return None
+            operations.append(year.operation(whole))
+        sizes, cost = best.sizes, best.cost + self._constant
+        ended = self._rounds, self._is_cut_short
+        return Solution(sizes, tuple(operations), cost, bound + self._constant, "fast", "", *ended)
+
+    def first_bound(self) -> float:
+        """A bound from what is known before any dispatch. It is weak, but takes no time."""
+        return self._master.program.solve_relaxed() + self._constant
+
+    def ranges_below(self, cost: float) -> Ranges:
+        """The sizes and peaks that the cuts leave open to a solution of at most this cost.
+
+        Call `bound` first.
+        """
+        self._probe_shares()
+        most_cost = cost - self._constant + self._tolerance
+        return self._master.ranges_below(most_cost, self._problem.ranges)
+
+    def _probe_shares(self) -> None:
+        """Add cuts at other prices, which say what it costs to change each period's import."""
+        best = self._best
+        for index, year in enumerate(self._years):
+            if not (count := year.surcharges.period_count):
+                continue
+            proposal, every_part = best.proposals[index], np.arange(year.part_count)
+            own, _ = year.surcharges.at(
+                year.counted_kwh(best.trials[index]), proposal.thresholds_kw
+            )
+            usual_price = np.abs(year.year.rates.buy_per_kwh).mean() + np.abs(own).mean()
+            for change in np.multiply.outer(_PROBES, np.eye(count + 1)).reshape(-1, count + 1):
+                surcharges = year.surcharges.without_waste(own + usual_price * change)
+                cuts = year.run(proposal, surcharges, self._wear_prices[index]).cuts
+                self._master.add_cuts(index, every_part, cuts)
+                self._pooled[index].add(every_part, cuts)
+
+    def _narrow(self, most_cost: float) -> None:
+        """Go on with a master for only those sizes and peaks that can cost as little as this.
+
+        A falling price is then nearer to a straight line, and most of its integers drop out.
+        """
+        solver, ranges = self._master.program.solver, self._problem.ranges
+        for _ in range(_NARROWINGS):
+            ranges = self._master.ranges_below(most_cost + self._tolerance, ranges)
+            self._master = Master(
+                self._problem.changed(within=ranges), self._years, self._refunds, solver
+            )
+            self._add_pooled_cuts()
 
     def _add_pooled_cuts(self) -> None:
         for index, (year, pooled) in enumerate(zip(self._years, self._pooled, strict=True)):
@@ -108,19 +164,33 @@ class Decomposition:
             pooled.drop_idle(shortfalls > -self._tolerance)
 
     def _converge(self) -> tuple[_Candidate, float]:
-        """Run rounds until the bound meets the best dispatch. Returns both.
+        """Run rounds until the bound meets the best dispatch, or time is up. Returns both.
 
         A master with integers is slow. So after each solve of it the integers are held where they
         are, and rounds go on as quick linear programs until those settle. Only a solve with free
         integers gives a bound.
         """
-        program = self._master.program
-        best, bound, is_holding = _Candidate(np.inf, np.empty(0), []), -np.inf, False
-        previous = np.empty(0)
+        self._master, may_narrow = self._whole_master, self._whole_master.has_falling_prices
+        best, bound, is_holding = _Candidate(np.inf, Sizes.only(), [], []), -np.inf, False
+        previous, most_bound = np.empty(0), np.inf
         while self._rounds < _MOST_ROUNDS:
-            optimum = program.solve()
+            try:
+                if may_narrow and best.trials and self._master.program.is_hard(self._gap):
+                    may_narrow, most_bound = False, best.cost
+                    self._narrow(best.cost)
+                program = self._master.program
+                optimum = program.solve(self._gap)
+            except TimeLimitError:
+                if best.cost == np.inf:
+                    raise
+                self._is_cut_short = True
+                return best, bound
+            except Infeasible:
+                if most_bound == np.inf:
+                    raise
+                return best, most_bound
             if not is_holding:
-                bound = max(bound, optimum.bound)
+                bound = max(bound, min(optimum.bound, most_bound))
                 sizes = self._master.sizes(optimum.values)
                 if bound > self._cutoff and not self._problem.is_at_bound(sizes):
                     raise Outbid
@@ -146,8 +216,9 @@ class Decomposition:
         self._rounds += 1
         cost, trials, has_new_cuts = optimum.cost, [], False
         precision = max(min(gap, self._problem.scale_cost / 100) / 10, self._tolerance / 4)
-        for index, year in enumerate(self._years):
-            trial, year_cost, all_cuts = self._dispatch(index, optimum.values, precision)
+        proposals = [self._master.proposal(at, optimum.values) for at in range(len(self._years))]
+        for index, (year, proposal) in enumerate(zip(self._years, proposals, strict=True)):
+            trial, year_cost, all_cuts = self._dispatch(index, proposal, optimum.values, precision)
             trials.append(trial)
             every_part = np.arange(year.part_count)
             shortfalls = [
@@ -168,28 +239,31 @@ class Decomposition:
         if not has_new_cuts and self._problem.technology.ages and precision > self._tolerance / 4:
             # A rough search for the price of wear proves nothing by finding no cut.
             return self._try(optimum, 0)
-        return _Candidate(cost, optimum.values, trials), has_new_cuts
+        return _Candidate(cost, self._master.sizes(optimum.values), proposals, trials), has_new_cuts
 
     def _dispatch(
-        self, index: int, values: Floats, precision: float
+        self, index: int, proposal: Proposal, values: Floats, precision: float
     ) -> tuple[DispatchResult, float, list[Floats]]:
         """A year's dispatch, what it costs beyond the master's own blocks, and its cuts.
 
         Energy tiers are priced at the tier that the master expects, and again at the tier that
         the dispatch reaches if that is another.
         """
-        year, proposal = self._years[index], self._master.proposal(index, values)
+        year = self._years[index]
         if not year.year.charges.energy_tiers:
             estimate = self._master.estimated_cost(index, values)
-            trial, cuts = self._run(index, proposal, np.zeros(year.part_count), precision, estimate)
+            trial, cuts = self._run(index, proposal, year.surcharges.none(), precision, estimate)
             return trial, trial.cost, cuts
-        surcharges, expected_cost = _tier_prices(year, self._master.imported_kwh(index, values))
+        tier_prices = partial(year.surcharges.at, thresholds_kw=proposal.thresholds_kw)
+        surcharges, expected_cost = tier_prices(self._master.counted_kwh(index, values))
+        if (own_cost := self._master.tier_cost(index, values)) is not None:
+            expected_cost = own_cost
         outcomes, all_cuts = [], []
         for _ in range(2):
             trial, cuts = self._run(index, proposal, surcharges, precision, np.inf)
-            imported_kwh = year.imported_kwh(trial)
-            reached, tier_cost = _tier_prices(year, imported_kwh)
-            outcomes.append((trial, trial.cost - surcharges @ imported_kwh + tier_cost))
+            counted_kwh = year.counted_kwh(trial)
+            reached, tier_cost = tier_prices(counted_kwh)
+            outcomes.append((trial, trial.cost - np.vdot(surcharges, counted_kwh) + tier_cost))
             all_cuts += cuts
             if np.array_equal(reached, surcharges):
                 break
@@ -222,17 +296,4 @@ def _base_cuts(year: Subproblem, scale_kw: float) -> Floats:
     levels_kwh = np.full(year.part_count, year.technology.soc_max * healthy_kwh)
     out_of_reach_kw = np.full(len(year.year.charges.peaks), 100 * scale_kw)
     proposal = Proposal(power_kw, healthy_kwh, levels_kwh, out_of_reach_kw)
-    return year.run(proposal, np.zeros(year.part_count)).cuts
-
-
-def _tier_prices(year: Subproblem, imported_kwh: Floats) -> tuple[Floats, float]:
-    """The surcharge on each part's next kWh, and all that the tiers add to these imports."""
-    surcharges, cost = np.zeros(year.part_count), 0.0
-    for tiered, tiers in zip(
-        year.year.charges.energy_tiers, year.year.tier_surcharges, strict=True
-    ):
-        parts = year.parts_of(tiered.intervals)
-        kwh = float(imported_kwh[parts].sum())
-        surcharges[parts] += marginal_price(kwh, tiers)
-        cost += cost_in_tiers(kwh, tiers)
-    return surcharges, cost
+    return year.run(proposal, year.surcharges.none()).cuts

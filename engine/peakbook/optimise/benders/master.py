@@ -1,5 +1,6 @@
 """The master: sizes, thresholds and the levels between months, with cuts for the dispatch."""
 
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from peakbook.arrays import Floats, Ints
 from peakbook.optimise.benders.cuts import (
     CONSTANT,
+    COUNTED,
     HEALTHY,
-    IMPORTED,
     POWER,
     START,
     THRESHOLDS,
@@ -16,17 +17,18 @@ from peakbook.optimise.benders.cuts import (
     in_cut_order,
     values_at,
 )
-from peakbook.optimise.benders.seeds import heaviest_spells
+from peakbook.optimise.benders.seeds import Spells
 from peakbook.optimise.benders.subproblem import Proposal, Subproblem
 from peakbook.optimise.blocks.demand import minimum_block
 from peakbook.optimise.blocks.sizes import attach, sizes_and_peaks
-from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs
-from peakbook.optimise.convexity import why_not_convex
-from peakbook.optimise.problem import SizingProblem, Year
-from peakbook.optimise.pyomo_parts import Block, NonNegativeReals, Objective, Var
+from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs, mixed
+from peakbook.optimise.convexity import Refund, why_not_convex
+from peakbook.optimise.problem import Ranges, SizingProblem, Year
+from peakbook.optimise.pyomo_parts import Block, NonNegativeReals, Objective, Var, VarList
 from peakbook.optimise.solvers import Program, Solver, price_unit
 from peakbook.storage.sizes import Sizes
-from peakbook.storage.technology import PRICES
+from peakbook.storage.technology import PRICES, Technology
+from peakbook.tariff.compile.charges import EnergyTiers
 
 # HiGHS drops smaller factors, with a warning.
 _SMALLEST_FACTOR = 2e-9
@@ -38,29 +40,52 @@ class Master:
     """The linear program that proposes sizes. A cut is a row of it, added as the rounds go on."""
 
     def __init__(
-        self, problem: SizingProblem, subproblems: list[Subproblem], per_kw: float, solver: Solver
+        self,
+        problem: SizingProblem,
+        subproblems: list[Subproblem],
+        refunds: list[Refund],
+        solver: Solver,
     ) -> None:
         self._technology, self._unit = problem.technology, price_unit(problem)
         self._costs, self.cuts_added = problem.costs, 0
-        model = sizes_and_peaks(problem)
+        spells = [Spells.of(year) for year in problem.years]
+
+        def marks_kw(year: int, peak: int) -> list[float]:
+            """Where what a threshold needs of the sizes bends. See `_seed_mixes`."""
+            return [float(problem.years[year].load_peaks_kw[peak]), *spells[year].bends_kw(peak)]
+
+        model = sizes_and_peaks(problem, marks_kw)
         estimates = [
             attach(model, f"estimates_{index}", _estimates_block(problem, model, index, subproblem))
             for index, subproblem in enumerate(subproblems)
         ]
+        self.has_falling_prices = any(demand.mixes for demand in model.demand)
         self.holds_minimum = [_can_hold_minimum(problem, year) for year in problem.years]
         for index, year in enumerate(problem.years):
+            _seed_mixes(problem, model, index, spells[index])
             if self.holds_minimum[index]:
                 minimum = minimum_block(problem, year, estimates[index], model.demand[index])
                 attach(model, f"minimum_{index}", minimum)
-        model.annual_cost = Objective(expr=sum(model.costs) + per_kw * model.sizes.power_kw)
+        refunded = sum(
+            each.on(model.sizes.power_kw, model.health.used_kwh[index], demand.threshold_kw)
+            for index, (each, demand) in enumerate(zip(refunds, model.demand, strict=True))
+        )
+        model.annual_cost = Objective(expr=sum(model.costs) - refunded)
         self.program = Program(model, problem, solver)
-        self.program.skip_heuristics()
+        self.program.expect_many_solves()
         self._size_columns = self.program.columns(Sizes.of(model.sizes))
+        self._threshold_columns = [
+            self.program.columns(demand.threshold_kw.values()) for demand in model.demand
+        ]
+        self._period_columns = [self.program.columns(each.by_period.values()) for each in estimates]
+        self._tier_cost_columns = [
+            self.program.columns(each.tier_cost.values()) for each in estimates
+        ]
         self._columns = [
             self._cut_columns(model, index, block) for index, block in enumerate(estimates)
         ]
         for index, year in enumerate(problem.years):
-            self._add_seeds(year, self._columns[index][0])
+            self._add_seeds(year, self._columns[index][0], spells[index])
 
     def reuse_for(self, problem: SizingProblem, solver: Solver) -> None:
         """Make ready for a problem of the same `model_terms`, keeping the cuts and the basis."""
@@ -76,6 +101,25 @@ class Master:
         """The sizes among the solver's `values`."""
         return Sizes(*values[self._size_columns].clip(min=0).tolist())
 
+    def ranges_below(self, cost: float, known: Ranges) -> Ranges:
+        """What is left of the `known` ranges for a solution that costs at most this."""
+        columns = [self._size_columns, *self._threshold_columns, *self._period_columns]
+        by_period = known.by_period or [
+            [(-np.inf, np.inf)] * len(at) for at in self._period_columns
+        ]
+        before = np.array([known.energy_kwh, known.power_kw, *chain(*known.peaks_kw, *by_period)])
+        found = self.program.extremes_below(cost, np.concatenate(columns))
+        spans = zip(*np.clip(found, *before.T).tolist(), strict=True)
+        energy_kwh, power_kw = next(spans), next(spans)
+        peaks_kw = tuple(tuple(islice(spans, len(year))) for year in known.peaks_kw)
+        periods = tuple(tuple(islice(spans, len(year))) for year in by_period)
+        return Ranges(energy_kwh, power_kw, peaks_kw, periods)
+
+    def tier_cost(self, year: int, values: Floats) -> float | None:
+        """What the master makes of tiers that differ by period. They may really cost more."""
+        columns = self._tier_cost_columns[year]
+        return float(values[columns[0]]) * self._unit if len(columns) else None
+
     def proposal(self, year: int, values: Floats) -> Proposal:
         """The solver's values, put back inside the bounds that its tolerance lets them cross."""
         taken = np.maximum(values[self._columns[year]], 0)
@@ -83,13 +127,18 @@ class Master:
         floor_kwh = self._technology.soc_min * healthy_kwh
         levels_kwh = np.clip(taken[:, START], floor_kwh, self._technology.soc_max * healthy_kwh)
         wear_kwh = float(taken[:, USED].sum()) if self._technology.ages else 0.0
-        return Proposal(power_kw, healthy_kwh, levels_kwh, taken[0, THRESHOLDS:], wear_kwh)
+        thresholds_kw = values[self._threshold_columns[year]].clip(min=0)
+        return Proposal(power_kw, healthy_kwh, levels_kwh, thresholds_kw, wear_kwh)
 
     def estimated_cost(self, year: int, values: Floats) -> float:
         return float(values[self._columns[year][:, CONSTANT]].sum()) * self._unit
 
-    def imported_kwh(self, year: int, values: Floats) -> Floats:
-        return values[self._columns[year][:, IMPORTED]]
+    def counted_kwh(self, year: int, values: Floats) -> Floats:
+        taken, periods = (
+            values[self._columns[year]],
+            THRESHOLDS + len(self._threshold_columns[year]),
+        )
+        return np.column_stack([taken[:, COUNTED], taken[:, periods:]])
 
     def shortfalls(self, year: int, parts: Ints, cuts: Floats, values: Floats) -> Floats:
         """By how much the estimate of each cut's part lies below that cut."""
@@ -106,11 +155,9 @@ class Master:
         kept = np.abs(factors) > _SMALLEST_FACTOR
         self.program.add_rows(kept.sum(axis=1), columns[kept], factors[kept], lower * shrink)
 
-    def _add_seeds(self, year: Year, columns: Ints) -> None:
+    def _add_seeds(self, year: Year, columns: Ints, spells: Spells) -> None:
         """threshold + power >= the peak; threshold + usable kWh / hours >= a spell's mean load."""
         technology = self._technology
-        usable = (technology.soc_max - technology.soc_min) * technology.discharge_efficiency
-        spell_peaks, hours, means_kw = heaviest_spells(year)
         for peaks, size, factors, loads_kw in (
             (
                 np.arange(len(year.charges.peaks)),
@@ -118,7 +165,7 @@ class Master:
                 technology.discharge_kw_per_rated_kw,
                 year.load_peaks_kw,
             ),
-            (spell_peaks, HEALTHY, usable / hours, means_kw),
+            (spells.peaks, HEALTHY, _usable_share(technology) / spells.hours, spells.means_kw),
         ):
             pairs = np.column_stack(np.broadcast_arrays(columns[THRESHOLDS + peaks], columns[size]))
             terms = np.column_stack(np.broadcast_arrays(np.ones(len(peaks)), factors))
@@ -133,8 +180,8 @@ class Master:
             healthy_kwh=of([model.health.healthy_kwh[year]])[0],
             levels_kwh=of(block.level_kwh.values()),
             used_kwh=of(block.used_kwh.values()),
-            imported_kwh=of(block.imported_kwh.values()),
-            thresholds_kw=of(model.demand[year].threshold_kw.values()),
+            counted_kwh=of(block.counted_kwh.values()).reshape(len(block.estimate), -1),
+            thresholds_kw=self._threshold_columns[year],
         )
 
 
@@ -145,18 +192,20 @@ def model_terms(problem: SizingProblem) -> list[object]:
     """
     technology, rules = problem.technology, dict(problem.rules)
     # Tiers are modelled between bounds that depend on the sizes.
-    if None not in Sizes.of(problem.rules) and not any(year.has_tiers for year in problem.years):
+    has_ranges = any(year.has_tiers or year.steepest_peak_rewards.any() for year in problem.years)
+    if None not in Sizes.of(problem.rules) and not has_ranges:
         rules |= dict.fromkeys(Sizes._fields, "fixed")
     if problem.rules.budget is None:
         technology = technology.model_copy(update=dict.fromkeys(PRICES, 0))
     terms: list[object] = [
         *(dict(technology), rules, problem.costs.per_worn_kwh),
-        *(problem.must_last_years, problem.reach, problem.power_between_kw),
+        *(problem.must_last_years, problem.reach, problem.within),
     ]
     for year in problem.years:
         charges = year.charges
         terms += [charges.billed_demands, charges.declared_demands, charges.fixed_per_month]
-        terms += [[peak.limit_kw for peak in charges.peaks], year.tier_surcharges]
+        terms += [[peak.limit_kw for peak in charges.peaks]]
+        terms += [[(each.curves, each.peak) for each in charges.energy_tiers]]
         terms += [charges.minimum_per_month, charges.minimum_per_year, year.energy_weight]
         terms += [year.demand_weight, year.side_demands, year.side_cost, year.follows]
     return terms
@@ -191,7 +240,10 @@ def _estimates_block(problem: SizingProblem, model: Any, index: int, subproblem:
     block.estimate = Var(parts)
     block.level_kwh = Var(parts, within=NonNegativeReals)
     block.used_kwh = Var(parts, within=NonNegativeReals)
-    block.imported_kwh = Var(parts, within=NonNegativeReals)
+    # Laid out as `Surcharges` are. Only the first column can be net of export.
+    block.counted_kwh = Var(parts, range(1 + subproblem.surcharges.period_count))
+    for (_, column), kwh in block.counted_kwh.items():
+        kwh.setlb(0 if column or not year.charges.tiers_count_export else None)
     for level in block.level_kwh.values():
         block.limits.add(level >= technology.soc_min * healthy)
         block.limits.add(level <= technology.soc_max * healthy)
@@ -208,11 +260,39 @@ def _estimates_block(problem: SizingProblem, model: Any, index: int, subproblem:
         block.limits.add(model.health.used_kwh[index] >= idle_wear)
     months = year.month[subproblem.edges[:-1]].tolist()
     block.by_month = [(months[part], price_unit(problem) * block.estimate[part]) for part in parts]
-    block.by_month += energy_tier_costs(
-        block,
-        problem,
-        year,
-        lambda among: sum(block.imported_kwh[p] for p in subproblem.parts_of(among)),
-    )
+
+    def kwh_of(tiered: EnergyTiers) -> tuple[Any, list[Any]]:
+        own = subproblem.surcharges.parts_of(year.charges.energy_tiers.index(tiered))
+        columns = range(1 + len(tiered.hours))
+        counted_kwh, *by_period = (
+            sum(block.counted_kwh[at, each] for at in own) for each in columns
+        )
+        return counted_kwh, by_period
+
+    tier_costs = energy_tier_costs(block, problem, index, model.demand[index], kwh_of)
+    block.by_month += tier_costs
+    block.tier_cost = VarList()
+    if year.has_tiers_by_period:
+        total = sum(cost for _, cost in tier_costs)
+        block.limits.add(block.tier_cost.add() == total / price_unit(problem))
     block.cost = sum(cost for _, cost in block.by_month)
     return block
+
+
+def _seed_mixes(problem: SizingProblem, model: Any, index: int, spells: Spells) -> None:
+    """Make the sizes cover what each value in a mix needs, and not only what their mean needs.
+
+    Or else the search for the integers would first mix a deeply shaved peak with a raised one, and
+    have the saving without the battery. That makes it many times slower.
+    """
+    technology, demand = problem.technology, model.demand[index]
+    discharge_kw = technology.discharge_kw_per_rated_kw * model.sizes.power_kw
+    usable_kwh = _usable_share(technology) * model.health.healthy_kwh[index]
+    for peak, thresholds_kw, weights in demand.mixes:
+        shaved_kw = (problem.years[index].load_peaks_kw[peak] - np.array(thresholds_kw)).clip(min=0)
+        demand.limits.add(mixed(shaved_kw.tolist(), weights) <= discharge_kw)
+        demand.limits.add(mixed(spells.needed_kwh(peak, thresholds_kw), weights) <= usable_kwh)
+
+
+def _usable_share(technology: Technology) -> float:
+    return (technology.soc_max - technology.soc_min) * technology.discharge_efficiency

@@ -8,15 +8,17 @@ import numpy as np
 from peakbook.arrays import Floats, Ints
 from peakbook.optimise.benders import kernel
 from peakbook.optimise.benders.cuts import (
+    CONSTANT,
+    COUNTED,
     END,
     HEALTHY,
-    IMPORTED,
     START,
     THRESHOLDS,
     USED,
     in_cut_order,
     values_at,
 )
+from peakbook.optimise.benders.surcharges import Surcharges
 from peakbook.optimise.problem import Operation, Rates, SizingProblem, Year
 from peakbook.storage.per_interval import BatteryPerInterval
 
@@ -42,7 +44,7 @@ class Proposal:
             healthy_kwh=self.healthy_kwh,
             levels_kwh=self.levels_kwh,
             used_kwh=0,
-            imported_kwh=0,
+            counted_kwh=np.zeros((len(cuts), cuts.shape[1] - COUNTED - len(self.thresholds_kw))),
             thresholds_kw=self.thresholds_kw,
         )
         return float(values_at(cuts, values).sum())
@@ -73,6 +75,7 @@ class Subproblem:
         self._per_unit = BatteryPerInterval.of(self.technology, 1.0, 1.0, year.step_hours)
         prices = (price * year.step_hours for price in vars(rates).values())
         self.series = kernel.IntervalInputs(year.load_kw, *prices, group)  # type: ignore[call-arg]
+        self.surcharges = Surcharges(problem, year, self.edges, self.series)
         # Above any price at which breaking a limit could pay; raised if that proves too low.
         self.hardness = 1.0
         self._usual_price = (
@@ -119,23 +122,25 @@ class Subproblem:
             technology.soc_min,
             technology.soc_max,
             self._midnight_soc,
-            [tiered.intervals[0] for tiered in self.year.charges.energy_tiers],
+            *self.surcharges.signature,
         )
 
     def run(
         self, proposal: Proposal, surcharges: Floats, wear_price: float = 0, recover: bool = False
     ) -> DispatchResult:
-        """Dispatch with a surcharge on each part's import and a price on each kWh worn."""
+        """Dispatch with these `Surcharges` and a price on each kWh worn."""
         technology, hours = self.technology, self.year.step_hours
-        stretches = self._stretches(proposal, surcharges * hours)
-        cuts = np.zeros((len(stretches.start_kwh), THRESHOLDS + len(proposal.thresholds_kw)))
+        stretches = self._stretches(proposal, surcharges[:, 0] * hours)
+        series, constants = self.surcharges.series_with(surcharges)
+        periods = THRESHOLDS + len(proposal.thresholds_kw)
+        cuts = np.zeros((len(stretches.start_kwh), periods + self.surcharges.period_count))
         flow_kwh, stored_kwh = np.empty((2, len(self.year.load_kw) if recover else 0))
         battery = BatteryPerInterval.of(technology, proposal.healthy_kwh, proposal.power_kw, hours)
         negligible_kwh = 1e-13 * max(self._scale_kw, proposal.healthy_kwh, proposal.power_kw)
         terms = kernel.SweepTerms(float(wear_price), self.miss_penalty, negligible_kwh)
         kinks = self._kinks(proposal.thresholds_kw)
         missed_kwh = kernel.sweep(
-            self.series,
+            series,
             kinks,
             battery,
             self._per_unit,
@@ -146,8 +151,10 @@ class Subproblem:
             stored_kwh,
         )
         cuts = self._by_part(cuts, stretches)
+        cuts[:, CONSTANT] += constants
         cost = proposal.cost_by(cuts)
-        cuts[:, USED], cuts[:, IMPORTED] = -wear_price, -surcharges
+        cuts[:, USED], cuts[:, COUNTED] = -wear_price, -surcharges[:, 0]
+        cuts[:, periods:] = -surcharges[:, 1:]
         worn_kwh = technology.worn_by_use_kwh(flow_kwh, stored_kwh, hours) if recover else 0.0
         cost -= wear_price * worn_kwh
         return DispatchResult(cost, cuts, missed_kwh, wear_price, worn_kwh, flow_kwh, stored_kwh)
@@ -159,7 +166,7 @@ class Subproblem:
         leave the battery standing empty for no reason that a reader could see. So the year is run
         in one piece, starting full, wherever that costs no more.
         """
-        by_parts = partial(self.run, proposal, np.zeros(self.part_count), recover=True)
+        by_parts = partial(self.run, proposal, self.surcharges.none(), recover=True)
         # Under a minimum charge it matters in which month a kWh is bought.
         if self.year.has_minimum_charge and not self.breaks_a_limit(trial := by_parts(), proposal):
             return trial
@@ -169,21 +176,17 @@ class Subproblem:
                 proposal.levels_kwh[0],
             ):
                 whole = replace(proposal, levels_kwh=np.array([level_kwh]))
-                trial = self.run(whole, np.zeros(1), recover=True)
+                trial = self.run(whole, np.zeros((1, 1)), recover=True)
                 if trial.cost <= most_cost and not self.breaks_a_limit(trial, whole):
                     return trial
         return by_parts()
-
-    def parts_of(self, intervals: Ints) -> list[int]:
-        return np.flatnonzero(np.isin(self.edges[:-1], intervals)).tolist()
 
     def operation(self, trial: DispatchResult) -> Operation:
         hours = self.year.step_hours
         return Operation.from_flow(trial.flow_kwh, trial.stored_kwh, self.technology, hours)
 
-    def imported_kwh(self, trial: DispatchResult) -> Floats:
-        import_kw = np.maximum(self.year.load_kw - self.operation(trial).battery_kw, 0)
-        return np.add.reduceat(import_kw, self.edges[:-1]) * self.year.step_hours
+    def counted_kwh(self, trial: DispatchResult) -> Floats:
+        return self.surcharges.counted_kwh(self.year.load_kw - self.operation(trial).battery_kw)
 
     def breaks_a_limit(self, trial: DispatchResult, proposal: Proposal) -> bool:
         breaches = [trial.missed_kwh]
@@ -203,15 +206,16 @@ class Subproblem:
         return kernel.Kinks(np.sort(at_kw, axis=1), np.append(self.penalties, 0)[peaks], peaks)
 
     def _stretches(self, proposal: Proposal, surcharges: Floats) -> kernel.Stretches:
+        both = np.outer([1, self.year.charges.tiers_count_export], surcharges)
         if self._midnight_soc is None:
             levels = proposal.levels_kwh
             edges = self.edges if len(levels) > 1 else self.edges[[0, -1]]
-            return kernel.Stretches(edges, levels, np.append(levels[1:], levels[0]), surcharges)
+            return kernel.Stretches(edges, levels, np.append(levels[1:], levels[0]), *both)
         days = self.year.day_starts
         levels = np.full(len(days), self._midnight_soc * proposal.healthy_kwh)
         part_of_day = np.searchsorted(self.edges, days, side="right") - 1
         edges = np.append(days, self.edges[-1])
-        return kernel.Stretches(edges, levels, levels, surcharges[part_of_day])
+        return kernel.Stretches(edges, levels, levels, *both.take(part_of_day, axis=1))
 
     def _by_part(self, cuts: Floats, stretches: kernel.Stretches) -> Floats:
         """Where each day is a stretch, a part's cut is the sum of its days'."""

@@ -1,5 +1,7 @@
 """The sizes, their limits and their ageing. Shared by the master and the full model."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from peakbook.finance.assets import price_of
@@ -25,8 +27,8 @@ def sizes_block(problem: SizingProblem) -> Any:
     """
     technology, rules, costs = problem.technology, problem.rules, problem.costs
     block = Block(concrete=True)
-    energy = block.energy_kwh = Var(bounds=(rules.energy_kwh or 0, problem.energy_bound_kwh))
-    power = block.power_kw = Var(bounds=(problem.least_power_kw, problem.power_bound_kw))
+    energy = block.energy_kwh = Var(bounds=problem.ranges.energy_kwh)
+    power = block.power_kw = Var(bounds=problem.ranges.power_kw)
     limits = block.limits = ConstraintList()
     if rules.max_energy_kwh is not None:
         limits.add(energy <= rules.max_energy_kwh)
@@ -93,15 +95,24 @@ def health_block(problem: SizingProblem, energy_kwh: Any) -> Any:
     return block
 
 
-def sizes_and_peaks(problem: SizingProblem) -> Any:
-    """A model with `sizes`, `health`, a block in `demand` for each year, and their `costs`."""
+def sizes_and_peaks(
+    problem: SizingProblem, marks_kw: Callable[[int, int], list[float]] = lambda year, peak: []
+) -> Any:
+    """A model with `sizes`, `health`, a block in `demand` for each year, and their `costs`.
+
+    `demand_block` explains `marks_kw`.
+    """
     model = ConcreteModel()
     model.costs = []
     attach(model, "sizes", sizes_block(problem))
     attach(model, "health", health_block(problem, model.sizes.energy_kwh))
     model.demand = [
-        attach(model, f"demand_{index}", demand_block(problem, year))
-        for index, year in enumerate(problem.years)
+        attach(
+            model,
+            f"demand_{index}",
+            demand_block(problem, index, Sizes.of(model.sizes), partial(marks_kw, index)),
+        )
+        for index in range(len(problem.years))
     ]
     return model
 

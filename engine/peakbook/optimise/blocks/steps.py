@@ -49,7 +49,9 @@ def _traits(year: Year) -> Floats:
     """All that the model knows of each interval, a row each."""
     columns = [year.load_kw, *vars(year.rates).values()]
     memberships = [peak.intervals for peak in year.charges.peaks]
-    for intervals in [*memberships, *(tiered.intervals for tiered in year.charges.energy_tiers)]:
+    for tiered in year.charges.energy_tiers:
+        memberships += tiered.hours or [tiered.intervals]
+    for intervals in memberships:
         columns.append(np.bincount(intervals, minlength=len(year.load_kw)))
     if year.has_minimum_charge:
         columns.append(year.month)

@@ -1,90 +1,113 @@
 """Prices that step with a quantity: tiers of demand, and tiers of a month's or year's energy."""
 
 from collections.abc import Callable
-from itertools import pairwise
-from typing import Any
+from itertools import chain, islice, repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from peakbook.arrays import Ints
-from peakbook.optimise.problem import SizingProblem, Year
-from peakbook.optimise.pyomo_parts import Binary, ConstraintList, NonNegativeReals, VarList
-
-Tiers = tuple[tuple[float, float], ...]
+from peakbook.optimise.blocks.regions import Region, energy_regions, shared_regions
+from peakbook.optimise.problem import SizingProblem
+from peakbook.optimise.pyomo_parts import (
+    Binary,
+    ConstraintList,
+    NonNegativeReals,
+    VarList,
+    quicksum,
+)
+from peakbook.tariff.compile.charges import EnergyTiers
 
 
 def allow_tiers(block: Any) -> None:
-    """Give a block the lists that `tiered_cost` adds to."""
+    """Give a block the lists that `add_regions` adds to."""
     block.amounts = VarList(within=NonNegativeReals)
     block.switches = VarList(within=Binary)
     block.limits = ConstraintList()
 
 
-def tiered_cost(block: Any, quantity: Any, tiers: Tiers, most: float) -> Any:
-    """The cost of a quantity of at most `most`, split over tiers of (from, price).
+class Mix(NamedTuple):
+    """A threshold as a mix of values, under a price that falls."""
 
-    Rising prices fill in order by themselves. Where one falls, a binary keeps the later tiers
-    empty until the earlier ones are full.
+    peak: int
+    thresholds_kw: list[float]
+    weights: list[Any]
+
+
+def add_regions(
+    block: Any, problem: SizingProblem, regions: list[Region], quantities: dict[str, Any]
+) -> tuple[Any, list[Any]]:
+    """Make the `quantities`, "kwh" or "kw", a mix of the corners of one region.
+
+    Returns their cost, and each corner's weight. The variables behind the weights add up to the
+    site's kW and not to 1, since the solver scales every variable as if it were in kW.
     """
-    tiers = tuple(tier for tier in tiers if tier[0] < most) or tiers[:1]
-    if len(tiers) == 1:
-        return tiers[0][1] * quantity
-    widths = [end - start for start, end in pairwise([*(start for start, _ in tiers), most])]
-    parts = [block.amounts.add() for _ in tiers]
-    for part, width in zip(parts, widths, strict=True):
-        part.setub(width)
-    block.limits.add(sum(parts) == quantity)
-    falls = [tier for tier in range(1, len(tiers)) if tiers[tier][1] < tiers[tier - 1][1]]
-    edges = [0, *falls, len(tiers)]
-    for before, fall, after in zip(edges, edges[1:], edges[2:], strict=False):
-        is_reached = block.switches.add()
-        block.limits.add(sum(parts[before:fall]) >= sum(widths[before:fall]) * is_reached)
-        block.limits.add(sum(parts[fall:after]) <= sum(widths[fall:after]) * is_reached)
-    return sum(price * part for (_, price), part in zip(tiers, parts, strict=True))
+    corners, weights = list(chain(*regions)), []
+    for region in regions:
+        weights += [block.amounts.add() / problem.scale_kw for _ in region]
+        if region is not regions[-1]:
+            is_chosen = block.switches.add()
+            block.limits.add(
+                problem.scale_kw * (quicksum(weights[-len(region) :]) - is_chosen) == 0
+            )
+    block.limits.add(problem.scale_kw * (quicksum(weights) - 1) == 0)
+    for name, quantity in quantities.items():
+        block.limits.add(quantity == mixed([getattr(corner, name) for corner in corners], weights))
+    return mixed([corner.cost for corner in corners], weights), weights
 
 
-def cost_in_tiers(quantity: float, tiers: Tiers) -> float:
-    ends = [*(start for start, _ in tiers[1:]), float("inf")]
-    return sum(
-        price * max(min(quantity, end) - start, 0)
-        for (start, price), end in zip(tiers, ends, strict=True)
-    )
-
-
-def marginal_price(quantity: float, tiers: Tiers) -> float:
-    return next(price for start, price in reversed(tiers) if start <= max(quantity, 0))
+def mixed(values: list[float], weights: list[Any]) -> Any:
+    least = min(values)
+    pairs = zip(values, weights, strict=True)
+    return least + quicksum((value - least) * weight for value, weight in pairs if value > least)
 
 
 def energy_tier_costs(
-    block: Any, problem: SizingProblem, year: Year, kwh_of: Callable[[Ints], Any]
+    block: Any,
+    problem: SizingProblem,
+    index: int,
+    demand: Any,
+    kwh_of: Callable[[EnergyTiers], tuple[Any, list[Any]]],
 ) -> list[tuple[int | None, Any]]:
-    """Each set of tiers' month and weighted cost. `kwh_of` gives the import of some intervals.
+    """Each set of tiers' month, and its weighted cost beyond the lowest price, which is in `rates`.
 
-    Only the tiers that a battery can reach are modelled, which spares most binaries.
+    `kwh_of` gives the kWh that some tiers count, and the import in each of their `hours`. Only the
+    tiers that a battery can reach are modelled, which spares most binaries. The block's
+    `by_period` has the variables that `Ranges.by_period` bounds, in which a share is in kW.
     """
-    costs = []
-    for tiered, tiers in zip(year.charges.energy_tiers, year.tier_surcharges, strict=True):
-        least_kwh, most_kwh = _reachable_kwh(problem, year, tiered.intervals)
-        later = ((start - least_kwh, price) for start, price in tiers if start > least_kwh)
-        reachable = ((0.0, marginal_price(least_kwh, tiers)), *later)
-        more_kwh = block.amounts.add()
-        more_kwh.setub(most_kwh - least_kwh)
-        block.limits.add(more_kwh == kwh_of(tiered.intervals) - least_kwh)
-        more_cost = tiered_cost(block, more_kwh, reachable, most_kwh - least_kwh)
-        costs.append((tiered.month, cost_in_tiers(least_kwh, tiers) + more_cost))
+    year, reach, costs = problem.years[index], problem.battery_reach, []
+    is_net, narrowed = year.charges.tiers_count_export, problem.ranges.by_period
+    known = iter(narrowed[index]) if narrowed else repeat((-np.inf, np.inf))
+    block.by_period = VarList()
+    for tiered in year.charges.energy_tiers:
+        kwh, peak = reach.counted_kwh(year.load_kw, tiered.intervals, is_net), tiered.peak
+        counted_kwh, imported_kwh = kwh_of(tiered)
+        quantities, kw, marks_kw = {"kwh": counted_kwh}, (0.0, 0.0), []
+        if peak is not None:
+            quantities["kw"] = demand.threshold_kw[peak]
+            kw, marks_kw = problem.ranges.peaks_kw[index][peak], demand.marks_kw(peak)
+        if tiered.hours:
+            block.limits.add(block.by_period.add() == counted_kwh)
+            kwh = tuple(np.clip(next(known), *kwh).tolist())
+            least = np.array([kw for kw, _ in islice(known, len(tiered.hours))]) / problem.scale_kw
+            least = np.maximum(least, reach.least_shares(year.load_kw, list(tiered.hours)))
+            export_kwh = -float(year.load_kw[tiered.intervals].clip(max=0).sum()) * year.step_hours
+            regions = shared_regions(tiered.curves, (kwh, kw), marks_kw, least, export_kwh * is_net)
+        else:
+            regions = energy_regions(tiered.curves[0], kwh, kw, marks_kw)
+        cost, weights = add_regions(block, problem, regions, quantities)
+        _tie_shares(block, problem, list(chain(*regions)), weights, imported_kwh)
+        if peak is not None and len(regions) > 1:
+            demand.mixes.append(Mix(peak, [corner.kw for corner in chain(*regions)], weights))
+        cost -= tiered.lowest_per_kwh * counted_kwh
+        costs.append((tiered.month, year.energy_weight * cost))
     return costs
 
 
-def _reachable_kwh(problem: SizingProblem, year: Year, intervals: Ints) -> tuple[float, float]:
-    """The least and the most that the site can import in these intervals, with any battery.
-
-    In each unbroken spell the battery can empty once, or fill once. At worst, the whole load also
-    passes through it and bears its losses.
-    """
-    technology, load_kwh = problem.technology, year.load_kw[intervals] * year.step_hours
-    spells = 1 + np.count_nonzero(np.diff(np.sort(intervals)) > 1)
-    leaks = len(intervals) * (1 - technology.share_kept(year.step_hours))
-    taken_kwh = float(load_kwh.clip(min=0).sum()) / technology.discharge_efficiency
-    taken_kwh += (spells + leaks) * problem.energy_bound_kwh
-    least_kwh = max(float(load_kwh.sum()) - spells * problem.energy_bound_kwh, 0.0)
-    return least_kwh, taken_kwh / technology.charge_efficiency
+def _tie_shares(
+    block: Any, problem: SizingProblem, corners: Region, weights: list[Any], imported_kwh: list[Any]
+) -> None:
+    for at, kwh in enumerate(imported_kwh):
+        at_corners = [each.shares[at] * (each.kwh + each.netted_kwh) for each in corners]
+        block.limits.add(kwh == mixed(at_corners, weights))
+        share = mixed([each.shares[at] for each in corners], weights)
+        block.limits.add(block.by_period.add() == problem.scale_kw * share)

@@ -12,7 +12,7 @@ from peakbook.parameters import Declaration
 from peakbook.runtime import progress
 from peakbook.sizing.size import Sizer
 from peakbook.studies.sweep.root_search import nearest_crossing
-from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.compile.straight_lines import prices_near
 from peakbook.tariff.model import Tariff
 
 Kind = Literal["battery price", "peak-to-valley spread"]
@@ -86,5 +86,5 @@ def _stretched(case: Case, factor: float) -> Case:
 
 def _price_range(case: Case, tariff: Tariff) -> tuple[float, float]:
     """The year's cheapest kWh and its dearest, taxes included."""
-    prices = charges_for(tariff, case.year(), tariff.schemes[0])[0].buy_per_kwh
+    prices = prices_near(tariff, case.year(), tariff.schemes[0])[0].buy_per_kwh
     return float(prices.min()), float(prices.max())

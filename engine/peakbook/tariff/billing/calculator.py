@@ -8,6 +8,7 @@ from peakbook.arrays import Floats
 from peakbook.load.series import Load
 from peakbook.tariff.applicable import Terms, bands_of, scheme_named, terms_of
 from peakbook.tariff.billing.lines import (
+    coincident_lines,
     contracted_lines,
     declared_lines,
     demand_lines,
@@ -15,6 +16,8 @@ from peakbook.tariff.billing.lines import (
     export_lines,
     fixed_lines,
     hourly_lines,
+    non_bypassable_lines,
+    surplus_lines,
 )
 from peakbook.tariff.billing.statement import Bill, BillLine, MonthBill
 from peakbook.tariff.billing.warnings import warnings_of
@@ -23,7 +26,7 @@ from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import layout_of
 from peakbook.tariff.rows import Reduction, Taxed
 
-__all__ = ["Bill", "BillLine", "MonthBill", "bill", "bill_as_metered"]
+__all__ = ["Bill", "BillLine", "MonthBill", "bill", "bill_as_metered", "energy_balance"]
 
 # A site exactly on a threshold meets it, whatever the last digit of a sum does.
 _ROUNDING = 1e-12
@@ -54,31 +57,49 @@ def bill_as_metered(
     )
 
 
-def _bill(metered: Metered, scheme: str | None) -> Bill:
+def energy_balance(metered: Metered, scheme: str) -> float:
+    """The year's energy charges less its credits, with taxes, before any credit lapses."""
+    terms, _, lines = _reduced_lines(metered, scheme)
+    return float(_balances(lines).sum()) * terms.tax_factor("energy")
+
+
+def _reduced_lines(
+    metered: Metered, scheme: str | None
+) -> tuple[Terms, Reduction | None, list[BillLine]]:
+    """The band and the reduction that apply, and the charges under them."""
     tariff = metered.tariff
     scheme = scheme_named(tariff, scheme)
     hours = metered.full_load_hours * (1 + _ROUNDING)
     terms = terms_of(tariff, scheme, max(at for at in bands_of(tariff, scheme) if at <= hours))
-
     lines, network = _charged_lines(terms, metered)
     reduction, credits = _best_reduction(terms, metered, network)
-    lines += credits
-    lapsed = _lapsed_credits(lines) if tariff.is_net_metered and metered.exports else []
+    return terms, reduction, [*lines, *credits]
+
+
+def _bill(metered: Metered, scheme: str | None) -> Bill:
+    tariff = metered.tariff
+    terms, reduction, lines = _reduced_lines(metered, scheme)
+    lapsed = _lapsed_credits(lines) if metered.credits_can_lapse else []
     lines += lapsed
     amounts = _amounts_by_kind(lines)
     if lapsed:
         # Set exactly, since a rounding error would show as -0.00 in a month.
         amounts["export"] = -amounts["energy"]
+    # These come after the credits are settled, since no credit offsets the one or limits the other.
+    non_bypassable, surplus = list(non_bypassable_lines(metered)), list(surplus_lines(metered))
+    lines += [*non_bypassable, *surplus]
+    amounts["energy"] = amounts["energy"] + _by_month(non_bypassable)
     taxable = {kind: amounts[kind] for kind in _TAXED}
     taxable["energy"] = amounts["energy"] + amounts["export"] * tariff.is_net_metered
     energy_tax = float(taxable["energy"].sum()) * (terms.tax_factor("energy") - 1)
+    amounts["export"] = amounts["export"] + _by_month(surplus)
 
     taxes = list(_tax_lines(terms, taxable))
     amounts["tax"] = _by_month(taxes)
     top_ups = _minimum_lines(terms, metered, np.sum(list(amounts.values()), axis=0))
     amounts["minimum"] = _by_month(top_ups)
     return Bill(
-        scheme=scheme,
+        scheme=terms.scheme,
         variant=terms.variant(reduction),
         months=_months(metered, amounts),
         lines=tuple(sorted([*lines, *taxes, *top_ups], key=_month_order)),
@@ -100,6 +121,7 @@ def _charged_lines(terms: Terms, metered: Metered) -> tuple[list[BillLine], list
         found = list(demand_lines(demand, metered))
         lines += found
         network += found if demand.row.network else []
+    lines += coincident_lines(terms, metered)
     lines += contracted_lines(terms, metered)
     lines += declared_lines(terms, metered)
     lines += fixed_lines(terms, metered)
@@ -154,7 +176,7 @@ def _lapsed_credits(lines: list[BillLine]) -> list[BillLine]:
 
     Credits carry from month to month, and what is left at the end of the year is not paid out.
     """
-    balances = _by_month(line for line in lines if line.kind in ("energy", "export"))
+    balances = _balances(lines)
     if balances.sum() >= 0:
         return []
     return [
@@ -162,6 +184,10 @@ def _lapsed_credits(lines: list[BillLine]) -> list[BillLine]:
         for month, balance in enumerate(balances.tolist())
         if balance
     ]
+
+
+def _balances(lines: list[BillLine]) -> Floats:
+    return _by_month(line for line in lines if line.kind in ("energy", "export"))
 
 
 def _tax_lines(terms: Terms, taxable: dict[Taxed, Floats]) -> Iterator[BillLine]:

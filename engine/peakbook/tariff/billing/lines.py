@@ -6,6 +6,7 @@ from math import inf
 from peakbook.arrays import Floats
 from peakbook.tariff.applicable import DemandTerm, EnergyTerm, Terms, named_with_period, scaled
 from peakbook.tariff.billing.statement import BillLine, LineKind
+from peakbook.tariff.coincident import coincident_kw, hours_billed
 from peakbook.tariff.interval_prices import spread_changes
 from peakbook.tariff.metered import Metered
 from peakbook.tariff.price_series import aligned_prices
@@ -44,6 +45,20 @@ def export_lines(term: EnergyTerm, metered: Metered) -> Iterator[BillLine]:
             for month, kwh in enumerate(metered.export_kwh(term.period)):
                 if kwh:
                     yield BillLine(month, name, "export", -kwh, "kWh", credit.price, credit.path)
+
+
+def non_bypassable_lines(metered: Metered) -> Iterator[BillLine]:
+    tariff, name = metered.tariff, "non_bypassable_price_per_kwh"
+    price = scaled(tariff.non_bypassable_price_per_kwh, tariff.energy_price_scale, name)
+    for month, kwh in enumerate(metered.import_kwh()):
+        if kwh and price.price:
+            yield BillLine(month, "Non-bypassable", "energy", kwh, "kWh", price.price, price.path)
+
+
+def surplus_lines(metered: Metered) -> Iterator[BillLine]:
+    price, path = metered.tariff.surplus_price_per_kwh, ("tariff", "surplus_price_per_kwh")
+    if price and (net_kwh := sum(metered.import_kwh()) - sum(metered.export_kwh())) < 0:
+        yield BillLine(None, "The year's surplus", "export", net_kwh, "kWh", price, path)
 
 
 def hourly_lines(terms: Terms, metered: Metered) -> Iterator[BillLine]:
@@ -112,6 +127,16 @@ def _ratchet_kw(term: DemandTerm, month: int, metered: Metered) -> float:
         if each in term.ratchet_months
     ]
     return term.row.ratchet * max(seen, default=0.0)
+
+
+def coincident_lines(terms: Terms, metered: Metered) -> Iterator[BillLine]:
+    tariff = metered.tariff
+    for path, row in terms.coincident:
+        price = scaled(row.price_per_kw, tariff.demand_price_scale, *path, "price_per_kw")
+        for month, hours in hours_billed(tariff, row, metered.year).items():
+            if hours:
+                kw = coincident_kw(row, hours, metered.demand_kw)
+                yield BillLine(month, row.name, "demand", kw, "kW", price.price, price.path)
 
 
 def contracted_lines(terms: Terms, metered: Metered) -> Iterator[BillLine]:

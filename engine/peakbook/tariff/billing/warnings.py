@@ -6,17 +6,24 @@ from typing import Any
 
 from peakbook.parameters import declarations
 from peakbook.presets import read_preset
-from peakbook.tariff.applicable import EnergyTerm, Terms, Tier
+from peakbook.tariff.applicable import Terms, named_with_period
 from peakbook.tariff.calendar import DAY_KINDS, HOLIDAY
+from peakbook.tariff.coincident import hours_billed
+from peakbook.tariff.interval_prices import interval_prices
 from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_series import aligned_prices
 from peakbook.tariff.rows import Reduction
+from peakbook.text.times import show_months
 
 _USUAL_WINDOW_MINUTES = 15
 # No retail tariff comes near this in a currency whose unit buys several kWh.
 _IMPLAUSIBLE_PER_KWH = 3.0
 _LARGE_CURRENCIES = ("EUR", "USD", "GBP", "CHF", "AUD", "CAD")
+# In such a currency, few monthly demand prices are above the first, and few energy prices above
+# the second.
+_YEARLY_LOOKING_PER_KW = 60.0
+_DEAR_PER_KWH = 0.4
 _ADDED_UP = {"energy_price_per_kwh": "energy_prices", "demand_price_per_kw": "demand_charges"}
 
 
@@ -28,7 +35,9 @@ def warnings_of(
         *(row.text for row in tariff.tariff_warnings),
         *_about_prices(terms, metered),
         *_about_export(terms, metered, credits_lapse),
-        *_about_tiers(terms, metered),
+        *_about_demand_prices(terms, metered),
+        *_about_coincident_peaks(terms, metered),
+        *_about_eligibility(metered),
         *_about_steps(terms, metered),
         *_about_limits(terms, metered),
     ]
@@ -103,42 +112,107 @@ def _about_export(terms: Terms, metered: Metered, credits_lapse: bool) -> Iterat
         yield "The export price is paid on top of net metering. Clear it, or change export_credit."
     if credits_lapse:
         yield (
-            "Net metering's credits exceed the year's energy charges, and the surplus is taken "
-            "to lapse unpaid. Saving more on energy then earns nothing."
+            "Net metering's credits exceed the year's energy charges, and what is left of them is "
+            "taken to lapse. Saving more on energy then earns nothing."
+            + " If surplus kWh are paid for, set surplus_price_per_kwh."
+            * (not metered.tariff.surplus_price_per_kwh)
         )
 
 
-def _about_tiers(terms: Terms, metered: Metered) -> Iterator[str]:
-    if not (tiered := [term for term in terms.energy if term.price_steps]):
-        return
-    if any(term.depends_on_peak for term in tiered):
-        reason = "depend on the month's peak"
-    elif metered.tariff.is_net_metered and metered.exports:
-        reason = "count import less export"
-    elif any(_steps_differ(tiered, metered, month) for month in range(12)):
-        reason = "differ between the periods of a month"
-    else:
-        return
-    yield (
-        f"Energy tiers {reason}. Bills are exact, but the battery is sized on a straight line "
-        "in place of the tiers, so a slightly better size may exist."
-    )
+def _about_demand_prices(terms: Terms, metered: Metered) -> Iterator[str]:
+    tariff = metered.tariff
+    times_a_month = {"year": 0, "month": 1, "day": 30}
+    for term in terms.demand:
+        name, per = named_with_period(term.row.name, term.row.period), term.row.per
+        dearest = max(tier.price for tier in term.tiers) / (tariff.demand_price_scale or 1)
+        is_all_year = len(set(term.months) & {*metered.layout.demand(term.period).months}) == 12
+        monthly = dearest * times_a_month[per] * is_all_year
+        if monthly > _YEARLY_LOOKING_PER_KW and monthly > _yearly_looking_per_kw(terms, metered):
+            yield (
+                f'The price of "{name}" is {dearest:,g} per kW and is billed each {per}, which '
+                "looks like the price of a longer time. If it is a yearly price, the saving is "
+                "many times too high: bill it by the year."
+            )
+        if any(tier.price < 0 for tier in term.tiers):
+            yield f'"{name}" has a negative price per kW, which is billed as a credit. Check it.'
 
 
-def _steps_differ(tiered: list[EnergyTerm], metered: Metered, month: int) -> bool:
-    """Whether tiers add more to some of a month's hours than to others."""
-    hours: dict[tuple[Tier, ...], int] = {}
-    for term in tiered:
-        count = len(metered.layout.energy(term.period).in_month(month))
-        hours[term.price_steps] = hours.get(term.price_steps, 0) + count
-    whole = len(metered.layout.energy("").in_month(month))
-    return any(count % whole for count in hours.values() if count)
+def _yearly_looking_per_kw(terms: Terms, metered: Metered) -> float:
+    """A monthly demand price above this is suspect.
+
+    Where a unit of the currency may be small, the energy price says what its size is.
+    """
+    if metered.tariff.tariff_currency.upper() in _LARGE_CURRENCIES:
+        return _YEARLY_LOOKING_PER_KW
+    buy, _ = interval_prices(metered.tariff, terms, metered.layout, metered.year)
+    return _YEARLY_LOOKING_PER_KW * max(float(buy.mean()) / _DEAR_PER_KWH, 1)
+
+
+def _about_coincident_peaks(terms: Terms, metered: Metered) -> Iterator[str]:
+    tariff = metered.tariff
+    for _, row in terms.coincident:
+        billed = hours_billed(tariff, row, metered.year)
+        if lacking := [month for month, hours in billed.items() if not hours]:
+            peaks_kw = metered.peak_kw()
+            own = row.hours_of == "month"
+            most_kw = sum(
+                peaks_kw[at] if own and at is not None else max(peaks_kw) for at in lacking
+            )
+            months = tuple(at for at in lacking if at is not None and len(lacking) < len(billed))
+            yield (
+                f'"{row.name}" is not billed{f" in {show_months(months)}" if months else ""}, '
+                "because the hours of the grid's peaks are not known. The real bill is higher, by "
+                f"up to {most_kw * row.price_per_kw:,.0f} a year before taxes. Enter them in the "
+                "Coincident-peak hours table."
+            )
+        if moved := [hour for hours in billed.values() for hour in hours if hour.is_moved]:
+            yield (
+                f'Some hours of "{row.name}" lie outside the meter data. Each is moved to the '
+                f"nearest day of its month and weekday: {moved[0].typed_day} to {moved[0].day}. "
+                "The weather is not matched, so enter the hours of the metered year if you can."
+            )
+
+
+def _about_eligibility(metered: Metered) -> Iterator[str]:
+    for condition, found in _conditions_missed(metered).items():
+        without_battery = _conditions_missed(Metered.of(metered.tariff, metered.year))
+        if condition in without_battery:
+            yield (
+                f"This tariff is for sites with {condition}, but this site's is "
+                f"{without_battery[condition]}. Check that it may take this tariff."
+            )
+        else:
+            yield (
+                f"This tariff is for sites with {condition}, and the battery brings this site's to "
+                f"{found}. The utility may then move it to another tariff, with another saving."
+            )
+
+
+def _conditions_missed(metered: Metered) -> dict[str, str]:
+    """Each condition for taking the tariff that these readings miss, with their own figure."""
+    tariff, missed = metered.tariff, {}
+    for what, unit, readings, least, most in (
+        ("a peak", "kW", metered.peak_kw, tariff.eligible_from_kw, tariff.eligible_to_kw),
+        (
+            "a largest month",
+            "kWh",
+            metered.import_kwh,
+            tariff.eligible_from_kwh,
+            tariff.eligible_to_kwh,
+        ),
+    ):
+        found = max(readings())
+        if least and found < least * (1 - 1e-6):
+            missed[f"{what} of at least {least:,.10g} {unit}"] = f"{found:,.1f} {unit}"
+        if most and found > most * (1 + 1e-6):
+            missed[f"{what} of at most {most:,.10g} {unit}"] = f"{found:,.1f} {unit}"
+    return missed
 
 
 def _about_steps(terms: Terms, metered: Metered) -> Iterator[str]:
     tariff, step = metered.tariff, metered.year.step_seconds / 60
     window = tariff.demand_window_minutes
-    if terms.demand or terms.contracted or terms.declared:
+    if terms.demand or terms.contracted or terms.declared or _has_tiers_per_kw(terms):
         if window is None and step < _USUAL_WINDOW_MINUTES:
             yield (
                 f"Peaks are taken from the meter's {step:g}-minute steps. Most tariffs average "
@@ -156,6 +230,10 @@ def _about_steps(terms: Terms, metered: Metered) -> Iterator[str]:
             f"Periods change inside the meter's {step:g}-minute steps ({', '.join(inside)}). "
             "Each step is billed in the period in which it starts."
         )
+
+
+def _has_tiers_per_kw(terms: Terms) -> bool:
+    return any(tier.is_per_kw and tier.start for term in terms.energy for tier in term.tiers)
 
 
 def _about_limits(terms: Terms, metered: Metered) -> Iterator[str]:

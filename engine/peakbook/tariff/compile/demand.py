@@ -1,8 +1,13 @@
-"""Demand charges, contracted capacity and declared demand as charges on shared peaks."""
+"""Demand charges, contracts, declared demand and coincident peaks as charges on shared peaks."""
 
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from peakbook.arrays import Ints
+from peakbook.load.series import Load
 from peakbook.tariff.applicable import DemandTerm, Terms, named_with_period
+from peakbook.tariff.coincident import hours_billed
 from peakbook.tariff.compile.charges import BilledDemand, DeclaredDemand, Peak
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import Layout
@@ -34,14 +39,16 @@ class Peaks:
     def _find_or_add(self, period: str, month: int | None) -> int | None:
         selection = self.layout.demand(period)
         intervals = selection.ascending if month is None else selection.in_month(month)
-        if not len(intervals):
-            return None
+        return self.among(intervals, (period, month)) if len(intervals) else None
+
+    def among(self, intervals: Ints, key: tuple[str, int | None]) -> int:
+        """The peak of these ascending intervals. It gets the `key` if it is new."""
         alike = self._by_intervals.setdefault((len(intervals), intervals[0], intervals[-1]), [])
         for index in alike:
             if (self.found[index].intervals == intervals).all():
                 return index
         alike.append(len(self.found))
-        self.found.append(Peak((period, month), intervals))
+        self.found.append(Peak(key, intervals))
         return alike[-1]
 
 
@@ -142,6 +149,27 @@ def declared(terms: Terms, peaks: Peaks) -> tuple[DeclaredDemand, ...]:
             if together
         ]
     return tuple(found)
+
+
+def coincident(terms: Terms, peaks: Peaks, year: Load) -> list[BilledDemand]:
+    """A mean is a sum of charges, each on the "peak" of a single interval."""
+    factor = peaks.tariff.demand_price_scale * terms.tax_factor("demand")
+    found = []
+    for _, row in terms.coincident:
+        for month, hours in hours_billed(peaks.tariff, row, year).items():
+            if not (hours and row.price_per_kw * factor):
+                continue
+            intervals = np.concatenate([hour.intervals for hour in hours])
+            shares = np.concatenate([hour.shares for hour in hours]) / len(hours)
+            parts = list(zip(intervals[:, None], shares.tolist(), strict=True))
+            for among, share in parts if row.billed_on == "mean" else [(np.unique(intervals), 1.0)]:
+                peak, price = (
+                    peaks.among(among, (row.name, month)),
+                    share * row.price_per_kw * factor,
+                )
+                label = f"{row.name}, {_when(month)}"
+                found.append(BilledDemand(label, ((peak, 1.0),), ((0.0, price),), month=month))
+    return found
 
 
 def _when(month: int | None) -> str:

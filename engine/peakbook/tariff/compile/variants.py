@@ -7,12 +7,26 @@ import numpy as np
 
 from peakbook.arrays import Floats
 from peakbook.load.series import Load
-from peakbook.tariff.applicable import Terms, bands_of, scheme_named, terms_of
+from peakbook.tariff.applicable import (
+    DemandTerm,
+    Terms,
+    TierStart,
+    bands_of,
+    scheme_named,
+    terms_of,
+)
 from peakbook.tariff.billing.calculator import bill
-from peakbook.tariff.compile.charges import BilledDemand, Charges
-from peakbook.tariff.compile.demand import Peaks, billed_demands, contracted, declared
-from peakbook.tariff.compile.tiers import TierCharges, tier_charges
-from peakbook.tariff.interval_prices import interval_prices, spread_changes
+from peakbook.tariff.compile.charges import (
+    BilledDemand,
+    Charges,
+    EnergyTiers,
+    Plane,
+    Step,
+    TierCurve,
+)
+from peakbook.tariff.compile.demand import Peaks, billed_demands, coincident, contracted, declared
+from peakbook.tariff.compile.energy import energy_charges
+from peakbook.tariff.compile.reach import BatteryReach
 from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.rows import Reduction
@@ -23,12 +37,36 @@ HAIR = 1e-6
 
 @dataclass(frozen=True)
 class _Variant:
-    """A band and a reduction, with the yearly peaks between which they apply."""
+    """A band and a reduction, with the full-load hours between which they apply."""
 
     terms: Terms
     reduction: Reduction | None
-    lowest_peak_kw: float
-    highest_peak_kw: float
+    least_hours: float
+    most_hours: float
+    # The year's import, which turns those hours into peaks.
+    import_kwh: float
+
+    @property
+    def lowest_peak_kw(self) -> float:
+        return self.import_kwh / self.most_hours
+
+    @property
+    def highest_peak_kw(self) -> float:
+        return self.import_kwh / self.least_hours if self.least_hours else inf
+
+    @property
+    def network_share(self) -> float:
+        reduction = self.reduction
+        return reduction.floor if reduction and reduction.kind == "intensive use" else 1.0
+
+    def demand_factor(self, term: DemandTerm) -> float:
+        return self.terms.tax_factor("demand") * (self.network_share if term.row.network else 1)
+
+    def in_high_load_windows(self, term: DemandTerm) -> DemandTerm | None:
+        """The charge as atypical use bills it; None if that leaves it as it is."""
+        if self.reduction and self.reduction.kind == "atypical use" and term.row.network:
+            return replace(term, period=self.reduction.period.casefold())
+        return None
 
     @property
     def name(self) -> str:
@@ -41,21 +79,22 @@ def charges_for(
     scheme: str | None = None,
     import_kwh: float | None = None,
     grid_kw: Floats | None = None,
+    share_paid: float | None = None,
 ) -> list[Charges]:
     """One `Charges` for each band and reduction that a battery could bring the site into.
 
     The first is the one that applies to the net import `grid_kw`, which by default is the load
-    itself. Charges that are not linear in the dispatch are made exact at `grid_kw` too.
+    itself.
 
     Peaks are those of single intervals, so `year` should come from `in_demand_windows`.
 
     A battery changes the year's import a little, and with it the peak at which a band starts. Pass
-    that new `import_kwh` to solve again.
+    that new `import_kwh` to solve again. `energy_charges` explains `share_paid`.
     """
     scheme = scheme_named(tariff, scheme)
     metered = Metered.of(tariff, year, grid_kw)
-    if len(bands_of(tariff, scheme)) == 1 and not tariff.reductions:
-        return [_compile(_Variant(terms_of(tariff, scheme, 0.0), None, 0.0, inf), metered, True)]
+    if not has_variants(tariff, scheme):
+        return [_near(_variants(tariff, scheme, 0.0)[0], metered, True, share_paid)]
     import_kwh = sum(metered.import_kwh()) if import_kwh is None else import_kwh
     today = bill(tariff, year, grid_kw, scheme)
     variants = [
@@ -64,7 +103,56 @@ def charges_for(
         if variant.name == today.variant or _is_within_reach(variant, today.peak_kw, import_kwh)
     ]
     variants.sort(key=lambda variant: variant.name != today.variant)
-    return [_compile(variant, metered, variant.name == today.variant) for variant in variants]
+    return [_near(each, metered, each.name == today.variant, share_paid) for each in variants]
+
+
+def has_variants(tariff: Tariff, scheme: str) -> bool:
+    return len(bands_of(tariff, scheme)) > 1 or bool(tariff.reductions)
+
+
+def variant_names(tariff: Tariff, scheme: str) -> list[str]:
+    """Every band and reduction, whether or not it is within reach."""
+    return [variant.name for variant in _variants(tariff, scheme, 0.0)]
+
+
+def charges_below(
+    metered: Metered, scheme: str, name: str, reach: BatteryReach, share_paid: float | None
+) -> Charges | None:
+    """Charges that admit every dispatch that is billed in a variant, and price none above its bill.
+
+    That holds even for a battery that wastes energy or raises a peak to qualify, which those of
+    `charges_for` leave out. None means that no battery within `reach` qualifies.
+    """
+    tariff, load_kw, whole = metered.tariff, metered.year.net_kw, np.arange(len(metered.year))
+    least_kwh, most_kwh = reach.counted_kwh(load_kw, whole, is_net=False)
+    variant = next(each for each in _variants(tariff, scheme, least_kwh) if each.name == name)
+    if variant.reduction and most_kwh < variant.reduction.above_kwh:
+        return None
+    peaks, demands = Peaks(tariff, metered.layout), []
+    if variant.least_hours:
+        peaks.limit("", most_kwh / variant.least_hours)
+    for term in variant.terms.demand:
+        moved, floor_kw = variant.in_high_load_windows(term), variant.lowest_peak_kw * term.is_plain
+        factor = variant.demand_factor(term)
+        demands += billed_demands(moved or term, peaks, factor, 0.0 if moved else floor_kw)
+    return _compile(variant, metered, peaks, demands, share_paid)
+
+
+def with_hours_to_buy(charges: Charges, metered: Metered) -> Charges:
+    """Tighten `charges_below`: the kWh that a site lacks for its full-load hours are not free.
+
+    They are added at the lowest price of any hour. No dispatch that qualifies lacks any.
+    """
+    variants = _variants(metered.tariff, charges.scheme, 0.0)
+    hours = next(each.least_hours for each in variants if each.name == charges.variant)
+    price, count = float(charges.buy_per_kwh.min()), len(metered.year)
+    if not hours or price <= 0 or (metered.year.net_kw < 0).any():
+        return charges
+    peak = next(at for at, each in enumerate(charges.peaks) if len(each.intervals) == count)
+    enough = (Step(price, (TierStart(0.0, hours),)),)
+    curve = TierCurve((enough,), Plane(0.0, -price, price * hours))
+    lacking = EnergyTiers("Full-load hours", np.arange(count), (curve,), None, peak)
+    return replace(charges, energy_tiers=(*charges.energy_tiers, lacking))
 
 
 def _variants(tariff: Tariff, scheme: str, import_kwh: float) -> list[_Variant]:
@@ -75,8 +163,7 @@ def _variants(tariff: Tariff, scheme: str, import_kwh: float) -> list[_Variant]:
         for reduction in (None, *(row for _, row in terms.reductions)):
             hours = max(band, reduction.least_full_load_hours if reduction else 0)
             if hours < next_band:
-                highest_kw = import_kwh / hours if hours else inf
-                variants.append(_Variant(terms, reduction, import_kwh / next_band, highest_kw))
+                variants.append(_Variant(terms, reduction, hours, next_band, import_kwh))
     return variants
 
 
@@ -89,38 +176,46 @@ def _is_within_reach(variant: _Variant, peak_kw: float, import_kwh: float) -> bo
     return large_enough and variant.lowest_peak_kw < peak_kw * 1.05
 
 
-def _compile(variant: _Variant, metered: Metered, applies_today: bool) -> Charges:
-    tariff, layout, terms = metered.tariff, metered.layout, variant.terms
-    reduction = variant.reduction
-    network_share = reduction.floor if reduction and reduction.kind == "intensive use" else 1.0
-    peaks = Peaks(tariff, layout)
+def _near(
+    variant: _Variant, metered: Metered, applies_today: bool, share_paid: float | None
+) -> Charges:
+    peaks, demands = Peaks(metered.tariff, metered.layout), []
     if variant.highest_peak_kw < inf:
         _limit(peaks, "", variant.highest_peak_kw, metered, applies_today)
-    demands = []
-    for term in terms.demand:
-        factor = terms.tax_factor("demand") * (network_share if term.row.network else 1)
-        if reduction and reduction.kind == "atypical use" and term.row.network:
-            floor_kw = _limit_for_atypical_use(variant, reduction, peaks, metered, applies_today)
-            moved = replace(term, period=reduction.period.casefold())
-            demands += billed_demands(moved, peaks, factor, floor_kw)
+    for term in variant.terms.demand:
+        if variant.reduction and (moved := variant.in_high_load_windows(term)):
+            floor_kw = _limit_for_atypical_use(
+                variant, variant.reduction, peaks, metered, applies_today
+            )
+            demands += billed_demands(moved, peaks, variant.demand_factor(term), floor_kw)
         else:
             # Below this peak the next band applies, so shaving further earns nothing here.
             floor_kw = variant.lowest_peak_kw * (1 + HAIR) if term.is_plain else 0.0
             floor_kw = min(floor_kw, max(metered.peak_kw())) if applies_today else floor_kw
-            demands += billed_demands(term, peaks, factor, floor_kw)
-    buy, sell, tiers = _energy(terms, metered, peaks, network_share)
+            demands += billed_demands(term, peaks, variant.demand_factor(term), floor_kw)
+    return _compile(variant, metered, peaks, demands, share_paid)
+
+
+def _compile(
+    variant: _Variant,
+    metered: Metered,
+    peaks: Peaks,
+    demands: list[BilledDemand],
+    share_paid: float | None,
+) -> Charges:
+    """Add to a variant's demand charges all that does not depend on its limits."""
+    terms = variant.terms
+    energy = energy_charges(terms, metered, peaks, variant.network_share, share_paid)
     declared_demands = declared(terms, peaks)
-    all_demands: list[BilledDemand] = [*demands, *contracted(terms, peaks), *tiers.demands]
+    demands = [*demands, *contracted(terms, peaks), *coincident(terms, peaks, metered.year)]
     return Charges(
         scheme=terms.scheme,
         variant=variant.name,
-        buy_per_kwh=buy,
-        sell_per_kwh=sell,
+        **vars(energy),
         peaks=tuple(peaks.found),
-        billed_demands=tuple(all_demands),
+        billed_demands=tuple(demands),
         declared_demands=declared_demands,
-        energy_tiers=tuple(tiers.steps),
-        fixed_per_month=tuple((_fixed_per_month(terms, metered) + tiers.per_month).tolist()),
+        fixed_per_month=tuple(_fixed_per_month(terms, metered).tolist()),
         minimum_per_month=_minimum_per_month(terms, metered),
         minimum_per_year=_minimum_per_year(terms),
     )
@@ -167,34 +262,6 @@ def _limit_for_atypical_use(
         if term.network
     )
     return max(reduction.floor * peak_kw - (1 - reduction.floor) * energy_charge / per_kw, 0.0)
-
-
-def _energy(
-    terms: Terms, metered: Metered, peaks: Peaks, network_share: float
-) -> tuple[Floats, Floats, TierCharges]:
-    """Import and export prices with the tiers' part in them, and the rest of the tiers."""
-    buy, sell = _prices(terms, metered, network_share)
-    tiers = tier_charges(terms, metered, peaks)
-    if not metered.tariff.is_net_metered:
-        return buy + tiers.per_kwh, sell, tiers
-    balance = sum(metered.by_month(metered.import_kw * buy - metered.export_kw * sell))
-    if metered.exports and balance + tiers.cost < 0:
-        # Credits lapse, so one kWh more or less changes nothing.
-        return np.zeros_like(buy), np.zeros_like(sell), TierCharges(np.zeros_like(buy))
-    return buy + tiers.per_kwh, sell + tiers.per_kwh, tiers
-
-
-def _prices(terms: Terms, metered: Metered, network_share: float) -> tuple[Floats, Floats]:
-    tariff, over = metered.tariff, (metered.tariff, terms, metered.layout, metered.year)
-    buy, sell = interval_prices(*over, network_share)
-    if tariff.is_net_metered:
-        sell += buy if network_share == 1 else interval_prices(*over)[0]
-    if tariff.price_spread_scale != 1:
-        more_buy, more_sell = spread_changes(*over)
-        # Rounded, so that flattened prices are one price to the last digit.
-        buy, sell = np.round(buy + more_buy, 12), np.round(sell + more_sell, 12)
-    with_tax = terms.tax_factor("energy")
-    return buy * with_tax, sell * with_tax if tariff.is_net_metered else sell
 
 
 def _fixed_per_month(terms: Terms, metered: Metered) -> Floats:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,9 @@ from typing import Any
 from peakbook.errors import InputError, Problem, Problems
 from peakbook.text.numbers import parse_number
 
+Row = dict[str, Any]
+KW_PER_HP = 0.7457
+KVA_AS_KW = "kVA is taken as kW, as if the power factor were 1."
 # The bulk download and older versions of the API have other names than today's API.
 _SYNONYMS = {
     "ratename": "name",
@@ -21,6 +25,12 @@ _SYNONYMS = {
     "demandmin": "peakkwcapacitymin",
     "maxdemand": "peakkwcapacitymax",
     "demandmax": "peakkwcapacitymax",
+    "energymin": "peakkwhusagemin",
+    "minenergy": "peakkwhusagemin",
+    "energymax": "peakkwhusagemax",
+    "maxenergy": "peakkwhusagemax",
+    "coincidentschedule": "coincidentrateschedule",
+    "coincidentrateunits": "coincidentrateunit",
     "demandlabels": "demandtoulabels",
     "energykeyvals": "energyattrs",
     "demandkeyvals": "demandattrs",
@@ -33,11 +43,21 @@ _REMEDY = "Download the tariff again as JSON, with detail=full."
 
 @dataclass(frozen=True)
 class UrdbTier:
-    price: float
+    rate: float
+    adjustment: float
     sell: float
     # Where the tier ends; None for no end.
     end: float | None
     unit: str
+
+    @property
+    def price(self) -> float:
+        # Rounded, so that the sheet shows 0.05502 and not 0.055020000000000006.
+        return round(self.rate + self.adjustment, 12)
+
+    @property
+    def is_per_kw(self) -> bool:
+        return "/" in self.unit
 
 
 @dataclass
@@ -62,12 +82,20 @@ class Record:
     def refuse(self, name: str, message: str, remedy: str = _REMEDY) -> None:
         self.problems.add(f"{self.source}, {self.spelt.get(name, name)}", message, remedy)
 
-    def warn(self, name: str, message: str) -> None:
-        self.warnings.append(_one_line(f"URDB field {self.spelt.get(name, name)}: {message}"))
+    def warn(self, message: str) -> None:
+        """Say it in a user's words: the fields' names mean nothing to someone with a rate sheet."""
+        self.warnings.append(_one_line(f"Imported tariff: {message}"))
 
     def number(self, name: str) -> float:
         """A field's number; 0 if it is absent."""
         return self._as_number(name, self.get(name)) or 0.0
+
+    def number_if_any(self, name: str) -> float:
+        """A field's number; 0 if it holds anything else."""
+        try:
+            return parse_number(self.get(name) or 0)
+        except ValueError:
+            return 0.0
 
     def monthly(self, name: str) -> list[float]:
         """Twelve numbers from January; zeros if the field is absent."""
@@ -135,16 +163,15 @@ class Record:
             tier = {key.strip().casefold(): value for key, value in typed.items()}
             for key in sorted(tier.keys() - _TIER_KEYS):
                 if "rate" in tier:
-                    self.warn(name, f'a tier has the unknown key "{key}", which is left out.')
+                    self.warn(f'A tier has the unknown key "{key}", which is left out.')
                 else:
                     self.refuse(name, f'A tier has the unknown key "{key}".', "Correct it.")
             rate, adj, end, sell = (self._as_number(name, tier.get(key)) for key in _TIER_KEYS[:4])
             if rate is None:
-                self.warn(name, "a tier has no rate, so only its adjustment, if any, is billed.")
+                self.warn("A tier has no rate, so only its adjustment, if any, is billed.")
             unit = str(tier.get("unit") or (tiers[-1].unit if tiers else "")).strip().casefold()
-            # Rounded, so that the sheet shows 0.05502 and not 0.055020000000000006.
-            price = round((rate or 0) + (adj or 0), 12)
-            tiers.append(UrdbTier(price, sell or 0.0, end if end and end < 1e30 else None, unit))
+            end = end if end and end < 1e30 else None
+            tiers.append(UrdbTier(rate or 0.0, adj or 0.0, sell or 0.0, end, unit))
         return tiers
 
     def _as_number(self, name: str, value: object) -> float | None:
@@ -155,6 +182,20 @@ class Record:
         except ValueError:
             self.refuse(name, f"{json.dumps(value)[:40]} is not a number.", "Correct it.")
             return None
+
+
+def with_starts(
+    record: Record, kind: str, tiers: list[UrdbTier]
+) -> Iterator[tuple[float, str, UrdbTier]]:
+    """Each "energy" or "demand" tier with its start and that start's unit. The last has no end."""
+    start, unit = 0.0, ""
+    for count, tier in enumerate(tiers, start=1):
+        yield start, unit, tier
+        if tier.end is None:
+            if any(later.price not in (0, tier.price) for later in tiers[count:]):
+                record.warn(f"One {kind} tier has no end, so the tiers after it are left out.")
+            return
+        start, unit = tier.end, tier.unit
 
 
 def read_record(path: Path) -> Record:

@@ -1,0 +1,185 @@
+"""The fast path where costs are not convex: real dispatches from above, and bounds from below."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from peakbook.optimise import convexity
+from peakbook.optimise.benders.cut_pool import CutPool
+from peakbook.optimise.benders.loop import Decomposition
+from peakbook.optimise.problem import Infeasible, Judge, Outbid, Ranges, SizingProblem, Solution
+from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
+from peakbook.storage.sizes import Sizes
+
+_MOST_REFINEMENTS = 4
+_MOST_NARROWINGS = 40
+_MOST_SPLITS = 10
+# A step that closes less than this share of the gap is not worth repeating.
+_LEAST_PROGRESS = 0.05
+_LEAST_NARROWING = 0.3
+
+
+def from_below(
+    problem: SizingProblem,
+    solver: Solver,
+    pool: CutPool,
+    cutoff: float = math.inf,
+    gap: float = EXACT_GAP,
+    near: Solution | None = None,
+) -> Decomposition:
+    """The problem at rates that never overcharge. They are the true ones if costs are convex."""
+    rates = [convexity.underestimate(problem, index, near) for index in range(len(problem.years))]
+    return Decomposition(problem, rates, solver, pool, cutoff, gap)
+
+
+class _Branch(NamedTuple):
+    bound: float
+    # By how much the last narrowing raised it.
+    gain: float
+    # None if nothing within its ranges can beat the best.
+    solved: Decomposition | None
+
+
+class Search:
+    """Holds the `best` solution so far and a `bound`, and closes in until they are within `gap`."""
+
+    def __init__(
+        self,
+        problem: SizingProblem,
+        start: Solution,
+        solver: Solver,
+        pool: CutPool,
+        judge: Judge,
+        gap: float,
+    ) -> None:
+        self._problem, self._solver, self._judge, self._gap = problem, solver, judge, gap
+        self._pool, self._is_cut_short = pool, start.is_cut_short
+        self.best, self.bound = replace(start, cost=judge(start)), start.bound
+        # Where every solution lies that costs no more than the best, once that is known.
+        self._ranges: Ranges | None = None
+
+    @property
+    def is_done(self) -> bool:
+        return self._problem.gap(self.best.cost, self.bound) <= max(self._gap, 10 * EXACT_GAP)
+
+    @property
+    def result(self) -> Solution:
+        return replace(self.best, bound=self.bound, is_cut_short=self._is_cut_short)
+
+    @property
+    def narrowed_problem(self) -> SizingProblem:
+        return self._problem.changed(within=self._ranges)
+
+    @contextmanager
+    def until_time_is_up(self) -> Iterator[None]:
+        """Steps that are cut short leave the best and the bound as far as they had come."""
+        try:
+            yield
+        except TimeLimitError:
+            self._is_cut_short = True
+
+    def offer(self, found: Solution) -> Solution:
+        """Keep a solution if it is the best by its real cost, and return it with that cost."""
+        judged = replace(found, cost=self._judge(found))
+        self.best = min(self.best, judged, key=lambda each: each.cost)
+        if found.is_cut_short:
+            raise TimeLimitError
+        return judged
+
+    def improve(self, problem: SizingProblem, start: Solution) -> None:
+        """Solve again at rates that are exact near the last dispatch, while that helps."""
+        last, years = self.offer(start), range(len(problem.years))
+        has_premium = any(convexity.export_premium(year).any() for year in problem.years)
+        for _ in range(_MOST_REFINEMENTS):
+            if self._problem.gap(self.best.cost, self.bound) <= 10 * EXACT_GAP:
+                break
+            rates = [convexity.overestimate(problem, index, last) for index in years]
+            before = last
+            last = self.offer(Decomposition(problem, rates, self._solver, CutPool()).solve())
+            # The turns to charge and discharge depend on little but the sizes.
+            is_alike = not has_premium and np.allclose(before.sizes, last.sizes, rtol=0.05)
+            if is_alike or abs(before.cost - last.cost) < _LEAST_PROGRESS * (
+                last.cost - self.bound
+            ):
+                break
+
+    def narrow(self, accepted_gap: float) -> None:
+        """Rule out the sizes and peaks that cannot beat the best, and bound the rest more tightly.
+
+        The narrower the ranges, the nearer the stand-in prices lie to the truth. Those that stop
+        shrinking short of `accepted_gap` are cut in two. The lowest bound is worked on next.
+        """
+        branches = [self._branch(None, -math.inf)]
+        for _ in range(_MOST_NARROWINGS):
+            lowest, *others = sorted(branches, key=lambda branch: branch.bound)
+            self.bound = max(self.bound, min(lowest.bound, self.best.cost))
+            is_accepted = self._problem.gap(self.best.cost, self.bound) <= accepted_gap
+            is_stalled = lowest.gain < _LEAST_NARROWING * (self.best.cost - lowest.bound)
+            if self.is_done or not lowest.solved or (is_stalled and is_accepted):
+                return
+            ranges = lowest.solved.ranges_below(self.best.cost)
+            self._ranges = self._ranges if others else ranges
+            parts = _halves(ranges, self.best.sizes) if is_stalled else [ranges]
+            if not parts:
+                return
+            branches = [*others, *(self._branch(part, lowest.bound) for part in parts)]
+            if is_stalled:
+                # A new half has had no chance to shrink yet.
+                branches[-2:] = [branch._replace(gain=math.inf) for branch in branches[-2:]]
+        self.bound = max(self.bound, min(self.best.cost, *(branch.bound for branch in branches)))
+
+    def _branch(self, ranges: Ranges | None, known_bound: float) -> _Branch:
+        # Rough solves will do: their bounds are true, and far more than that is left open.
+        problem, rough = self._problem.changed(within=ranges), max(self._gap / 100, EXACT_GAP)
+        try:
+            below = from_below(problem, self._solver, self._pool, self.best.cost, rough, self.best)
+            bound, found = below.bound()
+        except (Infeasible, Outbid):
+            return _Branch(self.best.cost, 0.0, None)
+        if found:
+            self.offer(found)
+        return _Branch(max(bound, known_bound), bound - known_bound, below)
+
+    def split_on_power(self, problem: SizingProblem, relaxed: Solution) -> Solution:
+        """Tighten the bound by splitting the range of the power, and solving each part.
+
+        The stand-in prices lie nearer the true ones where the most power allowed is lower. The part
+        with the lowest bound is split next, and its solution is what is returned in the end.
+        """
+        branches = [(relaxed, *problem.ranges.power_kw)]
+        for _ in range(_MOST_SPLITS):
+            lowest, least_kw, most_kw = branches[0]
+            if self.is_done or most_kw <= 1.01 * least_kw:
+                break
+            width_kw, branches = most_kw - least_kw, branches[1:]
+            split_kw = min(
+                max(1.02 * lowest.sizes.power_kw, least_kw + width_kw / 8), most_kw - width_kw / 4
+            )
+            for power_kw in ((least_kw, split_kw), (split_kw, most_kw)):
+                with suppress(Infeasible):
+                    narrower = problem.changed(within=replace(problem.ranges, power_kw=power_kw))
+                    found = from_below(narrower, self._solver, CutPool()).solve()
+                    branches.append((found, *power_kw))
+            if not branches:
+                return lowest
+            branches.sort(key=lambda branch: branch[0].bound)
+            self.bound = max(self.bound, min(branches[0][0].bound, self.best.cost))
+        return branches[0][0]
+
+
+def _halves(ranges: Ranges, best: Sizes) -> list[Ranges]:
+    """Cut at the best solution's power, where the stand-in prices bend, or else in the middle."""
+    for name, at in (
+        ("power_kw", best.power_kw),
+        ("power_kw", sum(ranges.power_kw) / 2),
+        ("energy_kwh", sum(ranges.energy_kwh) / 2),
+    ):
+        least, most = getattr(ranges, name)
+        if least < 0.995 * at and 1.005 * at < most:
+            spans: list[dict[str, Any]] = [{name: (least, at)}, {name: (at, most)}]
+            return [replace(ranges, **span) for span in spans]
+    return []

@@ -1,0 +1,77 @@
+"""The hours in which the whole grid peaked, laid over the intervals of one load."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from peakbook.arrays import Floats, Ints
+from peakbook.load.series import Load
+from peakbook.tariff.calendar import calendar_of
+from peakbook.tariff.inputs import TariffInputs
+from peakbook.tariff.rows import CoincidentCharge, CoincidentHour
+from peakbook.text.times import read_months
+
+
+@dataclass(frozen=True, eq=False)
+class PlacedHour:
+    """One row of Coincident-peak hours. It may be shorter or longer than an hour."""
+
+    typed_day: date
+    # The day of the load that stands for it.
+    day: date
+    # The intervals that it overlaps, and the share of it that lies in each.
+    intervals: Ints
+    shares: Floats
+
+    @property
+    def is_moved(self) -> bool:
+        return self.day != self.typed_day
+
+
+def hours_billed(
+    tariff: TariffInputs, charge: CoincidentCharge, year: Load
+) -> dict[int | None, list[PlacedHour]]:
+    """The hours behind each month's line of a charge, or under None those of its yearly line."""
+    placed = (_placed(row, year) for row in tariff.coincident_hours if row.belongs_to(charge))
+    hours = [hour for hour in placed if hour]
+    if charge.per == "year":
+        return {None: hours}
+    return {
+        month: [each for each in hours if charge.hours_of == "year" or each.day.month == month + 1]
+        for month in read_months(charge.months)
+    }
+
+
+def coincident_kw(
+    charge: CoincidentCharge, hours: Sequence[PlacedHour], demand_kw: Floats
+) -> float:
+    if charge.billed_on == "highest":
+        return max(float(demand_kw[hour.intervals].max()) for hour in hours)
+    return sum(float(demand_kw[hour.intervals] @ hour.shares) for hour in hours) / len(hours)
+
+
+def _placed(row: CoincidentHour, year: Load) -> PlacedHour | None:
+    """On its own day, or else on the nearest of the same month and weekday that the load has."""
+    calendar, typed_day = calendar_of(year), date.fromisoformat(row.date)
+    if row not in calendar.kept:
+        alike = [
+            day
+            for day in calendar.days.tolist()
+            if (day.month, day.weekday()) == (typed_day.month, typed_day.weekday())
+        ]
+        alike.sort(key=lambda day: (day != typed_day, abs(day.day - typed_day.day)))
+        on_days = (_on_day(row, typed_day, day, year) for day in alike)
+        calendar.kept[row] = next(filter(None, on_days), None)
+    return calendar.kept[row]
+
+
+def _on_day(row: CoincidentHour, typed_day: date, day: date, year: Load) -> PlacedHour | None:
+    seconds = (year.starts - np.datetime64(day)).astype("timedelta64[s]").astype(np.int64)
+    start, end = (60 * minute for minute in row.minutes)
+    overlap = np.minimum(seconds + year.step_seconds, end) - np.maximum(seconds, start)
+    intervals = np.flatnonzero(overlap > 0)
+    if not len(intervals):
+        return None
+    return PlacedHour(typed_day, day, intervals, overlap[intervals] / overlap[intervals].sum())
