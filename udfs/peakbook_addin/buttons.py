@@ -77,7 +77,7 @@ def _act(button: str, book: LiveBook, chosen: str, *, is_warm: bool) -> str:
     if button == "import-load":
         runner.import_load(book, local_path(chosen))
     elif button == "import-tariff":
-        runner.import_tariff(book, local_path(chosen))
+        runner.import_tariff(book, local_path(chosen), book.title)
     elif button == "customer-copy":
         return f"The customer's copy is saved as {_save_copy(book, chosen)}"
     elif button == "self-test":

@@ -7,6 +7,7 @@ layouts in `sheets`, which are drawn with the parts in `kit`. `book` reads and w
 `customer_copy` saves a quote for the customer, `inputs_page` writes docs/inputs.md and
 `label_list` the list of released labels. `format_version` tells which workbooks this release can
 read, and `upgrade` renews an older one. `stored_template` keeps the empty template between runs.
+`shared_tariff` takes the tariff of one workbook for another site.
 
 The public names are imported when they are first used, so that start-up stays quick.
 """
@@ -15,14 +16,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from peakbook_sheets.shared_tariff.reading import tariff_of_workbook
     from peakbook_sheets.upgrade.report import UpgradeReport
     from peakbook_sheets.upgrade.steps import upgrade_workbook
 
 _HOME_OF = {
     "UpgradeReport": "peakbook_sheets.upgrade.report",
+    "tariff_of_workbook": "peakbook_sheets.shared_tariff.reading",
     "upgrade_workbook": "peakbook_sheets.upgrade.steps",
 }
-__all__ = ["UpgradeReport", "upgrade_workbook"]
+__all__ = ["UpgradeReport", "tariff_of_workbook", "upgrade_workbook"]
 
 
 def __getattr__(name: str) -> Any:

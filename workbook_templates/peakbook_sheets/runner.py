@@ -23,6 +23,7 @@ from peakbook_sheets.book.port import UPGRADE, Book, value_of
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit.canvas import CURRENCY
 from peakbook_sheets.registry import Registration, registration
+from peakbook_sheets.shared_tariff import importing, source_file
 from peakbook_sheets.sheets.inputs import data_check, prices, start
 from peakbook_sheets.sheets.inputs import load as load_sheet
 from peakbook_sheets.sheets.inputs import tariff as tariff_sheet
@@ -111,8 +112,11 @@ def show_data_check(book: Book, load: Load) -> None:
     refresh(book, are_inputs_noted=True)
 
 
-def import_tariff(book: Book, path: Path) -> None:
-    """A URDB file replaces the Tariff sheet's tariff. Any other file holds a price series."""
+def import_tariff(book: Book, path: Path, title: str = "") -> None:
+    """A URDB file or a Peakbook workbook replaces the tariff. Any other file holds a price series.
+
+    `title` is the book's own file name, if it is open in Excel.
+    """
     format_version.bring_up_to_date(book)
     reader = InputReader(book)
     with _reporting_failure(book, None, reader):
@@ -122,6 +126,9 @@ def import_tariff(book: Book, path: Path) -> None:
             book.cache(CURRENCY, [[_currency(book)]])
             status = f"Imported the tariff {tariff.tariff_name}."
             warnings = tuple(row.text for row in tariff.tariff_warnings)
+        elif source_file.is_peakbooks(path):
+            status, warnings = importing.import_from(path, reader, title)
+            book.cache(CURRENCY, [[_currency(book)]])
         else:
             options = prices.read_options(reader)
             reader.problems.raise_if_any()

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from peakbook.errors import Problems
+from peakbook.errors import InputError, Problem, Problems
 from peakbook.presets import preset_names, read_preset
 from peakbook.runtime.frames import Frame
 from peakbook.tariff.model import Tariff
@@ -11,10 +11,15 @@ from peakbook.tariff.price_reader import PriceOptions, read_prices
 from peakbook.tariff.price_series import PriceSeries
 
 PRESET_FOLDER = "tariffs"
+_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xltx", ".xltm", ".xlsb", ".xls", ".ods")
 
 
 def tariff_presets() -> list[str]:
     return preset_names(PRESET_FOLDER)
+
+
+def names_a_workbook(source: str | os.PathLike[str]) -> bool:
+    return Path(source).suffix.casefold() in _WORKBOOK_ENDINGS
 
 
 def load_tariff(
@@ -27,7 +32,8 @@ def load_tariff(
     Parameters
     ----------
     source : str or os.PathLike, default "flat"
-        The name of a preset, or the path of a URDB tariff in JSON.
+        The name of a preset, or the path of a URDB tariff in JSON. For a workbook's tariff, call
+        `peakbook_sheets.tariff_of_workbook`.
     prices : str, os.PathLike, pandas.Series or pandas.DataFrame, optional
         A price series, which is paid on top of the tariff's own prices. Its unit comes from its
         heading or name, such as "EUR/MWh", or from `price_options`.
@@ -61,6 +67,12 @@ def with_series(tariff: Tariff, series: PriceSeries) -> Tariff:
 
 def _preset_or_urdb(source: str | os.PathLike[str]) -> Tariff:
     name, path = os.fspath(source), Path(source)
+    if names_a_workbook(path):
+        remedy = (
+            "For the tariff of a Peakbook workbook, call peakbook_sheets.tariff_of_workbook(path). "
+            "For a file of hourly prices, give prices=path."
+        )
+        raise InputError(Problem(name, "load_tariff reads no tariff from a workbook.", remedy))
     is_preset = isinstance(source, str) and name.casefold() in tariff_presets()
     if not is_preset and (path.suffix or len(path.parts) > 1 or path.is_file()):
         from peakbook.tariff.urdb.convert import read_urdb

@@ -118,7 +118,12 @@ class SolveFlags(OptionGroup):
 class CaseFlags(_DeclaredPriceFlags, OptionGroup):
     tariff: Annotated[
         str | None,
-        _option("--tariff", "PRESET|URDB.json", "The case", "The tariff. The default is flat."),
+        _option(
+            "--tariff",
+            "PRESET|FILE",
+            "The case",
+            "A preset, a URDB.json, or the tariff of a Peakbook BOOK.xlsx. The default is flat.",
+        ),
     ] = None
     prices: Annotated[
         Path | None,
@@ -130,13 +135,27 @@ class CaseFlags(_DeclaredPriceFlags, OptionGroup):
     ] = None
     assignments: Settings = None
 
-    def load_tariff(self, default: "Tariff | None" = None) -> "Tariff":
-        from peakbook.tariff.sources import load_tariff, with_series
+    def check_tariff_is_spared(self, *outputs: Path | None) -> None:
+        """Refuse to write over the file that the tariff comes from, even with --force."""
+        source = Path(self.tariff or "")
+        for output in outputs:
+            if output and output.is_file() and source.is_file() and output.samefile(source):
+                message = "This would replace the file that --tariff reads."
+                raise InputError(Problem(str(output), message, "Choose another name."))
+
+    def load_tariff(self, default: "Tariff | None", settings: dict[str, str]) -> "Tariff":
+        from peakbook.tariff.sources import load_tariff, names_a_workbook, with_series
 
         options = parsed_flags(PriceOptions, self)
         if options.model_fields_set and not self.prices:
             message = "Options for reading a price file were given, but no price file."
             raise InputError(Problem("", message, "Add --prices FILE."))
+        if self.tariff and names_a_workbook(self.tariff):
+            from peakbook_sheets import tariff_of_workbook
+            from peakbook_sheets.shared_tariff.site_figures import SITE_INPUTS
+
+            site = {name: settings[name] for name in SITE_INPUTS if name in settings}
+            return tariff_of_workbook(self.tariff, self.prices, options, **site)
         if self.tariff or not default:
             return load_tariff(self.tariff or "flat", self.prices, options)
         return with_series(default, read_prices(self.prices, options)) if self.prices else default
@@ -148,14 +167,15 @@ class CaseFlags(_DeclaredPriceFlags, OptionGroup):
 
         parts: dict[str, Any] = {**dict(base or {}), "load": load}
         problems = Problems()
+        settings: dict[str, str] = {}
         with problems.gathering():
-            parts["tariff"] = self.load_tariff(base.tariff if base else None)
+            settings = settings_of(self.assignments, *more)
+        with problems.gathering():
+            parts["tariff"] = self.load_tariff(base.tariff if base else None, settings)
         with problems.gathering():
             if self.technologies or not base:
                 presets = self.technologies or ["generic"]
                 parts["technologies"] = tuple(map(Technology.preset, presets))
-        with problems.gathering():
-            settings = settings_of(self.assignments, *more)
         problems.raise_if_any()
         # Validated only with the settings in, since those may be what makes the parts agree.
         return Case.model_construct(**parts).with_settings(settings)

@@ -45,6 +45,7 @@ def portfolio(
     from peakbook_sheets.template import write_solved
 
     output = output or free_name(Path("portfolio.xlsx"))
+    flags.check_tariff_is_spared(output)
     check_output(output, may_replace=force)
     settings = settings_of(flags.assignments)
     own = {name: settings.pop(name) for name in declarations(PortfolioInputs) if name in settings}

@@ -74,6 +74,7 @@ def quote(
     from peakbook_sheets.sheets.studies.catalogue import read_catalogue
     from peakbook_sheets.words.quote import summary
 
+    flags.check_tariff_is_spared(output, customer_copy)
     if output:
         check_output(output, may_replace=force)
     check_copy(customer_copy, force, output, offer.catalogue, meter)

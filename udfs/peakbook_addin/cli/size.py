@@ -39,6 +39,7 @@ def size(
     """From a meter file to a sized battery and its business case."""
     from peakbook.studies.size_answer import size_answer
 
+    flags.check_tariff_is_spared(output)
     if output:
         check_output(output, may_replace=force)
     with terminal.showing_progress():

@@ -45,6 +45,7 @@ def new(
     from peakbook_sheets.declarations import Example
     from peakbook_sheets.template import blank_case, new_workbook
 
+    flags.check_tariff_is_spared(book)
     check_output(book, may_replace=force)
     if not meter and reading.options.model_fields_set:
         message = "Options for reading a meter file were given, but no meter file."
@@ -56,7 +57,8 @@ def new(
         new_workbook(book, replace(start, case=case))
     button = registry.registration(start.study).label
     advice = f"Check the inputs, then press {button}, or type: peakbook run {book}"
-    terminal.report({"warnings": list(load.warnings)}, (advice, ()), as_json, book)
+    warnings = [*load.warnings, *(row.text for row in case.tariff.tariff_warnings)]
+    terminal.report({"warnings": warnings}, (advice, ()), as_json, book)
 
 
 def run(

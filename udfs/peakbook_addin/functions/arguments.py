@@ -17,6 +17,7 @@ from peakbook.parameters import Declaration, Parameters, declarations
 from peakbook.presets import read_preset
 from peakbook.storage.technology import Technology
 from peakbook.tariff.model import Tariff
+from peakbook.tariff.sources import names_a_workbook
 from peakbook.text.cells import ERROR_TEXTS
 from peakbook.text.numbers import parse_number
 from peakbook_addin.functions.values import plain
@@ -149,6 +150,10 @@ def tariff_of(tariff: Cells) -> Tariff:
 
     A file's name is not accepted, since Excel would not recalculate when that file changed.
     """
+    tariff.require()
+    if tariff.is_single and names_a_workbook(tariff.text()):
+        message = "A function reads no workbook, since Excel would not notice a change in it."
+        raise tariff.refusal(message, "Give the tariff's cells, or press Import tariff and Size.")
     return Tariff.parse(_values(tariff, Tariff, "tariffs"), ("tariff",))
 
 

@@ -49,7 +49,8 @@ def groups() -> dict[str, list[Button]]:
             ),
             Button(
                 "Import tariff",
-                "Replace the tariff with a URDB rate (.json), or read a file of hourly prices.",
+                "Replace the tariff with that of another Peakbook workbook or a URDB rate (.json), "
+                "or read a file of hourly prices.",
                 "PeakbookRunOnFile",
                 "import-tariff",
                 "FileOpen",

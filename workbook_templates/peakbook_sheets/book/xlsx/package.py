@@ -157,7 +157,10 @@ class Package:
                 return file.read(MOST_UNPACKED_BYTES)
         except OSError as error:
             message = f"The file cannot be read ({error.strerror or error})."
-            raise self.refusal(message, "Check its name and folder.") from error
+            is_locked = isinstance(error, PermissionError)
+            remedy = "Close it if it is open in Excel, or use a copy of it."
+            remedy = remedy if is_locked else "Check its name and folder."
+            raise self.refusal(message, remedy) from error
 
     def _unpack(self, data: bytes) -> dict[str, bytes]:
         if data.startswith(_OLE_SIGNATURE):

@@ -17,11 +17,12 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.tables import Column, Table, lay_out_series
 
 _HEADINGS = ("Interval start", "Price per kWh")
+# No unit until an import gives one, so that pasted prices per MWh are not taken per kWh.
+_NO_UNIT = "Price"
 _TABLE = Table(
     "price_series",
     Column("start", _HEADINGS[0], style.DATE_TIME),
-    # No unit until an import gives one, so that pasted prices per MWh are not taken per kWh.
-    Column("price", "Price", "0.00000"),
+    Column("price", _NO_UNIT, "0.00000"),
     look="input",
 )
 _SOURCE = "price_series_source"
@@ -57,9 +58,23 @@ def read(reader: InputReader) -> PriceSeries | None:
     block = reader.book.read_table(_TABLE.name, onwards=True)
     if block is None and any(n == _TABLE.name for n, _ in inputs_built_with(reader.book)):
         raise missing(_TABLE.name, "of prices", is_input=True)
-    if block is None or all(cell is None for row in block.rows[1:] for cell in row):
+    if block is None or _is_empty(block):
         return None
     return _with_import_notes(_prices_in(block, options), reader.book)
+
+
+def has_table(book: Book) -> bool:
+    return book.read_table(_TABLE.name) is not None
+
+
+def is_filled(book: Book) -> bool:
+    """Whether the sheet holds any prices, readable or not."""
+    block = book.read_table(_TABLE.name, onwards=True)
+    return block is not None and not _is_empty(block)
+
+
+def _is_empty(block: Block) -> bool:
+    return all(cell is None for row in block.rows[1:] for cell in row)
 
 
 @once_for_the_same_rows
@@ -79,6 +94,14 @@ def write(book: Book, series: PriceSeries | None) -> None:
     noted = {key: getattr(series, key) for key in ("source", "currency", "warnings")}
     book.write(_IMPORT_NOTES, [[json.dumps({**noted, "span": _span(series)})]])
     book.write(_SOURCE, [[f"Last imported: {series.source}" if series.source else None]])
+
+
+def clear(book: Book) -> None:
+    """Leave the sheet as it is in a new workbook."""
+    write_inputs(book, PriceOptions())
+    book.write_table(_TABLE.name, dict.fromkeys((_HEADINGS[0], _NO_UNIT), ()), onwards=True)
+    book.write(_IMPORT_NOTES, [[None]])
+    book.write(_SOURCE, [[None]])
 
 
 def _with_import_notes(series: PriceSeries, book: Book) -> PriceSeries:
