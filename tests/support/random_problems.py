@@ -162,6 +162,42 @@ def with_minimum_bills(problem, seed):
     return problem.changed(years=(replace(year, charges=charges),))
 
 
+def with_blocks(problem, seed):
+    """One year of the problem, with random tiers in kWh and in kWh per kW, some by period."""
+    random, year = np.random.default_rng(seed), problem.years[0]
+    price = np.abs(year.charges.buy_per_kwh).max() or 0.1
+    peaks, tiered, is_by_period = [*year.charges.peaks], [], seed % 3 == 0
+    for month in np.unique(year.month).tolist():
+        intervals = np.flatnonzero(year.month == month)
+        kwh = year.load_kw[intervals].clip(min=0).sum() * year.step_hours or 1
+        hours = kwh / (year.load_kw[intervals].max(initial=0) or 1)
+        peaks.append(Peak(("", month), intervals))
+        curves = []
+        for _ in range(1 + is_by_period):
+            in_kwh, per_kw = (
+                TierStart(kwh * random.uniform(0.3, 1.2)),
+                TierStart(0, hours * random.uniform(0.8, 1.6)),
+            )
+            first, second = price * random.uniform(-0.5, 0.1, 2)
+            ladder = Step(first, (in_kwh, per_kw)), Step(second, (per_kw,))
+            curves.append(TierCurve((ladder,), Plane(per_kwh=price)))
+        halves = (intervals[::2], intervals[1::2]) if is_by_period else ()
+        tiered.append(
+            EnergyTiers("blocks", intervals, tuple(curves), month, len(peaks) - 1, halves)
+        )
+    charges = replace(
+        year.charges,
+        peaks=tuple(peaks),
+        declared_demands=(),
+        energy_tiers=tuple(tiered),
+        tiers_count_export=seed % 2 == 0,
+    )
+    limits = {"max_energy_kwh": 3 * problem.scale_kw, "max_power_kw": problem.scale_kw}
+    return problem.changed(
+        years=(replace(year, charges=charges),), rules=problem.rules.changed(**limits)
+    )
+
+
 def _top_up(year, energy_by_month, demand):
     bills = energy_by_month + demand / 12
     topped = np.maximum(bills, year.charges.minimum_per_month or -np.inf).sum()

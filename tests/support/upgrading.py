@@ -39,6 +39,14 @@ INPUTS_SINCE_FORMAT_1 = (
     "compare_rank_by",
     "lookup_rank_by",
     "portfolio_rank_by",
+    "non_bypassable_price_per_kwh",
+    "surplus_price_per_kwh",
+    "eligible_from_kw",
+    "eligible_to_kw",
+    "eligible_from_kwh",
+    "eligible_to_kwh",
+    "coincident_charges",
+    "coincident_hours",
 )
 # How far the finance inputs on Assumptions have moved down since then.
 ROWS_ADDED = 1

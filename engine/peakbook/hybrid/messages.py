@@ -120,7 +120,7 @@ def warnings(optimum: HybridDesign | None, searched_npv: float, trials: Trials) 
         )
     if optimum and abs(searched_npv - optimum.npv) > _SEARCH_TOLERANCE * optimum.investment:
         found.append(
-            f"The search put the optimum's NPV at {searched_npv:,.0f}, since it does not follow "
+            f"The search put the best NPV at {searched_npv:,.0f}, since it does not follow "
             "tiers, bands and minimum charges as the energy changes. The designs shown are billed "
             "exactly, but the surfaces are not, and a better design may exist."
         )

@@ -28,7 +28,7 @@ from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
 # Each is how many times the first bounds a size may reach: up to a year of the peak load.
 _REACHES = (1.0, 30.0, 900.0)
 # With more yes-or-no choices than this, the full model would only run into the time limit.
-_MOST_BINARIES_WORTH_TRYING = 2000
+_MOST_BINARIES_WORTH_TRYING = 500
 
 
 @dataclass
@@ -43,9 +43,8 @@ class Optimiser:
         if self.solving.method == "fast":
             # Compiling can take a minute on first use, and must not use up the time limit.
             warm_up()
-        self._solver = Solver(
-            self.solving.solver, time.monotonic() + self.solving.time_limit_seconds
-        )
+        deadline = time.monotonic() + self.solving.time_limit_seconds
+        self._solver = Solver(self.solving.solver, deadline, self.solving.accepted_gap / 2)
 
     def solve(
         self,
@@ -63,7 +62,7 @@ class Optimiser:
             return self._solve_full(problem, judge, reason)
         solution, has_converged = self._solve_fast(problem, judge, cutoff)
         inexact = _why_inexact(problem) or (
-            "" if has_converged else "the fast method stopped short"
+            "" if has_converged else "an exact proof would take too long"
         )
         gap = problem.gap(solution.cost, solution.bound)
         if not inexact or gap <= 100 * EXACT_GAP or solution.is_cut_short:

@@ -26,8 +26,9 @@ from peakbook.runtime import progress
 EXACT_GAP = 1e-8
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4
-# A search of fewer nodes than the first is easy. One of more than the second is left to HiGHS.
-_FEW_NODES, _MOST_NODES = 40, 1500
+# A search of fewer nodes than the first is easy. After the second it settles for a wider gap, and
+# after as many again it is left to HiGHS.
+_FEW_NODES, _MANY_NODES = 40, 800
 # A span is widened by this, in scaled units, so that the solver's tolerance cuts off nothing.
 _SPAN_MARGIN = 1e-3
 # CBC is told to stop at the time limit, and is killed if it has not done so this much later.
@@ -54,6 +55,8 @@ class Solver:
 
     name: str = "highs"
     deadline: float = math.inf
+    # A master whose integers prove hard is solved only this near to its optimum.
+    gap_if_hard: float = EXACT_GAP
 
     def seconds_left(self) -> float:
         left = self.deadline - time.monotonic()
@@ -102,7 +105,7 @@ class Program:
     """
 
     def __init__(self, model: Any, problem: SizingProblem, solver: Solver) -> None:
-        self.solver, self._branches = solver, False
+        self.solver, self._branches, self._has_given_up = solver, False, False
         self._last_held: Floats | None = None
         self._tree: Tree | None = None
         variables = list(model.component_data_objects(Var))
@@ -254,10 +257,12 @@ class Program:
             raise SolveError("The solver refused the model. Check the inputs for extreme values.")
 
     def _run_by_branching(self, gap: float) -> _Found:
-        if found := self._branch(gap, _MOST_NODES):
+        found = None if self._has_given_up else self._branch(gap, _MANY_NODES)
+        if not found:
+            self._has_given_up, gap = True, max(gap, self.solver.gap_if_hard)
+            found = self._branch(gap, _MANY_NODES)
+        if found:
             return _Found(found[0].values, found[0].cost - found[1])
-        # It would give up again.
-        self._branches = False
         return self._run_highs(gap)
 
     def _branch(self, gap: float, most_nodes: int) -> tuple[Relaxed, float] | None:

@@ -30,7 +30,7 @@ class Audit:
 
     @property
     def agrees(self) -> bool:
-        """Whether the difference is within one part in a million, plus the two proven gaps."""
+        """Whether the difference is within one part in a million, plus the two gaps."""
         return self.difference <= AUDIT_TOLERANCE + self.fast.gap + self.full.gap
 
     def to_dict(self) -> dict[str, Any]:

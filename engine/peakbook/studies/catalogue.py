@@ -170,8 +170,8 @@ def choose_product(
 ) -> ProductChoice:
     """Find the product, and the number of its units, with the lowest yearly cost.
 
-    The ranking with perfect foresight is exact. The realistic one comes from the search that
-    `quote` makes, which proves no optimum.
+    The ranking with perfect foresight is exact to within each offer's `gap`. The realistic one
+    comes from the search that `quote` makes, which proves no optimum.
 
     Parameters
     ----------
@@ -193,7 +193,7 @@ def choose_product(
     InputError
         If the catalogue is empty, or the case cannot be sized as it stands.
     SolveError
-        If an optimum is not proven.
+        If a sizing fails, or finds no battery within the time limit.
     """
     if not catalogue.products:
         raise InputError(Problem("products", "There is no product.", "Add a row.", ("products",)))

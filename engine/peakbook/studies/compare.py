@@ -169,7 +169,7 @@ def compare(case: Case, *, rank_by: RankBy = "ideal", all_cores: bool = False) -
     InputError
         If the case has no technology, or cannot be sized as it stands.
     SolveError
-        If an optimum is not proven.
+        If a sizing fails, or finds no battery within the time limit.
     """
     rank_by = CompareInputs.parse({"rank_by": rank_by}).rank_by
     names = [technology.name for technology in case.technologies]

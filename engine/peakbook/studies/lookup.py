@@ -179,7 +179,7 @@ def lookup(
     SlowCaseError
         If a cell needs the full model and `allow_slow` is False.
     SolveError
-        If an optimum is not proven.
+        If a sizing fails, or finds no battery within the time limit.
     """
     rank_by = LookupInputs.parse({"rank_by": rank_by}).rank_by
     typed = {"row": (row_input, row_values)}

@@ -250,7 +250,7 @@ def sensitivity(
     InputError
         If an input is unknown or has no value to take a share of, or if there is no size to hold.
     SolveError
-        If an optimum is not proven.
+        If a sizing fails, or finds no battery within the time limit.
     """
     varied = [{"input": each} if isinstance(each, str) else each for each in inputs]
     asked = SensitivityInputs.parse({"change": change, "hold_size": hold_size, "varied": varied})

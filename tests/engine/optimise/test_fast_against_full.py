@@ -8,12 +8,14 @@ from peakbook.case import Solving
 from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.optimiser import Optimiser
 from peakbook.optimise.problem import Infeasible, SizeCosts
+from peakbook.optimise.rewarded_peaks import rewards_a_peak
 from peakbook.sizing.size import Sizer, size
 from peakbook.storage.sizes import Sizes
 from support.random_problems import (
     assert_feasible,
     cost_by_hand,
     random_problem,
+    with_blocks,
     with_minimum_bills,
 )
 from support.small_cases import factory_case
@@ -65,6 +67,18 @@ def test_where_costs_are_not_convex_the_proven_gap_holds_the_optimum(seed):
 def test_both_methods_agree_under_minimum_bills(seed):
     problem = with_minimum_bills(random_problem(seed), seed)
     assert_same_optimum(problem, solved(problem, accepted_gap=0), solved(problem, method="full"))
+
+
+@pytest.mark.parametrize("seed", range(5000, 5030))
+def test_under_blocks_of_every_kind_neither_method_beats_the_others_bound(seed):
+    problem = with_blocks(random_problem(seed), seed)
+    fast, full = solved(problem), solved(problem, method="full")
+    assert (fast is None) == (full is None)
+    if full:
+        assert max(fast.bound, full.bound) <= min(fast.cost, full.cost) + 1e-6 * problem.scale_cost
+        if not (problem.years[0].has_tiers_by_period or rewards_a_peak(problem)):
+            assert problem.gap(fast.cost, fast.bound) <= 1e-3
+            assert full.bound == same_cost(problem, full.cost)
 
 
 @pytest.mark.parametrize("method", ["fast", "full"])

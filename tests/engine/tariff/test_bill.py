@@ -181,7 +181,6 @@ def test_under_net_metering_tiers_count_import_less_export():
     tariff = Tariff(energy_prices=in_tiers(0.3, 0.1), export_credit="net metering")
     found = bill(tariff, level(), np.tile([100, 100, 100, -100], 8760))
     assert found.months[0].energy == approx(1000 * 0.3 + (37_200 - 1000) * 0.1)
-    assert any("import less export" in warning for warning in found.warnings)
 
 
 def test_net_metering_credits_no_more_than_the_years_energy():
@@ -193,21 +192,63 @@ def test_net_metering_credits_no_more_than_the_years_energy():
     assert any("lapse" in warning for warning in found.warnings)
 
 
+def test_no_credit_offsets_a_non_bypassable_price_and_the_surplus_is_paid_untaxed():
+    tariff = Tariff(
+        energy_price_per_kwh=0.2,
+        export_credit="net metering",
+        non_bypassable_price_per_kwh=0.02,
+        surplus_price_per_kwh=0.03,
+        taxes=[{"name": "VAT", "rate": 0.1}],
+    )
+    paying = bill(tariff, level(), np.tile([100, 100, 100, -100], 8760))
+    assert paying.total == approx(1.1 * (438_000 * 0.2 + 657_000 * 0.02))
+    in_surplus = bill(tariff, level(), np.tile([100, -100, -100, -100], 8760))
+    assert in_surplus.total == approx(1.1 * 219_000 * 0.02 - 438_000 * 0.03)
+    assert sum(line.amount for line in in_surplus.lines) == approx(in_surplus.total)
+    with pytest.raises(InputError, match="Only net metering"):
+        tariff.changed(export_credit="export price")
+
+
+def test_kwh_after_a_block_must_say_that_they_count_from_it():
+    tiers = [(0, "kWh a month", 0.3), (100, "kWh per kW", 0.2), (3000, "kWh into the block", 0.1)]
+    rows = [{"name": "E", "from_kwh": at, "tier_unit": u, "price_per_kwh": p} for at, u, p in tiers]
+    january = bill(Tariff(energy_prices=rows), level()).months[0]
+    assert january.energy == approx(10_000 * 0.3 + 3000 * 0.2 + 61_400 * 0.1)
+    with pytest.raises(InputError, match="kWh into the block"):
+        Tariff.parse({"energy_prices": [*rows[:2], rows[2] | {"tier_unit": "kWh a month"}]})
+    with pytest.raises(InputError, match="block above starts at 100"):
+        Tariff.parse({"energy_prices": [*rows, rows[1] | {"from_kwh": 50}]})
+
+
 @pytest.mark.parametrize(
-    ("first", "second_prices", "is_linearised"),
+    ("limits", "words"),
     [
-        ({"from_time": "08:00", "to_time": "20:00"}, (0.2, 0.15), True),
-        ({"from_time": "08:00", "to_time": "20:00"}, (0.2,), True),
-        ({"from_time": "08:00", "to_time": "20:00"}, (0.2, 0.1), False),
-        ({"from_date": "Jun", "to_date": "Sep"}, (0.2, 0.15), False),
+        ({"eligible_from_kw": 90, "eligible_to_kw": 150, "eligible_to_kwh": 80_000}, ""),
+        ({"eligible_to_kw": 20}, "at most 20 kW, but this site's is 150.0 kW"),
+        ({"eligible_from_kwh": 1e6}, "at least 1,000,000 kWh, but this site's"),
+        ({"eligible_from_kw": 120}, "at least 120 kW, and the battery brings this site's to 100.0"),
     ],
 )
-def test_tiers_that_differ_within_a_month_get_a_warning(first, second_prices, is_linearised):
-    tariff = Tariff(
-        periods=[{"name": "A", **first}, {"name": "B", "only_if_free": True}],
-        energy_prices=[*in_tiers(0.3, 0.2, period="A"), *in_tiers(*second_prices, period="B")],
-    )
-    assert any("straight line" in text for text in bill(tariff, level()).warnings) == is_linearised
+def test_a_site_outside_the_tariffs_range_is_warned(limits, words):
+    year = level(spikes={"2023-03-01T10:00": 150})
+    shaved = bill(Tariff(energy_price_per_kwh=0.1, **limits), year, np.minimum(year.net_kw, 100))
+    assert [words in warning for warning in shaved.warnings] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("values", "is_suspect"),
+    [
+        ({"demand_price_per_kw": 139, "demand_period": "month"}, True),
+        ({"demand_price_per_kw": 139, "demand_period": "year"}, False),
+        ({"demand_price_per_kw": 49, "demand_period": "month"}, False),
+        ({"demand_charges": [demand(price_per_kw=12, per="day")]}, True),
+        ({"demand_charges": [demand(price_per_kw=139, months="Jul")]}, False),
+        ({"demand_charges": [demand(price_per_kw=8320)], "energy_price_per_kwh": 110}, False),
+    ],
+)
+def test_a_monthly_demand_price_that_looks_yearly_is_warned_of(values, is_suspect):
+    found = bill(Tariff(**{"energy_price_per_kwh": 0.13, **values}), level())
+    assert any("yearly price" in warning for warning in found.warnings) == is_suspect
 
 
 def test_taxes_compound_only_where_asked():

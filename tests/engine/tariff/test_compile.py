@@ -5,14 +5,16 @@ import pytest
 
 from peakbook.load.series import Load
 from peakbook.tariff.billing.calculator import bill
-from peakbook.tariff.compile.variants import charges_for
+from peakbook.tariff.compile.reach import BatteryReach
+from peakbook.tariff.compile.variants import charges_below, charges_for
+from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.period_masks import in_demand_windows
 from peakbook.tariff.sources import load_tariff
 from support.random_tariffs import KINDS, peaks_of, price_by_charges, random_tariff
 
 # These are exact only at the dispatch that they are compiled for.
-LINEARISED = {"energy tiers", "hours of use", "price pairs", "atypical use", "intensive use"}
+LINEARISED = {"price pairs", "atypical use", "intensive use"}
 
 
 def random_year(rng):
@@ -48,7 +50,8 @@ def test_the_first_variant_prices_the_bare_load_and_admits_it(kind):
 def test_one_set_of_charges_prices_any_dispatch(seed):
     rng = np.random.default_rng(seed)
     year = random_year(rng)
-    left_out = LINEARISED | {("minimum", "declared")[seed % 2]}
+    # Under a negative price, net metering's credits would lapse.
+    left_out = LINEARISED | {"negative price", ("minimum", "declared")[seed % 2]}
     kinds = [kind for kind in KINDS if kind not in left_out and rng.random() < 0.4]
     tariff, year = in_windows(random_tariff(rng, year, kinds), year)
     (charges,) = charges_for(tariff, year)
@@ -83,15 +86,18 @@ def test_net_metering_is_priced_as_billed_whether_or_not_credits_lapse(kind, sol
     assert price_by_charges(charges, year, grid_kw) == pytest.approx(expected.total, abs=1e-6)
 
 
-@pytest.mark.parametrize("kind", ["energy tiers", "hours of use"])
-def test_linearised_tiers_stay_close_for_another_dispatch(kind):
+@pytest.mark.parametrize("kind", sorted(LINEARISED))
+def test_the_charges_of_a_bound_price_no_dispatch_above_its_bill(kind):
+    reach = BatteryReach(1.0, 2000, 2000, 0.0, 500, 500, 0.8)
     for seed in range(6):
         rng = np.random.default_rng(seed)
         year = random_year(rng)
-        tariff = random_tariff(rng, year, [kind])
-        grid_kw = np.minimum(year.net_kw, 0.95 * year.peak_kw) + rng.normal(0, 5, len(year))
-        priced = price_by_charges(charges_for(tariff, year)[0], year, grid_kw)
-        assert priced == pytest.approx(bill(tariff, year, grid_kw).total, rel=2e-4)
+        tariff, grid_kw = random_tariff(rng, year, [kind]), other_dispatch(rng, year) + 20
+        expected = bill(tariff, year, grid_kw)
+        below = charges_below(Metered.of(tariff, year), "standard", expected.variant, reach, None)
+        assert price_by_charges(below, year, grid_kw) <= expected.total * (1 + 1e-12)
+        for peak, peak_kw in zip(below.peaks, peaks_of(below, grid_kw), strict=True):
+            assert peak.limit_kw is None or peak_kw <= peak.limit_kw
 
 
 def spiky_year(base_kw, spike_kw, when="2023-06-14T10:00"):

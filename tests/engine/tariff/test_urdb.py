@@ -76,6 +76,30 @@ def energy(*tiers):
             ),
             3000 * 0.3 + 17_000 * 0.2 + 20_000 * 0.02 + 34_400 * 0.01,
         ),
+        (
+            energy(
+                {"rate": 0, "adj": 0.01, "max": 100, "unit": "kWh/kW"},
+                {"rate": 0.3, "max": 3000, "unit": "kWh"},
+                {"rate": 0.2, "adj": 0.02, "unit": "kWh"},
+                {"rate": 0, "max": 400, "unit": "kWh/kW"},
+                {"rate": 0.1, "max": 5000, "unit": "kWh"},
+                {"rate": 0.05, "unit": "kWh"},
+                {"rate": 0.01, "unit": "kWh/kW"},
+            ),
+            3000 * 0.31 + 7000 * 0.22 + 5000 * 0.1 + 25_000 * 0.05 + 34_400 * 0.01,
+        ),
+        (
+            energy(
+                {"rate": 0, "max": 200, "unit": "kWh/kW"},
+                {"rate": 0.3, "max": 3000, "unit": "kWh"},
+                {"rate": 0.02, "max": 400, "unit": "kWh/kW"},
+                {"rate": 0.01, "unit": "kWh/kW"},
+                {"rate": 0.15, "unit": "kWh"},
+            ),
+            3000 * 0.3 + 17_000 * 0.15 + 20_000 * 0.02 + 34_400 * 0.01,
+        ),
+        (energy({"rate": 0, "max": 200, "unit": "kWh/kW"}, {"rate": 0.1, "unit": "kWh"}), 5440),
+        ({"flatdemandstructure": [[{"adj": -1, "max": 5}, {"rate": 10}]]}, 7440 - 5 + 950),
         ({"fueladjustmentsmonthly": [0.01] + [0.02] * 11}, 74_400 * 0.11),
         ({"fixedchargefirstmeter": 2, "fixedchargeunits": "$/day"}, 7440 + 62),
         ({"fixedchargefirstmeter": 120, "fixedchargeunits": "$/year"}, 7440 + 10),
@@ -150,28 +174,54 @@ def test_wrappers(imported, wrapped):
 
 
 @pytest.mark.parametrize(
-    "fields",
+    ("fields", "words"),
     [
-        {"coincidentratestructure": [[{"rate": 4}]]},
-        {"demandReactPwrCharge": 0.3},
-        {"dgrules": "Buy All Sell All"},
-        {"servicetype": "Delivery"},
-        {"servicetype": "Energy Only"},
-        {"description": "Minimum charge of $500."},
-        {"demandComments": "An 80% Ratchet applies."},
-        {"fixedchargeeaaddl": 9},
-        {"flatdemandunit": "kVA"},
-        {"energyattrs": [{"Rider": "3%"}]},
-        {"enddate": 1561874400},
-        {"standbyCharge": 12},
-        energy({"rate": None, "adj": 0.01}),
-        energy({"rate": 0.1, "rider": 0.01}),
+        ({"coincidentratestructure": [[{"rate": 4}]]}, "higher, by up to 4,800 a year"),
+        ({"demandReactPwrCharge": 0.3}, "reactive power"),
+        ({"dgrules": "Buy All Sell All"}, "Buy All Sell All"),
+        ({"servicetype": "Delivery"}, "delivery only"),
+        ({"servicetype": "Energy Only"}, "energy only"),
+        ({"description": "Minimum charge of $500."}, '"Minimum charge", which is not billed'),
+        ({"demandComments": "An 80% Ratchet applies."}, '"Ratchet", which is not billed'),
+        ({"fixedchargeeaaddl": 9}, "further meters"),
+        ({"flatdemandunit": "kVA"}, "power factor"),
+        ({"demandattrs": [{"Rider": "3%"}]}, "notes on demand are not billed: Rider = 3%"),
+        ({"enddate": 1561874400}, "end on 2019-06-30"),
+        ({"standbyCharge": 12}, '"standbyCharge" is not known'),
+        ({"maxdemand": 20}, "at most 20 kW"),
+        ({"peakkwhusagemin": "90000"}, "at least 90,000 kWh"),
+        ({"flatdemandstructure": [[{"rate": 0, "adj": -1}]]}, "billed as a credit"),
+        (energy({"rate": None, "adj": 0.01}), "no rate"),
+        (energy({"rate": 0.1, "rider": 0.01}), '"rider"'),
     ],
 )
-def test_a_field_that_is_not_modelled_is_named_in_every_bill(imported, fields):
+def test_what_a_user_must_check_is_in_every_bill_in_plain_words(imported, fields, words):
     assert not bill(imported(FLAT | DEMAND), YEAR).warnings
     (warning,) = bill(imported(FLAT | DEMAND | fields), YEAR).warnings
-    assert next(iter(fields)) in warning
+    assert words in warning
+    assert "standbyCharge" in fields or next(iter(fields)) not in warning
+
+
+def test_a_ratchet_on_a_seasonal_price_sees_the_peaks_of_all_seasons(imported):
+    seasons = [[int(5 <= month <= 8)] * 24 for month in range(12)]
+    record = {
+        "demandratestructure": [[{"rate": 10}], [{"rate": 15}]],
+        "demandweekdayschedule": seasons,
+        "demandweekendschedule": seasons,
+        "lookbackpercent": 0.8,
+        "lookbackrange": 11,
+    }
+    july_peak = np.where(YEAR.starts == np.datetime64("2023-07-04T12:00"), 500, 100)
+    assert bill(imported(record), YEAR, july_peak).total == approx(400 * (80 + 45) + 500 * 15)
+
+
+def test_coincident_prices_are_imported_by_season_and_billed_once_they_have_hours(imported):
+    schedule = [[int(5 <= month <= 8)] * 24 for month in range(12)]
+    prices = [[{"rate": 7}], [{"rate": 25}]]
+    tariff = imported(FLAT | {"coincidentratestructure": prices, "coincidentschedule": schedule})
+    assert [row.months for row in tariff.coincident_charges] == ["Oct-May", "Jun-Sep"]
+    hours = [{"date": day, "from_time": "17:00"} for day in ("2023-01-10", "2023-07-11")]
+    assert bill(tariff.changed(coincident_hours=hours), YEAR).demand == approx(700 + 2500)
 
 
 def test_the_bulk_downloads_spelling(imported):

@@ -9,7 +9,7 @@ ROLES = {
     "battery_only": "Battery only",
     "supercapacitors_only": "Supercapacitors only",
     "first_guess": "First guess",
-    "optimum": "Optimum",
+    "optimum": "Best found",
     "smallest": "Smallest near the best",
 }
 

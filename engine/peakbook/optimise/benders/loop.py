@@ -21,7 +21,7 @@ from peakbook.optimise.solvers import EXACT_GAP, Optimum, Solver, TimeLimitError
 from peakbook.storage.sizes import Sizes
 
 _MOST_ROUNDS = 3000
-_NARROWINGS = 3
+_NARROWINGS, _NEARER = 3, 0.5
 # Changes to one period's price, as shares of the usual price.
 _PROBES = (-0.25, 0.25)
 # A master that has grown past this is slower than a new one with the pool's best cuts.
@@ -119,7 +119,7 @@ class Decomposition:
         """
         self._probe_shares()
         most_cost = cost - self._constant + self._tolerance
-        return self._master.ranges_below(most_cost, self._problem.ranges)
+        return self._master.ranges_below(most_cost)
 
     def _probe_shares(self) -> None:
         """Add cuts at other prices, which say what it costs to change each period's import."""
@@ -138,14 +138,23 @@ class Decomposition:
                 self._master.add_cuts(index, every_part, cuts)
                 self._pooled[index].add(every_part, cuts)
 
+    def _should_narrow(self, cost: float, last_narrowed_for: float, bound: float) -> bool:
+        """Whether the integers are hard, and the best `cost` has come much nearer to the bound."""
+        is_nearer = cost - bound < _NEARER * (last_narrowed_for - bound)
+        return (
+            self._master.has_falling_prices
+            and is_nearer
+            and self._master.program.is_hard(self._gap)
+        )
+
     def _narrow(self, most_cost: float) -> None:
         """Go on with a master for only those sizes and peaks that can cost as little as this.
 
         A falling price is then nearer to a straight line, and most of its integers drop out.
         """
-        solver, ranges = self._master.program.solver, self._problem.ranges
+        solver = self._master.program.solver
         for _ in range(_NARROWINGS):
-            ranges = self._master.ranges_below(most_cost + self._tolerance, ranges)
+            ranges = self._master.ranges_below(most_cost + self._tolerance)
             self._master = Master(
                 self._problem.changed(within=ranges), self._years, self._refunds, solver
             )
@@ -170,13 +179,13 @@ class Decomposition:
         are, and rounds go on as quick linear programs until those settle. Only a solve with free
         integers gives a bound.
         """
-        self._master, may_narrow = self._whole_master, self._whole_master.has_falling_prices
+        self._master = self._whole_master
         best, bound, is_holding = _Candidate(np.inf, Sizes.only(), [], []), -np.inf, False
         previous, most_bound = np.empty(0), np.inf
         while self._rounds < _MOST_ROUNDS:
             try:
-                if may_narrow and best.trials and self._master.program.is_hard(self._gap):
-                    may_narrow, most_bound = False, best.cost
+                if not is_holding and self._should_narrow(best.cost, most_bound, bound):
+                    most_bound = best.cost
                     self._narrow(best.cost)
                 program = self._master.program
                 optimum = program.solve(self._gap)

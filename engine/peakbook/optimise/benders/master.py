@@ -47,7 +47,7 @@ class Master:
         solver: Solver,
     ) -> None:
         self._technology, self._unit = problem.technology, price_unit(problem)
-        self._costs, self.cuts_added = problem.costs, 0
+        self._costs, self._ranges, self.cuts_added = problem.costs, problem.ranges, 0
         spells = [Spells.of(year) for year in problem.years]
 
         def marks_kw(year: int, peak: int) -> list[float]:
@@ -89,7 +89,7 @@ class Master:
 
     def reuse_for(self, problem: SizingProblem, solver: Solver) -> None:
         """Make ready for a problem of the same `model_terms`, keeping the cuts and the basis."""
-        costs, rules = problem.costs, problem.rules
+        costs, rules, self._ranges = problem.costs, problem.rules, problem.ranges
         old, self._costs, self.program.solver = self._costs, costs, solver
         if None not in (fixed := Sizes.of(rules)):
             self.program.fix(self._size_columns, np.array(fixed))
@@ -101,8 +101,9 @@ class Master:
         """The sizes among the solver's `values`."""
         return Sizes(*values[self._size_columns].clip(min=0).tolist())
 
-    def ranges_below(self, cost: float, known: Ranges) -> Ranges:
-        """What is left of the `known` ranges for a solution that costs at most this."""
+    def ranges_below(self, cost: float) -> Ranges:
+        """What is left of its ranges for a solution that costs at most this."""
+        known = self._ranges
         columns = [self._size_columns, *self._threshold_columns, *self._period_columns]
         by_period = known.by_period or [
             [(-np.inf, np.inf)] * len(at) for at in self._period_columns

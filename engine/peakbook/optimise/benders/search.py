@@ -13,10 +13,11 @@ from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.loop import Decomposition
 from peakbook.optimise.problem import Infeasible, Judge, Outbid, Ranges, SizingProblem, Solution
 from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
+from peakbook.runtime import progress
 from peakbook.storage.sizes import Sizes
 
 _MOST_REFINEMENTS = 4
-_MOST_NARROWINGS = 40
+_MOST_NARROWINGS, _MOST_NARROWINGS_ONCE_ACCEPTED = 40, 12
 _MOST_SPLITS = 10
 # A step that closes less than this share of the gap is not worth repeating.
 _LEAST_PROGRESS = 0.05
@@ -114,13 +115,15 @@ class Search:
         shrinking short of `accepted_gap` are cut in two. The lowest bound is worked on next.
         """
         branches = [self._branch(None, -math.inf)]
-        for _ in range(_MOST_NARROWINGS):
+        for step in range(_MOST_NARROWINGS):
             lowest, *others = sorted(branches, key=lambda branch: branch.bound)
             self.bound = max(self.bound, min(lowest.bound, self.best.cost))
-            is_accepted = self._problem.gap(self.best.cost, self.bound) <= accepted_gap
+            gap = self._problem.gap(self.best.cost, self.bound)
             is_stalled = lowest.gain < _LEAST_NARROWING * (self.best.cost - lowest.bound)
-            if self.is_done or not lowest.solved or (is_stalled and is_accepted):
+            is_slow = is_stalled or step >= _MOST_NARROWINGS_ONCE_ACCEPTED
+            if self.is_done or not lowest.solved or (is_slow and gap <= accepted_gap):
                 return
+            progress.report(f"Proving the optimum: within {gap:.2%} so far")
             ranges = lowest.solved.ranges_below(self.best.cost)
             self._ranges = self._ranges if others else ranges
             parts = _halves(ranges, self.best.sizes) if is_stalled else [ranges]

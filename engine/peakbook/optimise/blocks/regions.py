@@ -70,13 +70,16 @@ def energy_regions(
     thin_kwh = _SLIVER * max(abs(kwh[0]), abs(kwh[1]))
     pieces, is_convex = [(box, curve.base)], True
     for step in curve.steps:
-        count = len(pieces)
-        pieces = [
-            (part, plane.beyond(start, step.price_per_kwh) if start else plane)
+        parts = [
+            (part, plane, start)
             for polygon, plane in pieces
             for part, start in _split(polygon, step.starts, thin_kwh)
         ]
-        is_convex &= step.price_per_kwh > 0 or len(pieces) == count
+        pieces = [
+            (part, plane.beyond(start, step.price_per_kwh) if start else plane)
+            for part, plane, start in parts
+        ]
+        is_convex &= step.price_per_kwh > 0 or len({start for *_, start in parts}) == 1
     regions = []
     for polygon, plane in pieces:
         marked = (

@@ -130,7 +130,7 @@ def decide_size(case: Case, inputs: DecisionInputs | None = None) -> SizeDecisio
     ImpossibleError
         If fewer than two alternatives meet the limits in every future.
     SolveError
-        If an optimum is not proven.
+        If a sizing fails, or finds no battery within the time limit.
     """
     inputs = completed(case, inputs or DecisionInputs())
     rows, names = inputs.alternatives, names_of(inputs.alternatives)

@@ -35,7 +35,7 @@ class BatteryReach:
             return np.add.reduceat(per_hour, edges) * hours
 
         out_kw = kw.clip(0, self.discharge_kw)
-        given_kwh = np.full(len(edges), self.gives_kwh * ends_free)
+        given_kwh = np.full(len(edges), self.gives_kwh * ends_free, dtype=np.float64)
         if not is_net:
             given_kwh += by_spell((-kw).clip(0, self.charge_kw)) * self.round_trip_efficiency
         counted_kwh = float((kw if is_net else kw.clip(min=0)).sum()) * hours

@@ -56,7 +56,7 @@ def _ladder(term: EnergyTerm, days: int) -> Ladder:
     """A tier starts by its own row, or where a later one does if that is sooner."""
     starts, steps = term.tier_starts(days), []
     for index in range(1, len(starts)):
-        if change := round(term.tiers[index].price - term.tiers[index - 1].price, 10):
+        if change := round(term.tiers[index].price - term.tiers[index - 1].price, 12):
             lowest: list[TierStart] = []
             for start in sorted(starts[index:]):
                 if not lowest or start.kwh_per_kw < lowest[-1].kwh_per_kw:

@@ -141,12 +141,14 @@ def charges_below(
 def with_hours_to_buy(charges: Charges, metered: Metered) -> Charges:
     """Tighten `charges_below`: the kWh that a site lacks for its full-load hours are not free.
 
-    They are added at the lowest price of any hour. No dispatch that qualifies lacks any.
+    They are added at the lowest price that leaves import as dear as export. No dispatch that
+    qualifies lacks any.
     """
     variants = _variants(metered.tariff, charges.scheme, 0.0)
     hours = next(each.least_hours for each in variants if each.name == charges.variant)
-    price, count = float(charges.buy_per_kwh.min()), len(metered.year)
-    if not hours or price <= 0 or (metered.year.net_kw < 0).any():
+    exports, count = metered.year.net_kw < 0, len(metered.year)
+    price = float((charges.buy_per_kwh - charges.sell_per_kwh.clip(min=0) * exports).min())
+    if not hours or price <= 0 or (charges.tiers_count_export and exports.any()):
         return charges
     peak = next(at for at, each in enumerate(charges.peaks) if len(each.intervals) == count)
     enough = (Step(price, (TierStart(0.0, hours),)),)

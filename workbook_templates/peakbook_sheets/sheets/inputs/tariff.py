@@ -40,8 +40,8 @@ def layout(page: Page) -> None:
 SHEET = Sheet(
     "Tariff",
     "What the site pays. The single prices, the rows of the tables and the Prices sheet add up. "
-    "Type here, or press Import tariff for a file from the OpenEI Utility Rate Database. "
-    "Select a cell in a table to see its help.",
+    "Type here, or press Import tariff for another Peakbook workbook or a file from the OpenEI "
+    "Utility Rate Database. Select a cell in a table to see its help.",
     layout,
     widths=(32, 24, 14, 21, 12, 15, 12, 12, 11, 11, 11, 11, 11, 15),
     key="tariff",

@@ -22,7 +22,7 @@ _COSTS = Figures(
         "tolerance",
         "They may differ by",
         "0.0000%",
-        note="The solvers' precision, and the gap that each has proven.",
+        note="The solvers' precision, and the gap that each leaves.",
     ),
 )
 _SOLVES = Table(
@@ -33,7 +33,7 @@ _SOLVES = Table(
     Column("power_kw", "Power", style.TWO_PLACES, "kW"),
     Column("bill_after", "Bill with the battery", style.CENTS, _A_YEAR),
     Column("npv", "Net present value", style.CENTS, "{currency}", width=18),
-    Column("gap", "Proven gap", "0.0000%"),
+    Column("gap", "Gap", "0.0000%"),
     Column("solve_seconds", "Time", style.TWO_PLACES, "seconds"),
 )
 

@@ -14,9 +14,9 @@ _KINDS = ("supercapacitors", "hybrid", "battery")
 
 ENGINE = Figures(
     "hybrid_engine",
-    Figure("npv", "The optimum's net present value", style.CENTS, "{currency}"),
+    Figure("npv", "The best design's net present value", style.CENTS, "{currency}"),
     Figure("bill_before", "Bill today", style.CENTS, "{currency}/year"),
-    Figure("saving", "Less the bill with the optimum", style.CENTS, "{currency}/year"),
+    Figure("saving", "Less the bill with the best design", style.CENTS, "{currency}/year"),
 )
 CYCLE = Table(
     "hybrid_chart_cycle",

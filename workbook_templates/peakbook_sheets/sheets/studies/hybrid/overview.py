@@ -28,9 +28,9 @@ _CHARGES = Table(
     Column("name", "Charge"),
     Column("unit", "Unit"),
     Column("quantity_before", "Quantity today", style.WHOLE),
-    Column("quantity_after", "Quantity with the optimum", style.WHOLE),
+    Column("quantity_after", "Quantity with the best design", style.WHOLE),
     Column("before", "Today", style.MONEY, _A_YEAR),
-    Column("after", "With the optimum", style.MONEY, _A_YEAR),
+    Column("after", "With the best design", style.MONEY, _A_YEAR),
     Column("saving", "Saving", style.MONEY, _A_YEAR, '=IF({name}="","",{before}-{after})'),
 )
 
@@ -45,7 +45,7 @@ def _total(key: str, label: str) -> Figure:
 _TOTALS = Figures(
     "hybrid_bill",
     _total("before", "Bill today"),
-    _total("after", "Bill with the optimum"),
+    _total("after", "Bill with the best design"),
     _total("saving", "Saving"),
 )
 _TIME: dict[str, Any] = {
@@ -56,7 +56,7 @@ _TIME: dict[str, Any] = {
 _CHARTS = Charts(
     Chart(
         "scatter",
-        "The optimum over one process cycle: load and grid",
+        "The best design over one process cycle: load and grid",
         CYCLE["seconds"],
         [
             ChartSeries(CYCLE["load"], colour=style.GREY),
@@ -78,12 +78,12 @@ _CHARTS = Charts(
 )
 CHECKS = (
     Check(
-        "Hybrid: the optimum's NPV, by formula and by the engine",
+        "Hybrid: the best design's NPV, by formula and by the engine",
         designs.optimum_cell("npv"),
         ENGINE["npv"],
     ),
     Check(
-        "Hybrid: the optimum's savings add up to the gap between the bills",
+        "Hybrid: the best design's savings add up to the gap between the bills",
         designs.optimum_cell("saving"),
         ENGINE["saving"],
     ),

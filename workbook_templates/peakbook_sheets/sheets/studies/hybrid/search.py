@@ -87,7 +87,7 @@ def write(book: Book, result: HybridSizing) -> None:
     _EFFORT.write(
         book,
         f"{result.designs_screened:,} designs were estimated and {result.designs_simulated:,} "
-        "simulated. The optimum may lie between two of these levels.",
+        "simulated. The best design may lie between two of these levels.",
     )
     ends = {0.0: "Supercap. only", math.inf: "Battery only"}
     labels = [ends.get(hz) or float(f"{hz:.2g}") for hz in surface.cut_offs_hz.tolist()]

@@ -1,0 +1,124 @@
+"""No battery that is found another way may beat a sizing by more than its gap."""
+
+from dataclasses import replace
+from functools import cache
+from itertools import count
+
+import numpy as np
+import pytest
+
+from peakbook.errors import SlowCaseError, SolveError
+from peakbook.load.series import Load
+from peakbook.optimise import full_model
+from peakbook.optimise.solvers import Solver, TimeLimitError
+from peakbook.sizing.size import size
+from peakbook.storage.technology import Technology
+from peakbook.studies.audit import audit
+from peakbook.tariff.model import Tariff
+from support.random_tariffs import KINDS, random_tariff
+from support.rivals import SOLAR_KW, case_of, cheapest_rival, coarse_year, rivals_for
+from support.small_cases import priced_hours, typical_day
+
+PRICES = {"energy_cost_per_kwh": 120, "power_cost_per_kw": 120}
+# A window changes the load that is billed, so a rival's import would not fit it.
+BILLED_AS_METERED = [kind for kind in KINDS if kind != "window"]
+
+
+@cache
+def site(number):
+    year = coarse_year(np.random.default_rng(number), SOLAR_KW[number])
+    return year, rivals_for(year, **PRICES)
+
+
+def least_possible(sizing):
+    return sizing.annual_cost - (sizing.gap + 1e-6) * abs(sizing.annual_cost)
+
+
+@pytest.mark.parametrize("seed", range(2 * len(BILLED_AS_METERED)))
+def test_on_random_tariffs_of_every_kind(seed):
+    rng, (year, rivals) = np.random.default_rng(seed), site(seed // 2 % 3 if seed % 2 else 0)
+    other = str(rng.choice(["monthly", "yearly", "periods", "net metering", "taxes"]))
+    tariff = random_tariff(
+        rng, year, dict.fromkeys([BILLED_AS_METERED[seed // 2], "monthly", other])
+    )
+    sizing = size(case_of(year, tariff, accepted_gap=0.03, **PRICES))
+    assert cheapest_rival(rivals, tariff, year) >= least_possible(sizing)
+    assert sizing.gap <= 0.03
+    assert sizing.gap_is_proven or tariff.reductions or sizing.before.variant
+
+
+def test_a_slightly_negative_price_all_year_needs_no_full_model():
+    rng = np.random.default_rng(0)
+    year = Load.from_net_kw(rng.gamma(3, 50, 8760), "2023-01-01", 3600)
+    tariff = Tariff(energy_price_per_kwh=-0.003, demand_price_per_kw=12, demand_period="month")
+    sizing = size(case_of(year, tariff), allow_slow=False)
+    assert sizing.has_battery and 0 < sizing.gap <= 1e-3 and sizing.gap_is_proven
+    with pytest.raises(SlowCaseError, match="accepted_gap"):
+        size(
+            case_of(year, tariff, accepted_gap=1e-5, energy_kwh=100, power_kw=100), allow_slow=False
+        )
+
+
+@pytest.fixture
+def time_for(monkeypatch):
+    """Lets the time limit pass after so many calls of the solver, whatever the machine."""
+
+    def allow(solves):
+        calls = count()
+
+        def seconds_left(_):
+            if next(calls) >= solves:
+                raise TimeLimitError
+            return 600.0
+
+        monkeypatch.setattr(Solver, "seconds_left", seconds_left)
+
+    return allow
+
+
+@pytest.mark.parametrize(
+    "kinds", [["monthly"], ["hours of use", "monthly"], ["price pairs"]], ids=str
+)
+def test_whenever_time_runs_out_the_best_so_far_is_kept_with_a_true_gap(time_for, kinds):
+    year = site(0)[0]
+    case = case_of(year, random_tariff(np.random.default_rng(1), year, kinds), **PRICES)
+    dearer = Technology.preset("generic").changed(name="dearer", price_currency="")
+    case = case.changed(technologies=(*case.technologies, dearer))
+    best, cut_short = size(case), 0
+    for solves in (0, 2, 3, 5, 8, 13, 21, 55):
+        time_for(solves)
+        try:
+            found = size(case)
+        except SolveError as error:
+            assert "time limit" in str(error) and not cut_short
+            continue
+        assert found.has_battery and found.annual_cost >= least_possible(best)
+        assert least_possible(found) <= best.annual_cost or not found.gap_is_proven
+        is_told = any("time limit" in warning for warning in found.warnings)
+        assert is_told != found.is_proven_best or found.gap == pytest.approx(best.gap)
+        cut_short += is_told
+    assert cut_short
+
+
+def test_the_audit_and_cell_functions_still_need_their_proof(time_for):
+    case = case_of(site(0)[0], Tariff(demand_price_per_kw=20, demand_period="month"), **PRICES)
+    time_for(3)
+    assert not size(case).is_proven_best
+    for strict in (audit, lambda each: size(each, allow_slow=False)):
+        time_for(3)
+        with pytest.raises(SolveError, match="time limit"):
+            strict(case)
+
+
+def test_the_full_models_best_so_far_is_kept_unless_that_method_was_asked_for(monkeypatch):
+    def cut_short(*arguments, **keywords):
+        found = solve_full(*arguments, **keywords)
+        return replace(found, bound=0.99 * found.bound, is_cut_short=True)
+
+    solve_full = full_model.solve_full
+    monkeypatch.setattr(full_model, "solve_full", cut_short)
+    tariff = priced_hours([0.05] * 12 + [0.4] * 12)
+    case = case_of(typical_day([100] * 24), tariff, one_cycle_a_day=True)
+    assert size(case).gap == pytest.approx(0.01, rel=1e-3)
+    with pytest.raises(SolveError, match="time limit"):
+        size(case.with_settings({"method": "full"}))

@@ -1,0 +1,99 @@
+"""Charges on the import while the grid peaks: the bill, the size and the realistic saving."""
+
+import numpy as np
+import pytest
+
+from peakbook.errors import InputError
+from peakbook.load.series import Load
+from peakbook.realism.expectation import realistic
+from peakbook.sizing.size import size
+from peakbook.tariff.billing.calculator import bill
+from peakbook.tariff.model import Tariff
+from support.small_cases import case_of, fixed_at
+
+approx = pytest.approx
+DAYS = ("2025-06-19", "2025-07-30", "2025-08-18", "2025-09-04")
+LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1, "soc_min": 0, "soc_max": 1}
+
+
+def four_peaks(days=DAYS, to_time="", **columns):
+    return Tariff.parse(
+        {
+            "energy_price_per_kwh": 0.1,
+            "coincident_charges": [{"name": "4CP", "price_per_kw": 120, "per": "year", **columns}],
+            "coincident_hours": [
+                {"date": day, "from_time": "17:00", "to_time": to_time} for day in days
+            ],
+        }
+    )
+
+
+def year_with(readings, minutes=15):
+    year = Load.from_net_kw(np.full(365 * 1440 // minutes, 100.0), "2025-01-01", minutes * 60)
+    for when, kw in readings.items():
+        year.import_kw[year.starts == np.datetime64(when)] = kw
+    return year
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({}, 120 * (100 + 400 / 16)),
+        ({"to_time": "17:15"}, 120 * (100 + 400 / 4)),
+        ({"billed_on": "highest"}, 120 * 500),
+        ({"per": "month", "months": "Jan-Mar"}, 3 * 120 * 125),
+        ({"per": "month", "months": "Jun-Sep", "hours_of": "month"}, 120 * (200 + 3 * 100)),
+    ],
+)
+def test_only_the_named_hours_are_billed(columns, expected):
+    year = year_with({"2025-07-30T17:00": 500, "2025-07-30T18:00": 900, "2025-07-31T17:00": 900})
+    found = bill(four_peaks(**columns), year)
+    assert (found.demand, found.warnings) == (approx(expected), ())
+
+
+def test_hours_of_another_year_move_to_the_same_weekday_with_a_warning():
+    found = bill(four_peaks(["2024-07-01"]), year_with({"2025-07-07T17:00": 500}))
+    assert found.demand == approx(120 * 200)
+    assert "2024-07-01 to 2025-07-07" in found.warnings[0]
+
+
+def test_months_without_an_hour_are_named():
+    found = bill(four_peaks(per="month", hours_of="month"), year_with({}))
+    assert "not billed in Oct-May" in found.warnings[0] and "96,000" in found.warnings[0]
+
+
+def test_every_fault_is_listed_at_once():
+    hours = [{"date": DAYS[0], "from_time": "17:00", "to_time": "16:00", "charge": "5CP"}] * 2
+    charge = {"name": "4CP", "price_per_kw": 1, "per": "year", "months": "Jun"}
+    with pytest.raises(InputError) as raised:
+        Tariff.parse({"coincident_charges": [charge], "coincident_hours": hours})
+    columns = {problem.path[-1] for problem in raised.value.problems}
+    assert columns == {"per", "to_time", "charge", "date"}
+
+
+@pytest.mark.parametrize("billed_on", ["mean", "highest"])
+def test_the_best_battery_carries_the_whole_site_through_each_hour(billed_on):
+    sizing = size(case_of(year_with({}, 60), four_peaks(billed_on=billed_on), **LOSSLESS))
+    assert (*sizing.sizes, sizing.battery_saving) == approx((100, 100, 12_000))
+    assert sizing.is_proven_best
+
+
+@pytest.mark.parametrize("controller_kind", ["forecasting", "fixed threshold"])
+@pytest.mark.parametrize(
+    ("columns", "expected_share", "cautious_share"),
+    [
+        ({"share_caught": 1}, 1, 1),
+        # One year in twenty catches one hour or none, and one in four at most two.
+        ({"share_caught": 0.75}, 0.75, 0.5),
+        ({"share_caught": 0.75, "billed_on": "highest"}, 0.75**4, 0),
+        ({"share_caught": 0}, 0, 0),
+    ],
+)
+def test_the_realistic_saving_counts_the_share_caught(
+    controller_kind, columns, expected_share, cautious_share
+):
+    case = case_of(year_with({}, 60), four_peaks(**columns), **LOSSLESS)
+    found = realistic(fixed_at(case, 50, 50).with_settings({"controller_kind": controller_kind}))
+    expected = 6000 * expected_share, 6000 * cautious_share
+    assert (found.saving, found.p90_saving) == approx(expected, abs=0.01)
+    assert any("Hours caught" in warning for warning in found.warnings)
