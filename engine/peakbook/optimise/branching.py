@@ -12,6 +12,8 @@ import numpy as np
 
 from peakbook.arrays import Floats, Ints
 
+# A search that needs more is better left to HiGHS.
+_MOST_NODES = 1500
 _WHOLE_WITHIN = 1e-8
 
 
@@ -39,18 +41,22 @@ class Tree:
         self._branches = [(-np.inf, 0, lower, upper)]
 
     def search(
-        self, solve: Solve, guess: Floats | None, gap: float, most_nodes: int
+        self, solve: Solve, guess: Floats | None, gap: float, enough_nodes: float
     ) -> tuple[Relaxed, float] | None:
-        """The best solution and a bound within `gap` of it. None if it finds none, or gives up."""
-        best = None if guess is None else solve(guess, guess)
-        most_nodes += self._nodes
+        """The best solution and a bound, within `gap` of it unless `enough_nodes` came first.
+
+        None if it finds no solution, or gives up.
+        """
+        best, first_node = None if guess is None else solve(guess, guess), self._nodes
 
         def can_improve(cost: float) -> bool:
             return best is None or cost < best.cost - gap * abs(best.cost)
 
         while self._branches and can_improve(self._branches[0][0]):
-            if self._nodes > most_nodes:
+            if self._nodes - first_node > _MOST_NODES:
                 return None
+            if best and self._nodes - first_node > enough_nodes:
+                break
             _, _, lower, upper = heapq.heappop(self._branches)
             while found := solve(lower, upper):
                 self._nodes += 1

@@ -44,7 +44,7 @@ class Optimiser:
             # Compiling can take a minute on first use, and must not use up the time limit.
             warm_up()
         deadline = time.monotonic() + self.solving.time_limit_seconds
-        self._solver = Solver(self.solving.solver, deadline, self.solving.accepted_gap / 2)
+        self._solver = Solver(self.solving.solver, deadline)
 
     def solve(
         self,
@@ -142,11 +142,17 @@ class Optimiser:
         relaxed, problem = _widening(
             problem, lambda wider: from_below(wider, self._solver, self.pool, cutoff).solve()
         )
-        # Tiers by period can be closed in on without end, but negative prices cannot.
-        gap = self.solving.accepted_gap / (1000 if _has_tiers_by_period(problem) else 4)
+        # Tiers can be closed in on without end, but prices that are not convex cannot.
+        is_convex = not convexity.why_not_convex(problem.years, problem.technology)
+        gap = self.solving.accepted_gap / (1000 if is_convex else 4)
         search = Search(problem, relaxed, self._solver, self.pool, judge, gap)
         with search.until_time_is_up():
             self._close_in(search, problem, relaxed)
+        has_grown = problem.is_at_bound(search.best.sizes) > problem.is_at_bound(relaxed.sizes)
+        if has_grown and problem.reach in _REACHES[:-1] and not search.result.is_cut_short:
+            return self._search(
+                problem.changed(reach=_REACHES[_REACHES.index(problem.reach) + 1]), judge, cutoff
+            )
         return search, relaxed
 
     def _close_in(self, search: Search, problem: SizingProblem, relaxed: Solution) -> None:
@@ -162,7 +168,9 @@ class Optimiser:
         if has_premium and (lowest := search.split_on_power(problem, relaxed)) is not relaxed:
             search.improve(reaching, lowest)
         is_wasteful = convexity.why_not_convex(years, technology) and not has_premium
-        if (is_wasteful or _has_tiers_by_period(problem)) and not search.is_done:
+        is_unfinished = problem.gap(relaxed.cost, relaxed.bound) > 100 * EXACT_GAP
+        has_tiers = any(year.has_tiers for year in years)
+        if (is_wasteful or (has_tiers and is_unfinished)) and not search.is_done:
             search.narrow(self.solving.accepted_gap)
 
 
@@ -171,7 +179,7 @@ def _widening(
 ) -> tuple[Solution, SizingProblem]:
     """Solve within wider and wider bounds on the sizes, until they hold nothing back."""
     narrower: tuple[Solution, SizingProblem] | None = None
-    for reach in _REACHES:
+    for reach in (problem.reach, *(each for each in _REACHES if each > problem.reach)):
         problem = problem.changed(reach=reach) if reach != problem.reach else problem
         try:
             solution = solve(problem)
@@ -180,7 +188,7 @@ def _widening(
                 raise
             return replace(narrower[0], is_cut_short=True), narrower[1]
         except Infeasible:
-            if reach == _REACHES[-1] or None not in (
+            if reach >= _REACHES[-1] or None not in (
                 problem.rules.energy_kwh,
                 problem.rules.power_kw,
             ):

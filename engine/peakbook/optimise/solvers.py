@@ -26,9 +26,6 @@ from peakbook.runtime import progress
 EXACT_GAP = 1e-8
 _STATUS = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4
-# A search of fewer nodes than the first is easy. After the second it settles for a wider gap, and
-# after as many again it is left to HiGHS.
-_FEW_NODES, _MANY_NODES = 40, 800
 # A span is widened by this, in scaled units, so that the solver's tolerance cuts off nothing.
 _SPAN_MARGIN = 1e-3
 # CBC is told to stop at the time limit, and is killed if it has not done so this much later.
@@ -55,8 +52,6 @@ class Solver:
 
     name: str = "highs"
     deadline: float = math.inf
-    # A master whose integers prove hard is solved only this near to its optimum.
-    gap_if_hard: float = EXACT_GAP
 
     def seconds_left(self) -> float:
         left = self.deadline - time.monotonic()
@@ -105,7 +100,7 @@ class Program:
     """
 
     def __init__(self, model: Any, problem: SizingProblem, solver: Solver) -> None:
-        self.solver, self._branches, self._has_given_up = solver, False, False
+        self.solver, self._branches, self._enough_nodes = solver, False, math.inf
         self._last_held: Floats | None = None
         self._tree: Tree | None = None
         variables = list(model.component_data_objects(Var))
@@ -123,9 +118,12 @@ class Program:
         self._load_constraints(list(model.component_data_objects(Constraint)))
         self.hold_integers(None)
 
-    def expect_many_solves(self) -> None:
-        """On a small model that is solved many times, heuristics take longer than the search."""
-        self._branches = True
+    def expect_many_solves(self, enough_nodes: float) -> None:
+        """On a small model that is solved many times, heuristics take longer than the search.
+
+        After `enough_nodes`, a search gives the best that it has, with a bound that may lie lower.
+        """
+        self._branches, self._enough_nodes = True, enough_nodes
         self._highs.setOptionValue("mip_heuristic_effort", 0.0)
         for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
             self._highs.setOptionValue(f"mip_heuristic_run_{name}", False)
@@ -172,10 +170,6 @@ class Program:
         cost = float(self._costs @ found.values) * self._unit_cost + self._constant
         bound = cost - max(found.shortfall, 0.0) * self._unit_cost
         return Optimum(cost, bound, found.values * self._units, found.is_cut_short)
-
-    def is_hard(self, gap: float) -> bool:
-        """Whether the search for the integers takes long. `solve` goes on from where this stops."""
-        return self._is_mixed and not self._branch(gap, _FEW_NODES)
 
     def solve_relaxed(self) -> float:
         """The least cost if integers may be fractions, whatever the time."""
@@ -257,15 +251,6 @@ class Program:
             raise SolveError("The solver refused the model. Check the inputs for extreme values.")
 
     def _run_by_branching(self, gap: float) -> _Found:
-        found = None if self._has_given_up else self._branch(gap, _MANY_NODES)
-        if not found:
-            self._has_given_up, gap = True, max(gap, self.solver.gap_if_hard)
-            found = self._branch(gap, _MANY_NODES)
-        if found:
-            return _Found(found[0].values, found[0].cost - found[1])
-        return self._run_highs(gap)
-
-    def _branch(self, gap: float, most_nodes: int) -> tuple[Relaxed, float] | None:
         at, highs = self.integers, self._highs
 
         def between(lower: Floats, upper: Floats) -> Relaxed | None:
@@ -281,10 +266,14 @@ class Program:
         self._tree, self._is_mixed = None, False
         highs.changeColsIntegrality(len(at), at, np.zeros(len(at), "u1"))
         try:
-            found, self._tree = tree.search(between, self._last_held, gap, most_nodes), tree
+            found, self._tree = tree.search(between, self._last_held, gap, self._enough_nodes), tree
         finally:
             self.hold_integers(None)
-        return found
+        if found is None:
+            # It would give up again.
+            self._branches = False
+            return self._run_highs(gap)
+        return _Found(found[0].values, found[0].cost - found[1])
 
     def _run_highs(self, gap: float) -> _Found:
         highs = self._highs

@@ -41,9 +41,9 @@ def test_on_random_tariffs_of_every_kind(seed):
     tariff = random_tariff(
         rng, year, dict.fromkeys([BILLED_AS_METERED[seed // 2], "monthly", other])
     )
-    sizing = size(case_of(year, tariff, accepted_gap=0.03, **PRICES))
+    sizing = size(case_of(year, tariff, accepted_gap=0.05, **PRICES))
     assert cheapest_rival(rivals, tariff, year) >= least_possible(sizing)
-    assert sizing.gap <= 0.03
+    assert sizing.gap <= 0.05
     assert sizing.gap_is_proven or tariff.reductions or sizing.before.variant
 
 

@@ -29,8 +29,8 @@ from numpy.typing import ArrayLike, NDArray
 def in_cut_order(
     *,
     constant: ArrayLike,
-    power_kw: float,
-    healthy_kwh: float,
+    power_kw: ArrayLike,
+    healthy_kwh: ArrayLike,
     levels_kwh: NDArray[Any],
     used_kwh: ArrayLike,
     counted_kwh: NDArray[Any],
@@ -38,7 +38,7 @@ def in_cut_order(
 ) -> NDArray[Any]:
     """A row for each part of the year, with each argument in its column of a cut.
 
-    The arguments may be values, or the places of the master's variables. `levels_kwh` has one for
+    The arguments may be values, or the master's variables. `levels_kwh` has one for
     the start of each part, which is also the end of the part before, since the year is a circle.
     `counted_kwh` has a row for each part: what tiers count, and then each period's import.
     """

@@ -21,7 +21,6 @@ from peakbook.optimise.solvers import EXACT_GAP, Optimum, Solver, TimeLimitError
 from peakbook.storage.sizes import Sizes
 
 _MOST_ROUNDS = 3000
-_NARROWINGS, _NEARER = 3, 0.5
 # Changes to one period's price, as shares of the usual price.
 _PROBES = (-0.25, 0.25)
 # A master that has grown past this is slower than a new one with the pool's best cuts.
@@ -75,7 +74,6 @@ class Decomposition:
             self._master = Master(problem, self._years, refunds, solver)
             self._add_pooled_cuts()
             pool.latest = terms, self._master
-        self._whole_master, self._refunds = self._master, refunds
 
     def solve(self) -> Solution:
         for hardness in _HARDNESSES:
@@ -138,28 +136,6 @@ class Decomposition:
                 self._master.add_cuts(index, every_part, cuts)
                 self._pooled[index].add(every_part, cuts)
 
-    def _should_narrow(self, cost: float, last_narrowed_for: float, bound: float) -> bool:
-        """Whether the integers are hard, and the best `cost` has come much nearer to the bound."""
-        is_nearer = cost - bound < _NEARER * (last_narrowed_for - bound)
-        return (
-            self._master.has_falling_prices
-            and is_nearer
-            and self._master.program.is_hard(self._gap)
-        )
-
-    def _narrow(self, most_cost: float) -> None:
-        """Go on with a master for only those sizes and peaks that can cost as little as this.
-
-        A falling price is then nearer to a straight line, and most of its integers drop out.
-        """
-        solver = self._master.program.solver
-        for _ in range(_NARROWINGS):
-            ranges = self._master.ranges_below(most_cost + self._tolerance)
-            self._master = Master(
-                self._problem.changed(within=ranges), self._years, self._refunds, solver
-            )
-            self._add_pooled_cuts()
-
     def _add_pooled_cuts(self) -> None:
         for index, (year, pooled) in enumerate(zip(self._years, self._pooled, strict=True)):
             if pooled.base is None:
@@ -179,27 +155,19 @@ class Decomposition:
         are, and rounds go on as quick linear programs until those settle. Only a solve with free
         integers gives a bound.
         """
-        self._master = self._whole_master
+        program = self._master.program
         best, bound, is_holding = _Candidate(np.inf, Sizes.only(), [], []), -np.inf, False
-        previous, most_bound = np.empty(0), np.inf
+        previous = np.empty(0)
         while self._rounds < _MOST_ROUNDS:
             try:
-                if not is_holding and self._should_narrow(best.cost, most_bound, bound):
-                    most_bound = best.cost
-                    self._narrow(best.cost)
-                program = self._master.program
                 optimum = program.solve(self._gap)
             except TimeLimitError:
                 if best.cost == np.inf:
                     raise
                 self._is_cut_short = True
                 return best, bound
-            except Infeasible:
-                if most_bound == np.inf:
-                    raise
-                return best, most_bound
             if not is_holding:
-                bound = max(bound, min(optimum.bound, most_bound))
+                bound = max(bound, optimum.bound)
                 sizes = self._master.sizes(optimum.values)
                 if bound > self._cutoff and not self._problem.is_at_bound(sizes):
                     raise Outbid

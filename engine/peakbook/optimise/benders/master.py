@@ -17,6 +17,7 @@ from peakbook.optimise.benders.cuts import (
     in_cut_order,
     values_at,
 )
+from peakbook.optimise.benders.region_copies import Copy, Variables, add_copies
 from peakbook.optimise.benders.seeds import Spells
 from peakbook.optimise.benders.subproblem import Proposal, Subproblem
 from peakbook.optimise.blocks.demand import minimum_block
@@ -34,6 +35,8 @@ from peakbook.tariff.compile.charges import EnergyTiers
 _SMALLEST_FACTOR = 2e-9
 # A cut that carries heavy penalties is scaled down to this, or the solver loses its way.
 _LARGEST_FACTOR = 1e3
+# Where prices fall, narrowing the ranges closes a gap sooner than a longer search does.
+_NODES_ON_TIERS = 15
 
 
 class Master:
@@ -59,20 +62,31 @@ class Master:
             attach(model, f"estimates_{index}", _estimates_block(problem, model, index, subproblem))
             for index, subproblem in enumerate(subproblems)
         ]
-        self.has_falling_prices = any(demand.mixes for demand in model.demand)
         self.holds_minimum = [_can_hold_minimum(problem, year) for year in problem.years]
         for index, year in enumerate(problem.years):
             _seed_mixes(problem, model, index, spells[index])
             if self.holds_minimum[index]:
                 minimum = minimum_block(problem, year, estimates[index], model.demand[index])
                 attach(model, f"minimum_{index}", minimum)
+        variables = [_cut_variables(model, index, block) for index, block in enumerate(estimates)]
+        # They pay only once the ranges have been narrowed.
+        copies: list[list[Copy]] = [[] for _ in estimates]
+        for index, block in enumerate(estimates if problem.within else ()):
+            for choice in block.choices:
+                at = problem.years[index].charges.energy_tiers.index(choice.tiered)
+                own = {
+                    part: variables[index][part]
+                    for part in subproblems[index].surcharges.parts_of(at)
+                }
+                copies[index] += add_copies(block, problem, index, choice, own)
         refunded = sum(
             each.on(model.sizes.power_kw, model.health.used_kwh[index], demand.threshold_kw)
             for index, (each, demand) in enumerate(zip(refunds, model.demand, strict=True))
         )
         model.annual_cost = Objective(expr=sum(model.costs) - refunded)
         self.program = Program(model, problem, solver)
-        self.program.expect_many_solves()
+        has_choices = any(len(block.switches) for block in (*estimates, *model.demand))
+        self.program.expect_many_solves(_NODES_ON_TIERS if has_choices else np.inf)
         self._size_columns = self.program.columns(Sizes.of(model.sizes))
         self._threshold_columns = [
             self.program.columns(demand.threshold_kw.values()) for demand in model.demand
@@ -81,8 +95,16 @@ class Master:
         self._tier_cost_columns = [
             self.program.columns(each.tier_cost.values()) for each in estimates
         ]
-        self._columns = [
-            self._cut_columns(model, index, block) for index, block in enumerate(estimates)
+        of = self.program.columns
+        self._columns = [of(each.ravel()).reshape(each.shape) for each in variables]
+        self._scale_kw = problem.scale_kw
+        # By year: each copy's part, and the columns of its cut and then of its being chosen.
+        self._copies = [
+            (
+                np.array([copy.part for copy in year]),
+                np.array([of([*copy.variables, copy.chosen_kw]) for copy in year]),
+            )
+            for year in copies
         ]
         for index, year in enumerate(problem.years):
             self._add_seeds(year, self._columns[index][0], spells[index])
@@ -153,8 +175,17 @@ class Master:
         lower, factors[:, CONSTANT] = -factors[:, CONSTANT], 1
         shrink = np.clip(_LARGEST_FACTOR / np.abs(factors).max(axis=1), 10 * _SMALLEST_FACTOR, 1)
         factors *= shrink[:, None]
+        lower, (copied_parts, copied_columns) = lower * shrink, self._copies[year]
+        plain = ~np.isin(parts, copied_parts)
+        self._add_rows(columns[plain], factors[plain], lower[plain])
+        if not plain.all():
+            cut, copy = np.nonzero(parts[:, None] == copied_parts)
+            on_copy = np.column_stack([factors[cut], -lower[cut] / self._scale_kw])
+            self._add_rows(copied_columns[copy], on_copy, np.zeros(len(cut)))
+
+    def _add_rows(self, columns: Ints, factors: Floats, lower: Floats) -> None:
         kept = np.abs(factors) > _SMALLEST_FACTOR
-        self.program.add_rows(kept.sum(axis=1), columns[kept], factors[kept], lower * shrink)
+        self.program.add_rows(kept.sum(axis=1), columns[kept], factors[kept], lower)
 
     def _add_seeds(self, year: Year, columns: Ints, spells: Spells) -> None:
         """threshold + power >= the peak; threshold + usable kWh / hours >= a spell's mean load."""
@@ -172,18 +203,22 @@ class Master:
             terms = np.column_stack(np.broadcast_arrays(np.ones(len(peaks)), factors))
             self.program.add_rows(np.full(len(peaks), 2), pairs.ravel(), terms.ravel(), loads_kw)
 
-    def _cut_columns(self, model: Any, year: int, block: Any) -> Ints:
-        """The variable behind each column of each part's cut, with its estimate in CONSTANT."""
-        of = self.program.columns
-        return in_cut_order(
-            constant=of(block.estimate.values()),
-            power_kw=of([model.sizes.power_kw])[0],
-            healthy_kwh=of([model.health.healthy_kwh[year]])[0],
-            levels_kwh=of(block.level_kwh.values()),
-            used_kwh=of(block.used_kwh.values()),
-            counted_kwh=of(block.counted_kwh.values()).reshape(len(block.estimate), -1),
-            thresholds_kw=self._threshold_columns[year],
-        )
+
+def _cut_variables(model: Any, year: int, block: Any) -> Variables:
+    """The variable behind each column of each part's cut, with its estimate in CONSTANT."""
+
+    def of(variable: Any) -> Variables:
+        return np.fromiter(variable.values(), object)
+
+    return in_cut_order(
+        constant=of(block.estimate),
+        power_kw=of(model.sizes.power_kw),
+        healthy_kwh=of(model.health.healthy_kwh)[[year]],
+        levels_kwh=of(block.level_kwh),
+        used_kwh=of(block.used_kwh),
+        counted_kwh=of(block.counted_kwh).reshape(len(block.estimate), -1),
+        thresholds_kw=of(model.demand[year].threshold_kw),
+    )
 
 
 def model_terms(problem: SizingProblem) -> list[object]:

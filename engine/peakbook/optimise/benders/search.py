@@ -114,19 +114,24 @@ class Search:
         The narrower the ranges, the nearer the stand-in prices lie to the truth. Those that stop
         shrinking short of `accepted_gap` are cut in two. The lowest bound is worked on next.
         """
-        branches = [self._branch(None, -math.inf)]
+        problem, branches = self._problem, [self._branch(None, -math.inf)]
+        is_wasteful = bool(convexity.why_not_convex(problem.years, problem.technology))
         for step in range(_MOST_NARROWINGS):
             lowest, *others = sorted(branches, key=lambda branch: branch.bound)
             self.bound = max(self.bound, min(lowest.bound, self.best.cost))
             gap = self._problem.gap(self.best.cost, self.bound)
             is_stalled = lowest.gain < _LEAST_NARROWING * (self.best.cost - lowest.bound)
-            is_slow = is_stalled or step >= _MOST_NARROWINGS_ONCE_ACCEPTED
+            is_slow = (is_stalled and is_wasteful) or step >= _MOST_NARROWINGS_ONCE_ACCEPTED
             if self.is_done or not lowest.solved or (is_slow and gap <= accepted_gap):
                 return
             progress.report(f"Proving the optimum: within {gap:.2%} so far")
             ranges = lowest.solved.ranges_below(self.best.cost)
             self._ranges = self._ranges if others else ranges
-            parts = _halves(ranges, self.best.sizes) if is_stalled else [ranges]
+            parts = (
+                _halves(ranges, problem, self.best.sizes.power_kw * is_wasteful)
+                if is_stalled
+                else [ranges]
+            )
             if not parts:
                 return
             branches = [*others, *(self._branch(part, lowest.bound) for part in parts)]
@@ -174,15 +179,16 @@ class Search:
         return branches[0][0]
 
 
-def _halves(ranges: Ranges, best: Sizes) -> list[Ranges]:
-    """Cut at the best solution's power, where the stand-in prices bend, or else in the middle."""
-    for name, at in (
-        ("power_kw", best.power_kw),
-        ("power_kw", sum(ranges.power_kw) / 2),
-        ("energy_kwh", sum(ranges.energy_kwh) / 2),
-    ):
-        least, most = getattr(ranges, name)
+def _halves(ranges: Ranges, problem: SizingProblem, bend_kw: float) -> list[Ranges]:
+    """Cut at a power where stand-in prices bend, or else across the size with most at stake."""
+    spans = {name: getattr(ranges, name) for name in Sizes._fields}
+    stakes = dict(
+        zip(spans, np.ptp([*spans.values()], axis=1) * problem.costs.per_unit, strict=True)
+    )
+    middles = [(name, sum(spans[name]) / 2) for name in sorted(spans, key=lambda at: -stakes[at])]
+    for name, at in (("power_kw", bend_kw), *middles):
+        least, most = spans[name]
         if least < 0.995 * at and 1.005 * at < most:
-            spans: list[dict[str, Any]] = [{name: (least, at)}, {name: (at, most)}]
-            return [replace(ranges, **span) for span in spans]
+            halves: list[dict[str, Any]] = [{name: (least, at)}, {name: (at, most)}]
+            return [replace(ranges, **half) for half in halves]
     return []

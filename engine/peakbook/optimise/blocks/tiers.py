@@ -33,6 +33,14 @@ class Mix(NamedTuple):
     weights: list[Any]
 
 
+class Choice(NamedTuple):
+    """A month's tiers, where the price falls: its regions, and the weights of all their corners."""
+
+    tiered: EnergyTiers
+    regions: list[Region]
+    weights: list[Any]
+
+
 def add_regions(
     block: Any, problem: SizingProblem, regions: list[Region], quantities: dict[str, Any]
 ) -> tuple[Any, list[Any]]:
@@ -77,7 +85,7 @@ def energy_tier_costs(
     year, reach, costs = problem.years[index], problem.battery_reach, []
     is_net, narrowed = year.charges.tiers_count_export, problem.ranges.by_period
     known = iter(narrowed[index]) if narrowed else repeat((-np.inf, np.inf))
-    block.by_period = VarList()
+    block.by_period, block.choices = VarList(), []
     for tiered in year.charges.energy_tiers:
         kwh, peak = reach.counted_kwh(year.load_kw, tiered.intervals, is_net), tiered.peak
         counted_kwh, imported_kwh = kwh_of(tiered)
@@ -98,6 +106,8 @@ def energy_tier_costs(
         _tie_shares(block, problem, list(chain(*regions)), weights, imported_kwh)
         if peak is not None and len(regions) > 1:
             demand.mixes.append(Mix(peak, [corner.kw for corner in chain(*regions)], weights))
+        if tiered.month is not None and len(regions) > 1:
+            block.choices.append(Choice(tiered, regions, weights))
         cost -= tiered.lowest_per_kwh * counted_kwh
         costs.append((tiered.month, year.energy_weight * cost))
     return costs
