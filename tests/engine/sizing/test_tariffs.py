@@ -157,7 +157,7 @@ def test_a_battery_may_be_what_earns_atypical_use():
 
 
 def test_the_gap_is_unknown_where_raising_a_peak_might_earn_a_reduction():
-    year = spiky_year(500, {"2023-01-10T09": 1500, "2023-07-04T10": 1400})
+    year = spiky_year(500, {"2023-01-10T09": 1300, "2023-07-04T10": 1400})
     sizing = size(case_of(year, load_tariff("germany-reductions"), energy_kwh=90, power_kw=60))
     assert not (sizing.gap_is_proven or sizing.to_dict()["gap_is_proven"] or sizing.is_proven_best)
     assert any("is unknown" in warning for warning in sizing.warnings)
