@@ -148,3 +148,12 @@ def test_a_command_takes_the_tariff_and_never_writes_over_it(source, tmp_path, c
         main(["new", str(tmp_path / "second.xlsx"), *flags])
     assert "grid_limit_kw" in json.loads(capsys.readouterr().out)["warnings"][0]
     assert tariff_in(ClosedBook(tmp_path / "second.xlsx")).periods == TYPED.periods
+
+
+def test_an_older_workbook_imports_a_rate_with_inputs_that_it_lacks_and_says_so(tmp_path):
+    record = {"energyratestructure": [[{"rate": 0.1}]], "peakkwcapacitymax": 20}
+    (path := tmp_path / "rate.json").write_text(json.dumps(record), encoding="utf-8")
+    book = ClosedBook(Path(__file__).parent / "released" / "format-1.xlsx")
+    runner.import_tariff(book, path)
+    (warning,) = tariff_in(book).tariff_warnings
+    assert "Highest peak allowed" in warning.text and "Upgrade" in warning.text

@@ -121,8 +121,7 @@ def import_tariff(book: Book, path: Path, title: str = "") -> None:
     reader = InputReader(book)
     with _reporting_failure(book, None, reader):
         if path.suffix.casefold() == ".json":
-            tariff = load_tariff(path)
-            tariff_sheet.write_imported(book, tariff)
+            tariff = tariff_sheet.write_imported(book, load_tariff(path))
             book.cache(CURRENCY, [[_currency(book)]])
             status = f"Imported the tariff {tariff.tariff_name}."
             warnings = tuple(row.text for row in tariff.tariff_warnings)

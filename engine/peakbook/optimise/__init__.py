@@ -2,8 +2,8 @@
 
 `problem` states the question in plain numbers, and `optimiser` answers it by one of two methods.
 `full_model` has a variable for every interval, and defines what is right. `benders/` reaches the
-same optimum far sooner. Both are built from the Pyomo pieces in `blocks/`, and run through
-`solvers` and its `branching`. `convexity` finds the prices under which the fast method can only
-bracket the optimum, with the help of `turns`. `rewarded_peaks` deals with peaks that it pays to
-raise. `pyomo_parts` imports Pyomo. docs/solver.md has the mathematics.
+same optimum far sooner. Both are built from the Pyomo pieces in `blocks/`, held as a `program`, and
+run through `solvers` or `branching`. `convexity` finds the prices under which the fast method can
+only bracket the optimum, with the help of `turns`. `rewarded_peaks` deals with peaks that it pays
+to raise. `pyomo_parts` imports Pyomo. docs/solver.md has the mathematics.
 """

@@ -8,8 +8,9 @@ from peakbook.optimise.blocks.sizes import attach, sizes_and_peaks
 from peakbook.optimise.blocks.steps import Steps, steps_of
 from peakbook.optimise.blocks.storage import payments_block, storage_block
 from peakbook.optimise.problem import Operation, SizingProblem, Solution
+from peakbook.optimise.program import Program
 from peakbook.optimise.pyomo_parts import Objective, PauseGC
-from peakbook.optimise.solvers import EXACT_GAP, Program, Solver
+from peakbook.optimise.solvers import EXACT_GAP, Solver
 from peakbook.runtime import progress
 from peakbook.storage.sizes import Sizes
 

@@ -76,11 +76,8 @@ class Optimiser:
             full = self._solve_full(problem, judge, reason)
         except TimeLimitError:
             return replace(solution, is_cut_short=True)
-        best, bound = (
-            min(full, solution, key=lambda each: each.cost),
-            max(full.bound, solution.bound),
-        )
-        return replace(best, bound=bound, is_cut_short=full.is_cut_short)
+        best = min(full, solution, key=lambda each: each.cost)
+        return replace(best, bound=max(full.bound, solution.bound), is_cut_short=full.is_cut_short)
 
     def bound(self, problem: SizingProblem, judge: Judge, cutoff: float) -> float:
         """A bound on the problem's optimum, by the fast method. It may stop at `cutoff`."""
@@ -123,7 +120,7 @@ class Optimiser:
             problem = self._search(problem, judge, math.inf)[0].narrowed_problem
         solution, problem = _widening(problem, solve)
         search = Search(problem, solution, self._solver, self.pool, judge, 0.0)
-        if rewards_a_peak(problem) and not search.is_done:
+        if rewards_a_peak(problem) and search.is_open:
             with search.until_time_is_up():
                 search.offer(solve(with_peaks_reached(problem)))
         return search.result
@@ -133,7 +130,8 @@ class Optimiser:
     ) -> tuple[Solution, bool]:
         """The solution, and whether the decomposition closed its own gap."""
         search, relaxed = self._search(problem, judge, cutoff)
-        return search.result, problem.gap(relaxed.cost, relaxed.bound) <= 100 * EXACT_GAP
+        has_converged = problem.gap(relaxed.cost, relaxed.bound) <= 100 * EXACT_GAP
+        return search.result, has_converged or search.is_done
 
     def _search(
         self, problem: SizingProblem, judge: Judge, cutoff: float
@@ -158,8 +156,7 @@ class Optimiser:
     def _close_in(self, search: Search, problem: SizingProblem, relaxed: Solution) -> None:
         """Close the gap that is left where the `relaxed` solution was priced too kindly."""
         technology, years, reaching = problem.technology, problem.years, problem
-        is_open = problem.gap(search.best.cost, search.bound) > 10 * EXACT_GAP
-        if is_open and rewards_a_peak(problem):
+        if search.is_open and rewards_a_peak(problem):
             reaching = with_peaks_reached(problem)
             search.improve(reaching, from_below(reaching, self._solver, CutPool()).solve())
         elif convexity.why_not_convex(years, technology):

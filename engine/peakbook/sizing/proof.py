@@ -32,6 +32,8 @@ def prove(
 ) -> Proof:
     best, bound = leader(tried).cheapest, min(bare_cost, *(each.bound for each in tried))
     stated = Proof(bound, is_cut_short=any(each.is_cut_short for each in tried))
+    if bound == -float("inf"):
+        return replace(stated, bound=best.outcome.cost, doubt="there was no time to find a bound")
     if stated.is_cut_short and best.problem.is_at_bound(best.outcome.sizes):
         return replace(stated, doubt="there was no time to try still larger batteries")
     if formulation.has_variants and len(formulation.project_years.groups) > 1:

@@ -17,7 +17,7 @@ DEFAULT_SCHEME = "standard"
 
 def _eligible(label: str, unit: str, when: str) -> Any:
     help = f"Who may take the tariff. Results warn if the {when}. Empty means anyone."
-    return parameter(None, f"Open to sites {label}", unit, help=help, above=0, advanced=True)
+    return parameter(None, f"{label} allowed", unit, help=help, above=0, advanced=True)
 
 
 class TariffInputs(Parameters):
@@ -105,10 +105,10 @@ class TariffInputs(Parameters):
         at_most=1,
         advanced=True,
     )
-    eligible_from_kw: float | None = _eligible("from a peak of", "kW", "year's peak is lower")
-    eligible_to_kw: float | None = _eligible("up to a peak of", "kW", "year's peak is higher")
-    eligible_from_kwh: float | None = _eligible("from a month of", "kWh", "largest month is less")
-    eligible_to_kwh: float | None = _eligible("up to a month of", "kWh", "largest month is more")
+    eligible_from_kw: float | None = _eligible("Lowest peak", "kW", "year's peak is lower")
+    eligible_to_kw: float | None = _eligible("Highest peak", "kW", "year's peak is higher")
+    eligible_from_kwh: float | None = _eligible("Lowest use", "kWh", "largest month is less")
+    eligible_to_kwh: float | None = _eligible("Highest use", "kWh", "largest month is more")
     energy_price_scale: float = parameter(
         1.0,
         "Energy price factor",

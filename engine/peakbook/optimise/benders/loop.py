@@ -17,7 +17,8 @@ from peakbook.optimise.benders.subproblem import (
 )
 from peakbook.optimise.convexity import ConvexRates
 from peakbook.optimise.problem import Infeasible, Outbid, Ranges, SizingProblem, Solution
-from peakbook.optimise.solvers import EXACT_GAP, Optimum, Solver, TimeLimitError
+from peakbook.optimise.program import Optimum
+from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
 from peakbook.storage.sizes import Sizes
 
 _MOST_ROUNDS = 3000

@@ -25,8 +25,9 @@ from peakbook.optimise.blocks.sizes import attach, sizes_and_peaks
 from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs, mixed
 from peakbook.optimise.convexity import Refund, why_not_convex
 from peakbook.optimise.problem import Ranges, SizingProblem, Year
+from peakbook.optimise.program import Program, price_unit
 from peakbook.optimise.pyomo_parts import Block, NonNegativeReals, Objective, Var, VarList
-from peakbook.optimise.solvers import Program, Solver, price_unit
+from peakbook.optimise.solvers import Solver
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import PRICES, Technology
 from peakbook.tariff.compile.charges import EnergyTiers

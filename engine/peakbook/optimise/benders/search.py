@@ -62,10 +62,26 @@ class Search:
         self.best, self.bound = replace(start, cost=judge(start)), start.bound
         # Where every solution lies that costs no more than the best, once that is known.
         self._ranges: Ranges | None = None
+        # The problem may leave out a minimum charge, say. No bound can pass its own cheapest cost.
+        self._has_own_costs = not any(
+            convexity.why_not_convex((year,), problem.technology)
+            or (year.has_tiers_by_period and year.load_kw.min() < 0)
+            for year in problem.years
+        )
+        self._own_cost = start.cost if self._has_own_costs else math.inf
+
+    @property
+    def _cost_to_beat(self) -> float:
+        return min(self.best.cost, self._own_cost)
 
     @property
     def is_done(self) -> bool:
-        return self._problem.gap(self.best.cost, self.bound) <= max(self._gap, 10 * EXACT_GAP)
+        return self._problem.gap(self._cost_to_beat, self.bound) <= max(self._gap, 10 * EXACT_GAP)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the best solution's real cost lies above the bound at all."""
+        return self._problem.gap(self.best.cost, self.bound) > 10 * EXACT_GAP
 
     @property
     def result(self) -> Solution:
@@ -96,7 +112,7 @@ class Search:
         last, years = self.offer(start), range(len(problem.years))
         has_premium = any(convexity.export_premium(year).any() for year in problem.years)
         for _ in range(_MOST_REFINEMENTS):
-            if self._problem.gap(self.best.cost, self.bound) <= 10 * EXACT_GAP:
+            if not self.is_open:
                 break
             rates = [convexity.overestimate(problem, index, last) for index in years]
             before = last
@@ -118,14 +134,14 @@ class Search:
         is_wasteful = bool(convexity.why_not_convex(problem.years, problem.technology))
         for step in range(_MOST_NARROWINGS):
             lowest, *others = sorted(branches, key=lambda branch: branch.bound)
-            self.bound = max(self.bound, min(lowest.bound, self.best.cost))
-            gap = self._problem.gap(self.best.cost, self.bound)
-            is_stalled = lowest.gain < _LEAST_NARROWING * (self.best.cost - lowest.bound)
+            self.bound = max(self.bound, min(lowest.bound, self._cost_to_beat))
+            gap = self._problem.gap(self._cost_to_beat, self.bound)
+            is_stalled = lowest.gain < _LEAST_NARROWING * (self._cost_to_beat - lowest.bound)
             is_slow = (is_stalled and is_wasteful) or step >= _MOST_NARROWINGS_ONCE_ACCEPTED
             if self.is_done or not lowest.solved or (is_slow and gap <= accepted_gap):
                 return
             progress.report(f"Proving the optimum: within {gap:.2%} so far")
-            ranges = lowest.solved.ranges_below(self.best.cost)
+            ranges = lowest.solved.ranges_below(self._cost_to_beat)
             self._ranges = self._ranges if others else ranges
             parts = (
                 _halves(ranges, problem, self.best.sizes.power_kw * is_wasteful)
@@ -138,17 +154,22 @@ class Search:
             if is_stalled:
                 # A new half has had no chance to shrink yet.
                 branches[-2:] = [branch._replace(gain=math.inf) for branch in branches[-2:]]
-        self.bound = max(self.bound, min(self.best.cost, *(branch.bound for branch in branches)))
+        self.bound = max(
+            self.bound, min(self._cost_to_beat, *(branch.bound for branch in branches))
+        )
 
     def _branch(self, ranges: Ranges | None, known_bound: float) -> _Branch:
         # Rough solves will do: their bounds are true, and far more than that is left open.
         problem, rough = self._problem.changed(within=ranges), max(self._gap / 100, EXACT_GAP)
         try:
-            below = from_below(problem, self._solver, self._pool, self.best.cost, rough, self.best)
+            below = from_below(
+                problem, self._solver, self._pool, self._cost_to_beat, rough, self.best
+            )
             bound, found = below.bound()
         except (Infeasible, Outbid):
-            return _Branch(self.best.cost, 0.0, None)
+            return _Branch(self._cost_to_beat, 0.0, None)
         if found:
+            self._own_cost = min(self._own_cost, found.cost) if self._has_own_costs else math.inf
             self.offer(found)
         return _Branch(max(bound, known_bound), bound - known_bound, below)
 

@@ -9,8 +9,8 @@ import numpy as np
 from peakbook.optimise.blocks.regions import cost_in_tiers, demand_regions
 from peakbook.optimise.blocks.tiers import Mix, add_regions, allow_tiers
 from peakbook.optimise.problem import SizingProblem, Year
+from peakbook.optimise.program import price_unit
 from peakbook.optimise.pyomo_parts import Block, ConstraintList, NonNegativeReals, Var
-from peakbook.optimise.solvers import price_unit
 from peakbook.storage.per_interval import BatteryPerInterval
 from peakbook.storage.sizes import Sizes
 from peakbook.tariff.compile.charges import BilledDemand, DeclaredDemand

@@ -7,6 +7,7 @@ from typing import Any
 from peakbook.finance.assets import price_of
 from peakbook.optimise.blocks.demand import demand_block
 from peakbook.optimise.problem import SizingProblem
+from peakbook.optimise.program import price_unit
 from peakbook.optimise.pyomo_parts import (
     Block,
     ConcreteModel,
@@ -15,7 +16,6 @@ from peakbook.optimise.pyomo_parts import (
     NonNegativeReals,
     Var,
 )
-from peakbook.optimise.solvers import price_unit
 from peakbook.storage.sizes import Sizes
 
 

@@ -56,10 +56,6 @@ def _tier_unit(record: Record, unit: str, is_in_block: bool) -> str:
     if "kva" in unit:
         record.warn(KVA_AS_KW)
     if is_in_block and _TIER_UNITS.get(unit) == "kWh a month":
-        record.warn(
-            "Energy tiers in kWh that follow a block in kWh per kW are taken to count from that "
-            "block's start. Check them against the rate sheet."
-        )
         return "kWh into the block"
     return _TIER_UNITS.get(unit, "")
 
@@ -72,8 +68,8 @@ def _in_one_sequence(record: Record, tiers: list[UrdbTier]) -> list[UrdbTier]:
     """
     if len({tier.is_per_kw for tier in tiers if tier.end}) > 1:
         record.warn(
-            "Energy tiers in kWh are taken to lie within the blocks in kWh per kW. "
-            "Check them against the rate sheet."
+            "Energy tiers in kWh are taken to lie within the blocks in kWh per kW, and to count "
+            "from each block's start. Check them against the rate sheet."
         )
     sequence, rest = [], list(tiers)
     while rest:

@@ -3,9 +3,9 @@
 from peakbook.parameters import declarations
 from peakbook.tariff.model import Tariff
 from peakbook_sheets.book.input_cells import write_inputs
-from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.port import UPGRADE, Book
 from peakbook_sheets.book.row_heights import ROW_HEIGHT
-from peakbook_sheets.book.watch_list import Watched
+from peakbook_sheets.book.watch_list import Watched, inputs_built_with
 from peakbook_sheets.kit.inputs import Inputs, InputTable
 from peakbook_sheets.kit.page import Page, Sheet
 
@@ -43,12 +43,29 @@ SHEET = Sheet(
     "Type here, or press Import tariff for another Peakbook workbook or a file from the OpenEI "
     "Utility Rate Database. Select a cell in a table to see its help.",
     layout,
-    widths=(32, 24, 14, 21, 12, 15, 12, 12, 11, 11, 11, 11, 11, 15),
+    widths=(32, 24, 14, 21, 12, 19, 12, 12, 11, 11, 11, 11, 11, 15),
     key="tariff",
 )
 
 
-def write_imported(book: Book, tariff: Tariff) -> None:
-    """Replace the tariff's inputs, except those that describe the site or a study."""
-    changed = {name: object() for name in declarations(Tariff) if name not in _KEPT_ON_IMPORT}
+def write_imported(book: Book, tariff: Tariff) -> Tariff:
+    """Replace the tariff's inputs, except those that describe the site or a study.
+
+    An older workbook has no cells for some. They are left out, with a warning in the tariff that is
+    returned. That changes no bill, since URDB has only a range of sites and prices with no hours.
+    """
+    known, built_with = declarations(Tariff), {name for name, _ in inputs_built_with(book)}
+    newer = [name for name in known if name not in built_with and not _has_cell(book, name)]
+    if left_out := [name for name in newer if getattr(tariff, name) != known[name].default]:
+        labels = "; ".join(known[name].label for name in left_out)
+        text = (
+            f"This workbook has no place for: {labels}. To have them, {UPGRADE}, and import again."
+        )
+        tariff = tariff.changed(tariff_warnings=(*tariff.tariff_warnings, {"text": text}))
+    changed = {name: object() for name in known if name not in (*_KEPT_ON_IMPORT, *newer)}
     write_inputs(book, tariff, were=tariff.model_copy(update=changed))
+    return tariff
+
+
+def _has_cell(book: Book, name: str) -> bool:
+    return bool(book.read_table(name) if declarations(Tariff)[name].row_type else book.read(name))

@@ -217,7 +217,7 @@ def _lines(key: str, bill: Bill, tariff: Tariff, reader: InputReader) -> Iterato
             continue
         source = ".".join(step for step in line.path[1:] if isinstance(step, str))
         is_live = source in price_numbers and line.path in reader.places
-        factor = factors.get(line.kind, 1.0)
+        factor = 1.0 if source == "surplus_price_per_kwh" else factors.get(line.kind, 1.0)
         yield {
             **line._asdict(),
             "bill": phrases[key],
