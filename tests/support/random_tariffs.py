@@ -295,8 +295,13 @@ def price_by_charges(charges, year, grid_kw):
     for each in charges.billed_demands:
         billed_kw = max([each.floor_kw, *(share * peaks[at] for at, share in each.shares)])
         add(each.month, each.tiers, billed_kw)
+    beside = 0
     for each in charges.energy_tiers:
-        add(each.month, ((0, tiers_cost(charges, each, grid_kw, year.step_hours)),), 1)
+        cost = tiers_cost(charges, each, grid_kw, year.step_hours)
+        if each.month is None:
+            beside += cost
+        else:
+            months[each.month] += cost
     for each in charges.declared_demands:
         own = np.array([peaks[at] for at in each.peaks])
         tried = [0, *own / (1 + each.tolerance)] if each.declared_kw is None else [each.declared_kw]
@@ -310,4 +315,4 @@ def price_by_charges(charges, year, grid_kw):
         )
     if charges.minimum_per_month is not None:
         months = np.maximum(months, charges.minimum_per_month)
-    return max(months.sum(), charges.minimum_per_year or -np.inf)
+    return max(months.sum(), charges.minimum_per_year or -np.inf) + beside

@@ -65,6 +65,8 @@ class Prices:
     charge_from_surplus: Floats
     # The most that discharging earns outside coincident peaks.
     highest: float
+    # The part of the first two that is owed to a coincident peak, of which it has been warned.
+    alerts: Floats
 
     @cached_property
     def is_flat(self) -> bool:
@@ -79,7 +81,9 @@ class Prices:
         charge_pay, discharge_pay = payments.total_per_kwh
         buy, sell = charges.buy_per_kwh + alerts_per_kwh, charges.sell_per_kwh
         highest = float((charges.buy_per_kwh + discharge_pay).max(initial=0))
-        return cls(buy + discharge_pay, buy - charge_pay, sell - charge_pay, highest)
+        return cls(
+            buy + discharge_pay, buy - charge_pay, sell - charge_pay, highest, alerts_per_kwh
+        )
 
 
 class Trade(NamedTuple):
@@ -132,7 +136,10 @@ def shifting_levels_kwh(
     )
     # Where charging is paid for, it must still not undo what was just discharged.
     levels_kwh[1] = np.minimum(levels_kwh[1], levels_kwh[0])
-    return np.repeat(levels_kwh, np.diff(opens, append=len(year)), axis=1)
+    levels_kwh = np.repeat(levels_kwh, np.diff(opens, append=len(year)), axis=1)
+    # In a coincident peak, nothing is held back for the site's own.
+    levels_kwh[3] = np.where(prices.alerts > 0, levels_kwh[0], levels_kwh[3])
+    return levels_kwh
 
 
 def _steps_ahead(year: Load, per_kwh: Floats, *, to_midnight: bool) -> tuple[Ints, Ints]:

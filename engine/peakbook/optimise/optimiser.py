@@ -13,7 +13,7 @@ from peakbook.errors import InputError, Problem, SlowCaseError
 from peakbook.optimise import convexity
 from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.kernel import warm_up
-from peakbook.optimise.benders.search import Search, from_below
+from peakbook.optimise.benders.search import Search, first_bound, from_below
 from peakbook.optimise.problem import (
     Infeasible,
     Judge,
@@ -90,10 +90,7 @@ class Optimiser:
 
     def first_bound(self, problem: SizingProblem) -> float:
         """A weak bound on a problem that there was no time to solve."""
-        try:
-            return from_below(problem, self._solver, self.pool).first_bound()
-        except Infeasible:
-            return math.inf
+        return first_bound(problem, self._solver, self.pool)
 
     def _why_full(self, problem: SizingProblem) -> str:
         if self.solving.method == "full":
@@ -123,6 +120,15 @@ class Optimiser:
         if rewards_a_peak(problem) and search.is_open:
             with search.until_time_is_up():
                 search.offer(solve(with_peaks_reached(problem)))
+        if _has_falling_prices(problem) and not problem.within:
+            # The fast method's batteries may break a rule, so only its bound is taken from it.
+            beyond = Search(problem, search.result, self._solver, self.pool, judge, 0.0)
+            with beyond.until_time_is_up():
+                beyond.look_beyond(_REACHES[1], self.solving.accepted_gap)
+            is_lower = problem.gap(search.bound, beyond.bound) > 100 * EXACT_GAP
+            if is_lower and problem.reach < _REACHES[1] and not beyond.result.is_cut_short:
+                return self._solve_full(problem.changed(reach=_REACHES[1]), judge, reason)
+            return replace(search.best, bound=beyond.bound, is_cut_short=beyond.result.is_cut_short)
         return search.result
 
     def _solve_fast(
@@ -137,6 +143,8 @@ class Optimiser:
         self, problem: SizingProblem, judge: Judge, cutoff: float
     ) -> tuple[Search, Solution]:
         """The finished search, and the solution at stand-in prices that it began from."""
+        # A bound within the first sizes says nothing of a far larger battery where prices fall.
+        cutoff = math.inf if _has_falling_prices(problem) else cutoff
         relaxed, problem = _widening(
             problem, lambda wider: from_below(wider, self._solver, self.pool, cutoff).solve()
         )
@@ -146,11 +154,9 @@ class Optimiser:
         search = Search(problem, relaxed, self._solver, self.pool, judge, gap)
         with search.until_time_is_up():
             self._close_in(search, problem, relaxed)
-        has_grown = problem.is_at_bound(search.best.sizes) > problem.is_at_bound(relaxed.sizes)
-        if has_grown and problem.reach in _REACHES[:-1] and not search.result.is_cut_short:
-            return self._search(
-                problem.changed(reach=_REACHES[_REACHES.index(problem.reach) + 1]), judge, cutoff
-            )
+        if _has_falling_prices(problem):
+            with search.until_time_is_up():
+                search.look_beyond(_REACHES[1], self.solving.accepted_gap)
         return search, relaxed
 
     def _close_in(self, search: Search, problem: SizingProblem, relaxed: Solution) -> None:
@@ -218,6 +224,10 @@ def _why_inexact(problem: SizingProblem) -> str:
     if rewards_a_peak(problem):
         reasons.append("a higher peak can lower the bill")
     return " and ".join(reasons)
+
+
+def _has_falling_prices(problem: SizingProblem) -> bool:
+    return any(year.has_falling_prices for year in problem.years)
 
 
 def _has_tiers_by_period(problem: SizingProblem) -> bool:

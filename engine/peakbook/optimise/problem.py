@@ -7,6 +7,7 @@ the least cost is the highest NPV.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -108,6 +109,21 @@ class Year:
     def has_tiers(self) -> bool:
         demands = (*self.charges.billed_demands, *self.side_demands)
         return bool(self.charges.energy_tiers) or any(len(each.tiers) > 1 for each in demands)
+
+    @property
+    def has_falling_prices(self) -> bool:
+        """Whether tiers can make a far larger battery pay, though a somewhat larger does not."""
+        demands = (*self.charges.billed_demands, *self.side_demands)
+        curves = (curve for tiered in self.charges.energy_tiers for curve in tiered.curves)
+        return (
+            self.has_tiers_by_period
+            or any(step.price_per_kwh < 0 for curve in curves for step in curve.steps)
+            or any(
+                after < before
+                for each in demands
+                for (_, before), (_, after) in pairwise(each.tiers)
+            )
+        )
 
     @property
     def has_tiers_by_period(self) -> bool:

@@ -36,9 +36,9 @@ def cautions(
     for charge in design.tariff.coincident_charges:
         if any(hour.belongs_to(charge) for hour in design.tariff.coincident_hours):
             yield (
-                f"The realistic saving takes the battery to catch {charge.share_caught:.0%} of the "
-                f'hours of "{charge.name}", each by chance. That is an input, Hours caught, and '
-                "was not measured. False alarms are not counted."
+                f"The realistic saving assumes a warning of {charge.share_caught:.0%} of the hours "
+                f'of "{charge.name}", each by chance. That is an input, Hours caught, and was not '
+                "measured. False alarms are not counted."
             )
     if limit_broken_chance:
         yield (

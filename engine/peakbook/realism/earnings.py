@@ -77,7 +77,7 @@ def earned(
     return ReplayedYear(
         Earnings(
             energy=saving.energy - refill_cost - wear_cost,
-            demand=saving.demand - missed_saving(design, year, grid_kw, chance),
+            demand=saving.demand - missed_saving(design, year, grid_kw, after, chance),
             services=sum(setting.payments.income(run.battery_kw).values()),
         ),
         deferral_value=deferral_at(design.project_years, max(design.peak_kw - shaved_kw, 0)),

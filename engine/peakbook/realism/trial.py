@@ -67,7 +67,7 @@ def try_forecasting(controller: Forecasting, year: TrialYear, margins: Margins) 
     if peaks.is_yearly.any():
         by_month = controller.run_month_by_month(load_kw, margins)
         usual_kw = peaks.shaved_in_a_month_kw(by_month.battery_kw)
-        if controller.keeps_energy_for_a_limit(load_kw):
+        if controller.keeps_energy_for_a_limit():
             usual_kw = np.minimum(usual_kw, shaved_kw)
         shaved_kw = np.where(peaks.is_yearly, usual_kw, shaved_kw)
     return Trial("forecasting", controller.design, margins, year, run, shaved_kw)

@@ -62,7 +62,7 @@ def _warnings(sizing: Sizing, shortfall: Shortfall) -> Iterator[str]:
             "The time limit passed before the search ended, so this is the best battery that was "
             "found by then. To search longer, raise time_limit_seconds."
         )
-    if sizing.gap > GAP_WORTH_TELLING:
+    if sizing.gap > GAP_WORTH_TELLING and sizing.gap_is_proven:
         lead = "These figures are exact for this battery, but a better size or dispatch"
         lead = lead if sizing.has_battery else "No battery that pays was found, but one"
         yield (

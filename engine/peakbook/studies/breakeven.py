@@ -237,7 +237,10 @@ class _Search:
             crossing = nearest_crossing(self.margin, self._start, self._variable.declared)
             if crossing and crossing.failing in self._unsolved:
                 shown = self._variable.show(crossing.failing)
-                raise SolveError(f"No optimum was proven at {shown}, so the break-even is unknown.")
+                raise SolveError(
+                    f"No optimum was proven at {shown}, so the break-even is unknown. Raise "
+                    "accepted_gap to take a rougher one, or time_limit_seconds if it was slow."
+                )
             note = self._note(crossing) if crossing else self._note_of_none()
         found = self._found[crossing.paying] if crossing else None
         return BreakEven(

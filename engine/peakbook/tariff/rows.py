@@ -198,7 +198,7 @@ class CoincidentCharge(Parameters):
         0.75,
         "Hours caught",
         SHARE,
-        help="For the realistic saving: how many of the hours a real battery is warned of in time.",
+        help="For the realistic saving: the share that a battery is warned of, such as 75%.",
         at_least=0,
         at_most=1,
     )
@@ -223,7 +223,12 @@ class CoincidentHour(Parameters):
     @field_validator("date")
     @classmethod
     def _tidy_date(cls, text: str) -> str:
-        return times.read_date(text).isoformat()
+        try:
+            return times.read_date(text).isoformat()
+        except ValueError:
+            raise ValueError(
+                f'"{text}" is not one day of one year. Type it as 2025-07-30.'
+            ) from None
 
     @field_validator("from_time", "to_time")
     @classmethod

@@ -122,3 +122,38 @@ def test_the_full_models_best_so_far_is_kept_unless_that_method_was_asked_for(mo
     assert size(case).gap == pytest.approx(0.01, rel=1e-3)
     with pytest.raises(SolveError, match="time limit"):
         size(case.with_settings({"method": "full"}))
+
+
+def in_blocks(**more):
+    tiers = [(0, 0.2), (200, 0.05)]
+    rows = [
+        {"name": "E", "from_kwh": at, "price_per_kwh": p, "tier_unit": "kWh per kW"}
+        for at, p in tiers
+    ]
+    return Tariff(energy_prices=rows, **more)
+
+
+def test_an_optimum_far_beyond_the_first_bounds_on_the_sizes_is_found():
+    year = Load.from_net_kw(
+        np.where(np.arange(1460) % 122 // 5 == 3, 100.0, 10), "2023-01-01", 6 * 3600
+    )
+    case = case_of(year, in_blocks(), energy_cost_per_kwh=20, power_cost_per_kw=50)
+    large = size(case.with_settings({"energy_kwh": 3500, "power_kw": 87}))
+    found = size(case)
+    assert large.npv > 0 and found.npv >= large.npv and found.is_proven_best
+
+
+@pytest.mark.parametrize(
+    ("tariff", "least_per_month"),
+    [
+        (in_blocks(), 9500),
+        (Tariff(energy_price_per_kwh=-0.005, demand_price_per_kw=7, demand_period="month"), 900),
+    ],
+    ids=["blocks", "negative price"],
+)
+def test_a_minimum_bill_that_binds_needs_no_full_model(tariff, least_per_month):
+    year = Load.from_net_kw(np.where(np.arange(8760) % 24 == 10, 200.0, 100), "2025-01-01", 3600)
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": least_per_month, "per": "month"}
+    case = case_of(year, tariff.changed(fixed_charges=[minimum]), accepted_gap=0.01)
+    found = size(case, allow_slow=False)
+    assert found.npv >= size(case.with_settings({"energy_kwh": 20, "power_kw": 15})).npv > 0

@@ -204,6 +204,11 @@ def test_no_credit_offsets_a_non_bypassable_price_and_the_surplus_is_paid_untaxe
     assert paying.total == approx(1.1 * (438_000 * 0.2 + 657_000 * 0.02))
     in_surplus = bill(tariff, level(), np.tile([100, -100, -100, -100], 8760))
     assert in_surplus.total == approx(1.1 * 219_000 * 0.02 - 438_000 * 0.03)
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": 6000, "per": "year"}
+    topped_up = bill(
+        tariff.changed(fixed_charges=[minimum]), level(), np.tile([100, -100, -100, -100], 8760)
+    )
+    assert topped_up.total == approx(1.1 * 6000 - 438_000 * 0.03)
     assert sum(line.amount for line in in_surplus.lines) == approx(in_surplus.total)
     with pytest.raises(InputError, match="Only net metering"):
         tariff.changed(export_credit="export price")
@@ -243,6 +248,15 @@ def test_a_site_outside_the_tariffs_range_is_warned(limits, words):
         ({"demand_price_per_kw": 49, "demand_period": "month"}, False),
         ({"demand_charges": [demand(price_per_kw=12, per="day")]}, True),
         ({"demand_charges": [demand(price_per_kw=139, months="Jul")]}, False),
+        (
+            {
+                "demand_charges": [
+                    demand(price_per_kw=99, months=at) for at in ("Jun-Sep", "Oct-May")
+                ]
+            },
+            True,
+        ),
+        ({"coincident_charges": [{"name": "5CP", "price_per_kw": 120, "per": "month"}]}, True),
         ({"demand_charges": [demand(price_per_kw=8320)], "energy_price_per_kwh": 110}, False),
     ],
 )

@@ -58,8 +58,8 @@ def test_hours_of_another_year_move_to_the_same_weekday_with_a_warning():
 
 
 def test_months_without_an_hour_are_named():
-    found = bill(four_peaks(per="month", hours_of="month"), year_with({}))
-    assert "not billed in Oct-May" in found.warnings[0] and "96,000" in found.warnings[0]
+    found = bill(four_peaks(per="month", hours_of="month", price_per_kw=12), year_with({}))
+    assert "not billed in Oct-May" in found.warnings[0] and "9,600" in found.warnings[0]
 
 
 def test_every_fault_is_listed_at_once():
@@ -97,3 +97,24 @@ def test_the_realistic_saving_counts_the_share_caught(
     expected = 6000 * expected_share, 6000 * cautious_share
     assert (found.saving, found.p90_saving) == approx(expected, abs=0.01)
     assert any("Hours caught" in warning for warning in found.warnings)
+
+
+def test_an_hour_in_a_month_without_a_charge_is_named():
+    found = bill(four_peaks(per="month", hours_of="month", months="Jun-Aug"), year_with({}))
+    assert found.warnings == (
+        "No coincident-peak charge is for the month of the hour on 2025-09-04.",
+    )
+
+
+def test_missed_hours_lose_no_more_than_a_minimum_bill_has_left():
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": 97_600, "per": "year"}
+    case = case_of(year_with({}, 60), four_peaks().changed(fixed_charges=[minimum]), **LOSSLESS)
+    # The bill is 99,600 without a battery, so at most 2,000 can be saved.
+    found = realistic(fixed_at(case, 50, 50))
+    assert found.saving >= 0.75 * 2000 - 0.01 and found.p90_saving >= 0
+
+
+def test_on_a_warned_day_the_grids_peak_comes_before_a_cheaper_one_of_the_sites_own():
+    year = year_with({f"{day}T{hour}:00": 200 for day in DAYS for hour in (15, 16)}, 60)
+    tariff = four_peaks(share_caught=1).changed(demand_price_per_kw=10, demand_period="month")
+    assert realistic(fixed_at(case_of(year, tariff, **LOSSLESS), 50, 50)).saving >= 6000 - 0.01

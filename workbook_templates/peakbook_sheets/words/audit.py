@@ -1,14 +1,19 @@
 """An audit in words, for its sheet and the terminal alike."""
 
-from peakbook.studies.audit import Audit
+from peakbook.studies.audit import AUDIT_TOLERANCE, Audit
 from peakbook_sheets.words.sizing import how_solved, size_in_words
 
 
 def headline(result: Audit) -> str:
     verdict = "confirms" if result.agrees else "DOES NOT CONFIRM"
-    return (
+    words = (
         f"The full model {verdict} the result: the yearly costs differ by {result.difference:.4%}."
     )
+    if not (result.fast.gap_is_proven and result.full.gap_is_proven):
+        return f"{words} Neither proves that it is the optimum."
+    if (gap := min(result.fast.gap, result.full.gap)) > AUDIT_TOLERANCE:
+        return f"{words} The optimum may lie up to {gap:.3%} lower."
+    return words
 
 
 def summary(result: Audit) -> tuple[str, list[tuple[str, str]]]:

@@ -13,6 +13,7 @@ from peakbook.control.margins import Margins
 from peakbook.control.rules import Orders
 from peakbook.control.timetable import Trade, reserve_by_clock, shifting_levels_kwh
 from peakbook.storage.sizes import Sizes
+from peakbook.tariff.calendar import calendar_of
 
 # No energy is spent below this share of what the battery could hold a recent peak to. A rare spike
 # would otherwise find the battery emptied by an ordinary day.
@@ -58,8 +59,8 @@ class Forecasting:
         """Whether prices ever make it worth leaving the battery less than full."""
         return bool((self._prepare(load_kw)[2][:2] < self.design.battery.usable_kwh).any())
 
-    def keeps_energy_for_a_limit(self, load_kw: Floats) -> bool:
-        return bool(self._prepare(load_kw)[1].firm_reserve_kwh.any())
+    def keeps_energy_for_a_limit(self) -> bool:
+        return bool(self._firm_reserve_kwh().any())
 
     def learn(self, load_kw: Floats) -> RecentDays:
         """Sum up a load's days, once for as long as it is the same array."""
@@ -122,7 +123,7 @@ class Forecasting:
             prices=np.where(self._is_limit, _LIMIT_WEIGHT * prices.max(), prices),
             floor_kw=self._floor_kw(days),
             firm_kw=levels.firm_threshold_kw(),
-            firm_reserve_kwh=self._firm_reserve_kwh(),
+            firm_reserve_kwh=np.maximum(self._firm_reserve_kwh(), self._alert_reserve_kwh(prices)),
             starts_afresh=np.zeros(len(month), np.bool_),
             month_end=np.repeat(month_ends, np.diff(month_ends, prepend=0)),
             has_periods=any(peak.key[0] for peak in setting.charges.peaks),
@@ -155,6 +156,24 @@ class Forecasting:
         scale = design.sizes.power_kw / (design.sizing.power_kw or 1)
         typical_kw = {period: float(np.median(kw)) for period, kw in by_period.items()}
         return {name: kw * scale * (kw > 1e-6 * design.peak_kw) for name, kw in typical_kw.items()}
+
+    def _alert_reserve_kwh(self, prices_per_kw: Floats) -> Floats:
+        """The energy for a coincident peak later in the day, if that outweighs the site's own."""
+        setting, battery = self.setting, self.design.battery
+        alerts, day = setting.prices.alerts, calendar_of(setting.year).day
+        reserve_kwh, each_kwh = (
+            np.zeros(len(day)),
+            battery.discharge_limit_kw * battery.kwh_out_per_kw,
+        )
+        for warned in np.unique(day[alerts > 0]).tolist():
+            today = np.flatnonzero(day == warned)
+            at_stake = (
+                setting.levels.shares[setting.levels.group[today]] @ prices_per_kw[:-1]
+            ).max()
+            if alerts[today].sum() * setting.year.step_hours > at_stake:
+                to_come = np.count_nonzero(alerts[today]) - np.cumsum(alerts[today] > 0)
+                reserve_kwh[today] = np.minimum(to_come * each_kwh, battery.usable_kwh)
+        return reserve_kwh * (alerts == 0)
 
     def _firm_reserve_kwh(self) -> Floats:
         """The most that any month of the design year needed for its limits, at each time of day."""

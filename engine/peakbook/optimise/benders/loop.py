@@ -98,6 +98,9 @@ class Decomposition:
             whole = (
                 trial if len(trial.flow_kwh) else year.recovered(proposal, trial.cost + rounding)
             )
+            if year.year.has_minimum_charge and year.breaks_a_limit(whole, proposal):
+                # A top-up can swallow the penalty for missing a month's last level.
+                whole = year.recovered(proposal, np.inf)
             if year.breaks_a_limit(whole, proposal):
                 if self._is_cut_short:
                     raise TimeLimitError
@@ -108,7 +111,7 @@ class Decomposition:
         return Solution(sizes, tuple(operations), cost, bound + self._constant, "fast", "", *ended)
 
     def first_bound(self) -> float:
-        """A bound from what is known before any dispatch. It is weak, but takes no time."""
+        """That of the master as it stands, if its integers may be fractions."""
         return self._master.program.solve_relaxed() + self._constant
 
     def ranges_below(self, cost: float) -> Ranges:

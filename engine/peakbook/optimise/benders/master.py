@@ -23,7 +23,7 @@ from peakbook.optimise.benders.subproblem import Proposal, Subproblem
 from peakbook.optimise.blocks.demand import minimum_block
 from peakbook.optimise.blocks.sizes import attach, sizes_and_peaks
 from peakbook.optimise.blocks.tiers import allow_tiers, energy_tier_costs, mixed
-from peakbook.optimise.convexity import Refund, why_not_convex
+from peakbook.optimise.convexity import Refund
 from peakbook.optimise.problem import Ranges, SizingProblem, Year
 from peakbook.optimise.program import Program, price_unit
 from peakbook.optimise.pyomo_parts import Block, NonNegativeReals, Objective, Var, VarList
@@ -263,8 +263,7 @@ def _can_hold_minimum(problem: SizingProblem, year: Year) -> bool:
         or any(peak.limit_kw is not None for peak in year.charges.peaks)
         or year.charge_pay_per_kwh.any()
         or year.discharge_pay_per_kwh.any()
-        or year.charges.energy_tiers
-        or why_not_convex((year,), problem.technology)
+        or year.has_tiers_by_period
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -35,6 +36,14 @@ def from_below(
     """The problem at rates that never overcharge. They are the true ones if costs are convex."""
     rates = [convexity.underestimate(problem, index, near) for index in range(len(problem.years))]
     return Decomposition(problem, rates, solver, pool, cutoff, gap)
+
+
+def first_bound(problem: SizingProblem, solver: Solver, pool: CutPool) -> float:
+    """A bound from what is known before any dispatch. It is weak, but needs no time."""
+    try:
+        return from_below(problem, solver, pool).first_bound()
+    except Infeasible:
+        return math.inf
 
 
 class _Branch(NamedTuple):
@@ -124,13 +133,13 @@ class Search:
             ):
                 break
 
-    def narrow(self, accepted_gap: float) -> None:
+    def narrow(self, accepted_gap: float, within: Ranges | None = None) -> None:
         """Rule out the sizes and peaks that cannot beat the best, and bound the rest more tightly.
 
         The narrower the ranges, the nearer the stand-in prices lie to the truth. Those that stop
         shrinking short of `accepted_gap` are cut in two. The lowest bound is worked on next.
         """
-        problem, branches = self._problem, [self._branch(None, -math.inf)]
+        problem, branches = self._problem, [self._branch(within, -math.inf)]
         is_wasteful = bool(convexity.why_not_convex(problem.years, problem.technology))
         for step in range(_MOST_NARROWINGS):
             lowest, *others = sorted(branches, key=lambda branch: branch.bound)
@@ -157,6 +166,32 @@ class Search:
         self.bound = max(
             self.bound, min(self._cost_to_beat, *(branch.bound for branch in branches))
         )
+
+    def look_beyond(self, factor: float, accepted_gap: float) -> None:
+        """Search the sizes beyond the problem's bounds too, up to `factor` times those."""
+        inner, rules = self._problem, self._problem.rules
+        wider = inner.changed(reach=inner.reach * factor)
+        searches = []
+        for name, largest in zip(
+            Sizes._fields, (rules.max_energy_kwh, rules.max_power_kw), strict=True
+        ):
+            span = getattr(inner.ranges, name)[1], getattr(wider.ranges, name)[1]
+            if span[0] < min(span[1], math.inf if largest is None else largest):
+                outside: dict[str, Any] = {name: span}
+                ranges = replace(wider.ranges, **outside)
+                bound = first_bound(wider.changed(within=ranges), self._solver, self._pool)
+                searches += [(ranges, bound)] * (bound < self._cost_to_beat)
+        # The bound must stay true if time runs out between these searches.
+        known, bounds = self.bound, [bound for _, bound in searches]
+        for at, (ranges, _) in enumerate(searches):
+            outer = copy(self)
+            outer._problem, outer.bound = wider, bounds[at]
+            try:
+                outer.narrow(accepted_gap, ranges)
+            finally:
+                self.best, self._own_cost, bounds[at] = outer.best, outer._own_cost, outer.bound
+                self.bound = min(known, *bounds)
+                self._ranges = self._ranges if self.bound == known else None
 
     def _branch(self, ranges: Ranges | None, known_bound: float) -> _Branch:
         # Rough solves will do: their bounds are true, and far more than that is left open.

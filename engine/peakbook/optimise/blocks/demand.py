@@ -133,7 +133,9 @@ def minimum_block(problem: SizingProblem, year: Year, grid: Any, demand: Any) ->
     block.top_up = Var(range(_WHOLE_YEAR + 1), within=NonNegativeReals)
     block.limits = ConstraintList()
     unit, charges = price_unit(problem), year.charges
-    energy = [(month, cost / year.energy_weight) for month, cost in grid.by_month]
+    energy = [
+        (month, cost / year.energy_weight) for month, cost in grid.by_month if month is not None
+    ]
     bills = [block.top_up[month] for month in range(_WHOLE_YEAR)]
     for charged_month, cost in [*energy, *demand.by_month]:
         months = range(_WHOLE_YEAR) if charged_month is None else [charged_month]

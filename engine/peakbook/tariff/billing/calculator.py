@@ -85,24 +85,26 @@ def _bill(metered: Metered, scheme: str | None) -> Bill:
     if lapsed:
         # Set exactly, since a rounding error would show as -0.00 in a month.
         amounts["export"] = -amounts["energy"]
-    # These come after the credits are settled, since no credit offsets the one or limits the other.
-    non_bypassable, surplus = list(non_bypassable_lines(metered)), list(surplus_lines(metered))
-    lines += [*non_bypassable, *surplus]
+    # This comes after the credits are settled, since none offsets it.
+    non_bypassable = list(non_bypassable_lines(metered))
+    lines += non_bypassable
     amounts["energy"] = amounts["energy"] + _by_month(non_bypassable)
     taxable = {kind: amounts[kind] for kind in _TAXED}
     taxable["energy"] = amounts["energy"] + amounts["export"] * tariff.is_net_metered
     energy_tax = float(taxable["energy"].sum()) * (terms.tax_factor("energy") - 1)
-    amounts["export"] = amounts["export"] + _by_month(surplus)
 
     taxes = list(_tax_lines(terms, taxable))
     amounts["tax"] = _by_month(taxes)
     top_ups = _minimum_lines(terms, metered, np.sum(list(amounts.values()), axis=0))
     amounts["minimum"] = _by_month(top_ups)
+    # The surplus is paid out beside the bills, so neither a tax nor a minimum touches it.
+    surplus = list(surplus_lines(metered))
+    amounts["export"] = amounts["export"] + _by_month(surplus)
     return Bill(
         scheme=terms.scheme,
         variant=terms.variant(reduction),
         months=_months(metered, amounts),
-        lines=tuple(sorted([*lines, *taxes, *top_ups], key=_month_order)),
+        lines=tuple(sorted([*lines, *taxes, *top_ups, *surplus], key=_month_order)),
         energy_with_tax=float((amounts["energy"] + amounts["export"]).sum()) + energy_tax,
         warnings=warnings_of(terms, metered, reduction, bool(lapsed)),
     )

@@ -1,6 +1,7 @@
 """What the reader of a bill must know before trusting it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -14,7 +15,7 @@ from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_series import aligned_prices
 from peakbook.tariff.rows import Reduction
-from peakbook.text.times import show_months
+from peakbook.text.times import read_months, show_months
 
 _USUAL_WINDOW_MINUTES = 15
 # No retail tariff comes near this in a currency whose unit buys several kWh.
@@ -24,6 +25,7 @@ _LARGE_CURRENCIES = ("EUR", "USD", "GBP", "CHF", "AUD", "CAD")
 # the second.
 _YEARLY_LOOKING_PER_KW = 60.0
 _DEAR_PER_KWH = 0.4
+_TIMES_A_MONTH = {"year": 0, "month": 1, "day": 30}
 _ADDED_UP = {"energy_price_per_kwh": "energy_prices", "demand_price_per_kw": "demand_charges"}
 
 
@@ -37,6 +39,7 @@ def warnings_of(
         *_about_export(terms, metered, credits_lapse),
         *_about_demand_prices(terms, metered),
         *_about_coincident_peaks(terms, metered),
+        *_about_unbilled_hours(metered),
         *_about_eligibility(metered),
         *_about_steps(terms, metered),
         *_about_limits(terms, metered),
@@ -120,21 +123,29 @@ def _about_export(terms: Terms, metered: Metered, credits_lapse: bool) -> Iterat
 
 
 def _about_demand_prices(terms: Terms, metered: Metered) -> Iterator[str]:
-    tariff = metered.tariff
-    times_a_month = {"year": 0, "month": 1, "day": 30}
+    """A price for a few months may rightly be high, but not one that is high all year."""
+    scale = metered.tariff.demand_price_scale or 1
+    prices: list[tuple[str, float, str, Iterable[int]]] = [
+        (row.name, row.price_per_kw, row.per, read_months(row.months))
+        for _, row in terms.coincident
+    ]
+    prices += [(row.name, row.price_per_kw, "month", range(12)) for _, row in terms.declared]
     for term in terms.demand:
-        name, per = named_with_period(term.row.name, term.row.period), term.row.per
-        dearest = max(tier.price for tier in term.tiers) / (tariff.demand_price_scale or 1)
-        is_all_year = len(set(term.months) & {*metered.layout.demand(term.period).months}) == 12
-        monthly = dearest * times_a_month[per] * is_all_year
-        if monthly > _YEARLY_LOOKING_PER_KW and monthly > _yearly_looking_per_kw(terms, metered):
-            yield (
-                f'The price of "{name}" is {dearest:,g} per kW and is billed each {per}, which '
-                "looks like the price of a longer time. If it is a yearly price, the saving is "
-                "many times too high: bill it by the year."
-            )
+        name = named_with_period(term.row.name, term.row.period)
+        months = {*term.months} & {*metered.layout.demand(term.period).months.tolist()}
+        prices.append((name, max(tier.price for tier in term.tiers) / scale, term.row.per, months))
         if any(tier.price < 0 for tier in term.tiers):
             yield f'"{name}" has a negative price per kW, which is billed as a credit. Check it.'
+    dear = [each for each in prices if each[1] * _TIMES_A_MONTH[each[2]] > _YEARLY_LOOKING_PER_KW]
+    most = _yearly_looking_per_kw(terms, metered) if dear else 0.0
+    dear = [each for each in dear if each[1] * _TIMES_A_MONTH[each[2]] > most]
+    if len({month for *_, months in dear for month in months}) == 12:
+        name, price, per, _ = dear[0]
+        yield (
+            f'The price of "{name}" is {price:,g} per kW and is billed each {per}, which looks '
+            "like the price of a longer time. If it is a yearly price, the saving is many times "
+            "too high: bill it by the year."
+        )
 
 
 def _yearly_looking_per_kw(terms: Terms, metered: Metered) -> float:
@@ -171,6 +182,14 @@ def _about_coincident_peaks(terms: Terms, metered: Metered) -> Iterator[str]:
                 f"nearest day of its month and weekday: {moved[0].typed_day} to {moved[0].day}. "
                 "The weather is not matched, so enter the hours of the metered year if you can."
             )
+
+
+def _about_unbilled_hours(metered: Metered) -> Iterator[str]:
+    charges = metered.tariff.coincident_charges
+    for hour in metered.tariff.coincident_hours:
+        own, month = filter(hour.belongs_to, charges), date.fromisoformat(hour.date).month - 1
+        if not any(row.hours_of == "year" or month in read_months(row.months) for row in own):
+            yield f"No coincident-peak charge is for the month of the hour on {hour.date}."
 
 
 def _about_eligibility(metered: Metered) -> Iterator[str]:

@@ -148,7 +148,7 @@ class EnergyTiers:
     label: str
     intervals: Ints
     curves: tuple[TierCurve, ...]
-    # The month whose minimum charge this counts towards; None spreads it over all twelve.
+    # The month whose minimum charge this counts towards. With None it counts towards no minimum.
     month: int | None = None
     # The index of the peak that the curves depend on, if they do.
     peak: int | None = None
