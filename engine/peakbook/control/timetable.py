@@ -137,8 +137,8 @@ def shifting_levels_kwh(
     # Where charging is paid for, it must still not undo what was just discharged.
     levels_kwh[1] = np.minimum(levels_kwh[1], levels_kwh[0])
     levels_kwh = np.repeat(levels_kwh, np.diff(opens, append=len(year)), axis=1)
-    # In a coincident peak, nothing is held back for the site's own.
-    levels_kwh[3] = np.where(prices.alerts > 0, levels_kwh[0], levels_kwh[3])
+    # In a coincident peak nothing is held back, even where the next day has no room to recharge.
+    levels_kwh[:, prices.alerts > prices.highest] = 0.0
     return levels_kwh
 
 
