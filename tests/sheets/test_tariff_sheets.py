@@ -64,9 +64,7 @@ def test_an_imported_tariff_replaces_the_old_one_and_keeps_its_warnings(book, tm
     write_inputs(book, load_tariff("pelaez").changed(grid_limit_kw=5000))
     runner.import_tariff(book, path)
     assert tariff_in(book) == load_tariff(path).changed(grid_limit_kw=5000)
-    assert "demandreactivepowercharge" in " ".join(
-        runner.run_study(book, "size").to_dict()["warnings"]
-    )
+    assert "reactive power" in " ".join(runner.run_study(book, "size").to_dict()["warnings"])
 
 
 def test_a_failed_import_changes_nothing(book, tmp_path):

@@ -31,8 +31,10 @@ from peakbook_sheets.kit.inputs import Inputs, columns_of
 from peakbook_sheets.kit.page import Page, Sheet
 
 FORMAT_1 = Path(__file__).parents[1] / "sheets" / "released" / "format-1.xlsx"
-# What an upgrade of that workbook reports as new: columns and then cells, in the sheets' order.
+# What an upgrade of that workbook reports as new: tables, columns and cells, in the sheets' order.
 INPUTS_SINCE_FORMAT_1 = (
+    "coincident_charges",
+    "coincident_hours",
     "technologies.fade_per_year",
     "catalogue_products.fade_over_life",
     "controller_kind",
@@ -45,8 +47,6 @@ INPUTS_SINCE_FORMAT_1 = (
     "eligible_to_kw",
     "eligible_from_kwh",
     "eligible_to_kwh",
-    "coincident_charges",
-    "coincident_hours",
 )
 # How far the finance inputs on Assumptions have moved down since then.
 ROWS_ADDED = 1

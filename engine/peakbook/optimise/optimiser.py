@@ -13,7 +13,7 @@ from peakbook.errors import InputError, Problem, SlowCaseError
 from peakbook.optimise import convexity
 from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.kernel import warm_up
-from peakbook.optimise.benders.search import Search, first_bound, from_below
+from peakbook.optimise.benders.search import GapSearch, first_bound, from_below
 from peakbook.optimise.problem import (
     Infeasible,
     Judge,
@@ -116,13 +116,13 @@ class Optimiser:
             # The model of such tiers is exact only within narrow ranges.
             problem = self._search(problem, judge, math.inf)[0].narrowed_problem
         solution, problem = _widening(problem, solve)
-        search = Search(problem, solution, self._solver, self.pool, judge, 0.0)
+        search = GapSearch(problem, solution, self._solver, self.pool, judge, 0.0)
         if rewards_a_peak(problem) and search.is_open:
             with search.until_time_is_up():
                 search.offer(solve(with_peaks_reached(problem)))
         if _has_falling_prices(problem) and not problem.within:
             # The fast method's batteries may break a rule, so only its bound is taken from it.
-            beyond = Search(problem, search.result, self._solver, self.pool, judge, 0.0)
+            beyond = GapSearch(problem, search.result, self._solver, self.pool, judge, 0.0)
             with beyond.until_time_is_up():
                 beyond.look_beyond(_REACHES[1], self.solving.accepted_gap)
             is_lower = problem.gap(search.bound, beyond.bound) > 100 * EXACT_GAP
@@ -141,7 +141,7 @@ class Optimiser:
 
     def _search(
         self, problem: SizingProblem, judge: Judge, cutoff: float
-    ) -> tuple[Search, Solution]:
+    ) -> tuple[GapSearch, Solution]:
         """The finished search, and the solution at stand-in prices that it began from."""
         # A bound within the first sizes says nothing of a far larger battery where prices fall.
         cutoff = math.inf if _has_falling_prices(problem) else cutoff
@@ -151,7 +151,7 @@ class Optimiser:
         # Tiers can be closed in on without end, but prices that are not convex cannot.
         is_convex = not convexity.why_not_convex(problem.years, problem.technology)
         gap = self.solving.accepted_gap / (1000 if is_convex else 4)
-        search = Search(problem, relaxed, self._solver, self.pool, judge, gap)
+        search = GapSearch(problem, relaxed, self._solver, self.pool, judge, gap)
         with search.until_time_is_up():
             self._close_in(search, problem, relaxed)
         if _has_falling_prices(problem):
@@ -159,7 +159,7 @@ class Optimiser:
                 search.look_beyond(_REACHES[1], self.solving.accepted_gap)
         return search, relaxed
 
-    def _close_in(self, search: Search, problem: SizingProblem, relaxed: Solution) -> None:
+    def _close_in(self, search: GapSearch, problem: SizingProblem, relaxed: Solution) -> None:
         """Close the gap that is left where the `relaxed` solution was priced too kindly."""
         technology, years, reaching = problem.technology, problem.years, problem
         if search.is_open and rewards_a_peak(problem):

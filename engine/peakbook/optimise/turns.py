@@ -38,14 +38,14 @@ def turns_to_discharge(
         return discharges
     length = min(_STRETCH_INTERVALS, count)
     firsts = np.minimum(np.unique(np.flatnonzero(wasteful) // length) * length, count - length)
-    search = _Search(year, battery, near, room_kw)
+    search = _TurnSearch(year, battery, near, room_kw)
     for start in range(0, len(firsts), _STRETCHES_AT_ONCE):
         intervals = firsts[start : start + _STRETCHES_AT_ONCE] + np.arange(length)[:, None]
         discharges[intervals] = search.flows_kwh(intervals) < 0
     return discharges
 
 
-class _Search:
+class _TurnSearch:
     """Dynamic programming. In each interval it tries the two extremes, idling, and `near`."""
 
     def __init__(

@@ -133,8 +133,9 @@ def test_old_results_are_kept_and_flagged(upgrades, release):
 
 
 def test_a_later_release_runs_its_new_study_and_gives_the_same_size(upgrades):
-    kept = (name for name in INPUTS_SINCE_FORMAT_1 if not name.startswith("portfolio"))
-    assert upgrades.later.new_inputs == (*kept, "solar_area")
+    replaced = {"portfolio_rank_by": "solar_area"}
+    expected = tuple(replaced.get(name, name) for name in INPUTS_SINCE_FORMAT_1)
+    assert upgrades.later.new_inputs == expected
     assert upgrades.later_area == 250
     assert upgrades.later_npv == pytest.approx(upgrades.npv, rel=1e-9)
     assert upgrades.books["later"]["Solar (own)"].sheet_state == "hidden"

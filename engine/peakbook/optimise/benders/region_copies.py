@@ -21,7 +21,7 @@ from peakbook.optimise.benders.cuts import (
     USED,
 )
 from peakbook.optimise.blocks.regions import Region
-from peakbook.optimise.blocks.tiers import Choice
+from peakbook.optimise.blocks.tiers import RegionChoice
 from peakbook.optimise.problem import SizingProblem
 from peakbook.optimise.pyomo_parts import VarList, quicksum
 
@@ -37,7 +37,7 @@ class Copy(NamedTuple):
 
 
 def add_copies(
-    block: Any, problem: SizingProblem, index: int, choice: Choice, own: dict[int, Variables]
+    block: Any, problem: SizingProblem, index: int, choice: RegionChoice, own: dict[int, Variables]
 ) -> list[Copy]:
     """`own` holds the variables of each part of the month, in the year `index`."""
     year = problem.years[index]
@@ -86,7 +86,12 @@ def _within_ranges(
 
 
 def _within_region(
-    block: Any, choice: Choice, region: Region, weights: list[Any], rows: Variables, periods: int
+    block: Any,
+    choice: RegionChoice,
+    region: Region,
+    weights: list[Any],
+    rows: Variables,
+    periods: int,
 ) -> None:
     def tie(variables: Variables, values: list[float]) -> None:
         mix = quicksum(value * weight for value, weight in zip(values, weights, strict=True))

@@ -54,7 +54,7 @@ class _Branch(NamedTuple):
     solved: Decomposition | None
 
 
-class Search:
+class GapSearch:
     """Holds the `best` solution so far and a `bound`, and closes in until they are within `gap`."""
 
     def __init__(

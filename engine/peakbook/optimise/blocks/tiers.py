@@ -33,7 +33,7 @@ class Mix(NamedTuple):
     weights: list[Any]
 
 
-class Choice(NamedTuple):
+class RegionChoice(NamedTuple):
     """A month's tiers, where the price falls: its regions, and the weights of all their corners."""
 
     tiered: EnergyTiers
@@ -107,7 +107,7 @@ def energy_tier_costs(
         if peak is not None and len(regions) > 1:
             demand.mixes.append(Mix(peak, [corner.kw for corner in chain(*regions)], weights))
         if tiered.month is not None and len(regions) > 1:
-            block.choices.append(Choice(tiered, regions, weights))
+            block.choices.append(RegionChoice(tiered, regions, weights))
         cost -= tiered.lowest_per_kwh * counted_kwh
         costs.append((tiered.month, year.energy_weight * cost))
     return costs

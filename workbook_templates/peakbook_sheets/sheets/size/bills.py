@@ -36,6 +36,14 @@ _ENERGY_KINDS = ("energy", "export")
 _MONEY = "{currency}"
 # Prices show enough digits for a reader to multiply by the quantity and get the amount.
 _EXACT = "#,##0.00####"
+# These prices change only with a run. To follow one would change every line's formula, and an
+# upgraded file would lose its stored bills and cash flow. An upgrade also carries each line's number
+# of its price input along, so an input that is to be followed must come last.
+_NOT_FOLLOWED = (
+    "non_bypassable_price_per_kwh",
+    "surplus_price_per_kwh",
+    "coincident_charges.price_per_kw",
+)
 
 
 def _price_inputs() -> dict[str, str]:
@@ -47,7 +55,7 @@ def _price_inputs() -> dict[str, str]:
         for key, column in columns_of(declared).items():
             if column.unit.startswith(_MONEY):
                 found[f"{name}.{key}"] = f"INDEX({input_column(Tariff, name, key)},{{row}})"
-    return found
+    return {name: formula for name, formula in found.items() if name not in _NOT_FOLLOWED}
 
 
 _PRICE_INPUTS = _price_inputs()
