@@ -126,7 +126,7 @@ class Optimiser:
             with beyond.until_time_is_up():
                 beyond.look_beyond(_REACHES[1], self.solving.accepted_gap)
             is_lower = problem.gap(search.bound, beyond.bound) > 100 * EXACT_GAP
-            if is_lower and problem.reach < _REACHES[1] and not beyond.result.is_cut_short:
+            if is_lower and not beyond.result.is_cut_short:
                 return self._solve_full(problem.changed(reach=_REACHES[1]), judge, reason)
             return replace(search.best, bound=beyond.bound, is_cut_short=beyond.result.is_cut_short)
         return search.result

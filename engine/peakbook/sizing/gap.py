@@ -50,7 +50,7 @@ UNTRIED = Shortfall(doubt="there was no time to try every scheme and technology"
 
 def with_gap(sizing: Sizing, shortfall: Shortfall) -> Sizing:
     gap = shortfall.per_year / max(abs(sizing.annual_cost), shortfall.least_cost)
-    sizing = replace(sizing, gap=gap, gap_is_proven=not shortfall.doubt)
+    sizing = replace(sizing, gap=float(gap), gap_is_proven=not shortfall.doubt)
     return replace(sizing, warnings=(*sizing.warnings, *_warnings(sizing, shortfall)))
 
 

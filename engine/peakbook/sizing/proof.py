@@ -39,15 +39,16 @@ def prove(
     if formulation.has_variants and len(formulation.project_years.groups) > 1:
         return replace(stated, doubt="every year aims for the same band and reduction")
     if not formulation.has_variants:
-        disagrees = best.problem.gap(bound, best.outcome.cost) > _ROUNDING
-        return replace(stated, doubt="the solver's prices disagree with the bill" * disagrees)
+        if best.problem.gap(bound, best.outcome.cost) > _ROUNDING:
+            return replace(stated, doubt="the solver's prices disagree with the bill")
+        return stated
     in_variant = partial(_in_variant, formulation, optimiser, leader(tried))
     true_bound = min(bound, *map(in_variant, formulation.every_variant()))
     if best.problem.gap(bound, true_bound) > max(optimiser.solving.accepted_gap, _ROUNDING):
         doubt = "no battery was tried that wastes energy or raises a peak for a band or reduction"
         return replace(stated, doubt=doubt)
     is_lower = best.problem.gap(bound, true_bound) > 10 * EXACT_GAP
-    reason = "a battery's own losses count towards the full-load hours" * is_lower
+    reason = "a battery's own losses count towards the full-load hours" if is_lower else ""
     return replace(stated, bound=true_bound, reason=reason)
 
 

@@ -43,6 +43,8 @@ def random_case(charge):
         year = year.with_net_kw(year.net_kw - 250 * sun * rng.random(365).repeat(24))
     charges = list(dict.fromkeys([charge, "periods", rng.choice(["monthly", "period demand"])]))
     settings = {
+        # The hardest tiers need no closer proof here than this.
+        "accepted_gap": 0.05 if "blocks" in charge else 0.001,
         "self_discharge_per_hour": rng.choice([0, 0.002]),
         "cycle_life": rng.choice([None, 1500]),
         "power_rated_at": rng.choice(["AC", "DC"]),

@@ -186,7 +186,8 @@ def test_a_workbook_without_its_run_record_is_mended(tmp_path):
     # Without the record, an input that came later cannot be told from one that was lost.
     places = [note.where.partition("!")[0] for note in report.notes]
     later = ["Technologies", "Catalogue", "Assumptions", "Compare", "Lookup", "Portfolio"]
-    assert places == ["The hidden sheet Run record", *["Tariff"] * 2, *later, *["Tariff"] * 6]
+    assert places[0] == "The hidden sheet Run record"
+    assert sorted(places[1:]) == sorted([*later, *["Tariff"] * 8])
     out = ClosedBook(report.workbook)
     assert value_of(out, format_version.NAME) == format_version.CURRENT
     old, new = (

@@ -78,10 +78,11 @@ class GapSearch:
             for year in problem.years
         )
         self._own_cost = start.cost if self._has_own_costs else math.inf
+        self._enough = math.inf
 
     @property
     def _cost_to_beat(self) -> float:
-        return min(self.best.cost, self._own_cost)
+        return min(self.best.cost, self._own_cost, self._enough)
 
     @property
     def is_done(self) -> bool:
@@ -167,28 +168,23 @@ class GapSearch:
             self.bound, min(self._cost_to_beat, *(branch.bound for branch in branches))
         )
 
-    def look_beyond(self, factor: float, accepted_gap: float) -> None:
-        """Search the sizes beyond the problem's bounds too, up to `factor` times those."""
-        inner, rules = self._problem, self._problem.rules
-        wider = inner.changed(reach=inner.reach * factor)
-        searches = []
-        for name, largest in zip(
-            Sizes._fields, (rules.max_energy_kwh, rules.max_power_kw), strict=True
-        ):
-            span = getattr(inner.ranges, name)[1], getattr(wider.ranges, name)[1]
-            if span[0] < min(span[1], math.inf if largest is None else largest):
-                outside: dict[str, Any] = {name: span}
-                ranges = replace(wider.ranges, **outside)
-                bound = first_bound(wider.changed(within=ranges), self._solver, self._pool)
-                searches += [(ranges, bound)] * (bound < self._cost_to_beat)
-        # The bound must stay true if time runs out between these searches.
-        known, bounds = self.bound, [bound for _, bound in searches]
-        for at, (ranges, _) in enumerate(searches):
+    def look_beyond(self, reach: float, accepted_gap: float) -> None:
+        """Search the sizes beyond the problem's bounds too, as far as those of this `reach`."""
+        wider, known = self._problem.changed(reach=reach), min(self.bound, self._cost_to_beat)
+        outside = list(_outside(self._problem, wider))
+        bounds = [
+            first_bound(wider.changed(within=ranges), self._solver, self._pool)
+            for ranges in outside
+        ]
+        for at, ranges in enumerate(outside):
             outer = copy(self)
-            outer._problem, outer.bound = wider, bounds[at]
+            # What costs more than the bound so far cannot change it.
+            outer._problem, outer.bound, outer._enough = wider, bounds[at], known
             try:
-                outer.narrow(accepted_gap, ranges)
+                if not outer.is_done:
+                    outer.narrow(accepted_gap, ranges)
             finally:
+                # The bound must stay true even if time runs out.
                 self.best, self._own_cost, bounds[at] = outer.best, outer._own_cost, outer.bound
                 self.bound = min(known, *bounds)
                 self._ranges = self._ranges if self.bound == known else None
@@ -233,6 +229,16 @@ class GapSearch:
             branches.sort(key=lambda branch: branch[0].bound)
             self.bound = max(self.bound, min(branches[0][0].bound, self.best.cost))
         return branches[0][0]
+
+
+def _outside(inner: SizingProblem, wider: SizingProblem) -> Iterator[Ranges]:
+    """For each free size, the ranges of `wider` in which that size is too large for `inner`."""
+    largest = inner.rules.max_energy_kwh, inner.rules.max_power_kw
+    for name, limit in zip(Sizes._fields, largest, strict=True):
+        span = getattr(inner.ranges, name)[1], getattr(wider.ranges, name)[1]
+        if span[0] < min(span[1], math.inf if limit is None else limit):
+            beyond: dict[str, Any] = {name: span}
+            yield replace(wider.ranges, **beyond)
 
 
 def _halves(ranges: Ranges, problem: SizingProblem, bend_kw: float) -> list[Ranges]:

@@ -37,8 +37,8 @@ _MONEY = "{currency}"
 # Prices show enough digits for a reader to multiply by the quantity and get the amount.
 _EXACT = "#,##0.00####"
 # These prices change only with a run. To follow one would change every line's formula, and an
-# upgraded file would lose its stored bills and cash flow. An upgrade also carries each line's number
-# of its price input along, so an input that is to be followed must come last.
+# upgraded file would lose its stored bills and cash flow. An upgrade also carries the number of
+# each line's price input along, so any further input that is followed must come last.
 _NOT_FOLLOWED = (
     "non_bypassable_price_per_kwh",
     "surplus_price_per_kwh",
