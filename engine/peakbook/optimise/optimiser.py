@@ -117,7 +117,7 @@ class Optimiser:
             problem = self._search(problem, judge, math.inf)[0].narrowed_problem
         solution, problem = _widening(problem, solve)
         search = GapSearch(problem, solution, self._solver, self.pool, judge, 0.0)
-        if rewards_a_peak(problem) and search.is_open:
+        if rewards_a_peak(problem) and search.is_undercharged:
             with search.until_time_is_up():
                 search.offer(solve(with_peaks_reached(problem)))
         if _has_falling_prices(problem) and not problem.within:
@@ -161,19 +161,21 @@ class Optimiser:
 
     def _close_in(self, search: GapSearch, problem: SizingProblem, relaxed: Solution) -> None:
         """Close the gap that is left where the `relaxed` solution was priced too kindly."""
-        technology, years, reaching = problem.technology, problem.years, problem
-        if search.is_open and rewards_a_peak(problem):
+        years, reaching = problem.years, problem
+        is_convex = not convexity.why_not_convex(years, problem.technology)
+        is_unfinished = problem.gap(relaxed.cost, relaxed.bound) > 100 * EXACT_GAP
+        has_open_tiers = is_unfinished and any(year.has_tiers for year in years)
+        if is_convex and has_open_tiers and not search.is_done:
+            search.narrow(self.solving.accepted_gap)
+        if rewards_a_peak(problem) and search.is_undercharged:
             reaching = with_peaks_reached(problem)
             search.improve(reaching, from_below(reaching, self._solver, CutPool()).solve())
-        elif convexity.why_not_convex(years, technology):
+        elif not is_convex:
             search.improve(problem, relaxed)
         has_premium = any(convexity.export_premium(year).any() for year in years)
         if has_premium and (lowest := search.split_on_power(problem, relaxed)) is not relaxed:
             search.improve(reaching, lowest)
-        is_wasteful = convexity.why_not_convex(years, technology) and not has_premium
-        is_unfinished = problem.gap(relaxed.cost, relaxed.bound) > 100 * EXACT_GAP
-        has_tiers = any(year.has_tiers for year in years)
-        if (is_wasteful or (has_tiers and is_unfinished)) and not search.is_done:
+        if not is_convex and (has_open_tiers or not has_premium) and not search.is_done:
             search.narrow(self.solving.accepted_gap)
 
 

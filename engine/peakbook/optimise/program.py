@@ -20,6 +20,7 @@ from peakbook.runtime import progress
 
 # An extreme is widened by this, in scaled units, so that the solver's tolerance cuts off nothing.
 _SPAN_MARGIN = 1e-3
+_MOST_ADDED_ROWS_KEPT = 700
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ class Program:
         self.solver, self._branches, self._enough_nodes = solver, False, math.inf
         self._last_held: Floats | None = None
         self._tree: Tree | None = None
+        self._added_rows = 0
         variables = list(model.component_data_objects(Var))
         self._column_of = {id(variable): column for column, variable in enumerate(variables)}
         is_integer = np.array([not variable.is_continuous() for variable in variables])
@@ -79,6 +81,7 @@ class Program:
     def add_rows(self, counts: Ints, columns: Ints, factors: Floats, lower: Floats) -> None:
         """Add `sum(factors * columns) >= lower` on continuous variables, `counts` terms a row."""
         upper = np.full(len(lower), np.inf)
+        self._added_rows += len(lower)
         self._add_rows(counts, columns, factors, lower / self._unit_kw, upper)
 
     def add_to_costs(self, columns: Ints, per_unit: Floats, constant: float) -> None:
@@ -127,6 +130,8 @@ class Program:
         """Two rows: the least and the most of each column in any solution of at most this cost."""
         relaxed, every = self._relaxed(), np.arange(len(self._costs), dtype=np.int32)
         most_cost = (cost - self._constant) / self._unit_cost
+        if self._added_rows > _MOST_ADDED_ROWS_KEPT:
+            self._drop_slackest_rows(relaxed)
         relaxed.addRow(-np.inf, most_cost, len(every), every, self._costs)
         relaxed.changeColsCost(len(every), every, np.zeros(len(every)))
         relaxed.setOptionValue("simplex_strategy", PRIMAL)
@@ -142,6 +147,15 @@ class Program:
 
         # One side of all columns first, since those optima lie near each other.
         return np.array([[extreme(each, sign) for each in columns.tolist()] for sign in (1, -1)])
+
+    def _drop_slackest_rows(self, relaxed: highspy.Highs) -> None:
+        """Leaving rows out can only widen the extremes, and those far from binding hardly do."""
+        relaxed.run()
+        if relaxed.getModelStatus() == STATUS.kOptimal:
+            first = relaxed.getNumRow() - self._added_rows
+            slack = np.subtract(relaxed.getSolution().row_value, relaxed.getLp().row_lower_)[first:]
+            dropped = first + np.sort(np.argsort(slack)[_MOST_ADDED_ROWS_KEPT:]).astype(np.int32)
+            relaxed.deleteRows(len(dropped), dropped)
 
     def _relaxed(self) -> highspy.Highs:
         """A copy with free integers that may be fractions."""

@@ -89,9 +89,10 @@ class GapSearch:
         return self._problem.gap(self._cost_to_beat, self.bound) <= max(self._gap, 10 * EXACT_GAP)
 
     @property
-    def is_open(self) -> bool:
-        """Whether the best solution's real cost lies above the bound at all."""
-        return self._problem.gap(self.best.cost, self.bound) > 10 * EXACT_GAP
+    def is_undercharged(self) -> bool:
+        """Whether the best solution really costs more than the problem's own prices allow."""
+        least = self._own_cost if self._has_own_costs else self.bound
+        return self._problem.gap(self.best.cost, least) > 10 * EXACT_GAP
 
     @property
     def result(self) -> Solution:
@@ -122,7 +123,7 @@ class GapSearch:
         last, years = self.offer(start), range(len(problem.years))
         has_premium = any(convexity.export_premium(year).any() for year in problem.years)
         for _ in range(_MOST_REFINEMENTS):
-            if not self.is_open:
+            if not self.is_undercharged:
                 break
             rates = [convexity.overestimate(problem, index, last) for index in years]
             before = last
@@ -232,13 +233,16 @@ class GapSearch:
 
 
 def _outside(inner: SizingProblem, wider: SizingProblem) -> Iterator[Ranges]:
-    """For each free size, the ranges of `wider` in which that size is too large for `inner`."""
+    """For each free size, the ranges of `wider` in which it is the first too large for `inner`."""
     largest = inner.rules.max_energy_kwh, inner.rules.max_power_kw
+    left = wider.ranges
     for name, limit in zip(Sizes._fields, largest, strict=True):
         span = getattr(inner.ranges, name)[1], getattr(wider.ranges, name)[1]
         if span[0] < min(span[1], math.inf if limit is None else limit):
             beyond: dict[str, Any] = {name: span}
-            yield replace(wider.ranges, **beyond)
+            yield replace(left, **beyond)
+        within: dict[str, Any] = {name: getattr(inner.ranges, name)}
+        left = replace(left, **within)
 
 
 def _halves(ranges: Ranges, problem: SizingProblem, bend_kw: float) -> list[Ranges]:
