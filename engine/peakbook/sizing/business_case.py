@@ -106,6 +106,13 @@ def _cautions(project_years: ProjectYears, best: Best) -> Iterator[str]:
     if not outcome.sizes.has_battery:
         return
     yield from case.finance.unused
+    for charge in case.tariff.coincident_charges:
+        has_hours = any(hour.belongs_to(charge) for hour in case.tariff.coincident_hours)
+        if has_hours and charge.hours_of == "year":
+            yield (
+                f'The cash flow counts the saving on "{charge.name}" from the first year. If the '
+                "utility bills a year's peaks in the year after, it starts a year later."
+            )
     is_limited = any(
         import_limit_kw(project_years, group) is not None for group in project_years.groups
     )

@@ -22,6 +22,7 @@ _MOST_NARROWINGS, _MOST_NARROWINGS_ONCE_ACCEPTED = 40, 12
 _MOST_SPLITS = 10
 # A step that closes less than this share of the gap is not worth repeating.
 _LEAST_PROGRESS = 0.05
+# Ranges have stopped shrinking once a step raises their bound by less than this share of the gap.
 _LEAST_NARROWING = 0.3
 
 
@@ -78,6 +79,7 @@ class GapSearch:
             for year in problem.years
         )
         self._own_cost = start.cost if self._has_own_costs else math.inf
+        # Set where only a bound below this cost is of use.
         self._enough = math.inf
 
     @property
@@ -130,9 +132,8 @@ class GapSearch:
             last = self.offer(Decomposition(problem, rates, self._solver, CutPool()).solve())
             # The turns to charge and discharge depend on little but the sizes.
             is_alike = not has_premium and np.allclose(before.sizes, last.sizes, rtol=0.05)
-            if is_alike or abs(before.cost - last.cost) < _LEAST_PROGRESS * (
-                last.cost - self.bound
-            ):
+            change = abs(before.cost - last.cost)
+            if is_alike or change < _LEAST_PROGRESS * (last.cost - self.bound):
                 break
 
     def narrow(self, accepted_gap: float, within: Ranges | None = None) -> None:
