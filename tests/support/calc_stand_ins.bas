@@ -41,6 +41,8 @@ Public Function CallFunction(FunctionName, Arguments)
 End Function
 
 Public Function Ask(Question, Value)
+    ' Or the rest of this macro waits for LibreOffice's main thread after every few steps.
+    EnableReschedule False
     Ask = Python.execute(Asked(Question, Value))
 End Function
 
