@@ -4,7 +4,7 @@ import numpy as np
 
 from peakbook.tariff.model import Tariff
 from peakbook.tariff.price_series import PriceSeries
-from peakbook.text.times import MONTHS
+from peakbook.text.times import MONTHS, read_minute, show_minute
 
 # Each adds one kind of charge to a flat energy price.
 KINDS = (
@@ -70,6 +70,10 @@ def random_tariff(rng, year, kinds=None):
     reducible = {"yearly", "price pairs"} & set(kinds)
     if "reductions" in values and not reducible:
         values.update(_inputs_of("yearly", rng, year))
+    if window := values.get("demand_window_minutes"):
+        for hour in values.get("coincident_hours", ()):
+            start = read_minute(hour["from_time"]) // window * window
+            hour.update(from_time=show_minute(start), to_time=show_minute(start + window))
     return Tariff.parse(values)
 
 

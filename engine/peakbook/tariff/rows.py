@@ -227,13 +227,15 @@ class CoincidentHour(Parameters):
             return times.read_date(text).isoformat()
         except ValueError:
             raise ValueError(
-                f'"{text}" is not one day of one year. Type it as 2025-07-30.'
+                "This is not one day of one year. Type it as 2025-07-30, with no time of day."
             ) from None
 
     @field_validator("from_time", "to_time")
     @classmethod
     def _tidy_time(cls, text: str, info: ValidationInfo) -> str:
         is_end = info.field_name == "to_time"
+        if not is_end and times.is_end_of_day(text):
+            raise ValueError("This is the day's end. Type 00:00, and the next day's date.")
         return times.show_minute(times.read_minute(text, is_end=is_end)) if text else ""
 
     @property
@@ -241,6 +243,16 @@ class CoincidentHour(Parameters):
         """Its start and end, in minutes after midnight."""
         start = times.read_minute(self.from_time)
         return start, times.read_minute(self.to_time, is_end=True) if self.to_time else start + 60
+
+    def fits_steps_of(self, step_minutes: float) -> bool:
+        return not any(minute % step_minutes for minute in self.minutes)
+
+    def overlaps(self, other: "CoincidentHour") -> bool:
+        """Whether one charge would count some time in both rows."""
+        (start, end), (other_start, other_end) = self.minutes, other.minutes
+        names = {self.charge.casefold(), other.charge.casefold()} - {""}
+        is_alike = self.date == other.date and len(names) < 2
+        return is_alike and start < other_end and other_start < end
 
     def belongs_to(self, charge: CoincidentCharge) -> bool:
         return self.charge.casefold() in ("", charge.name.casefold())

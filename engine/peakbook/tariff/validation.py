@@ -77,7 +77,6 @@ def _repeats(tariff: TariffInputs) -> Iterator[Fault]:
         "billing_schemes": ("name",),
         "earlier_peaks": ("month", "period"),
         "contracted_capacities": ("period", "scheme"),
-        "coincident_hours": ("date", "from_time", "charge"),
     }
     for table, columns in keys.items():
         seen = [
@@ -137,7 +136,18 @@ def _coincident_faults(tariff: TariffInputs) -> Iterator[Fault]:
         if row.per == "year" and (row.months or row.hours_of == "month"):
             message = "A yearly price is for the year's hours, in all months. Use a monthly price."
             yield ("coincident_charges", index, "per"), message
+    window_minutes = tariff.demand_window_minutes
     for index, hour in enumerate(tariff.coincident_hours):
+        earlier = enumerate(tariff.coincident_hours[:index], start=1)
+        if number := next((at for at, other in earlier if hour.overlaps(other)), None):
+            message = f"Row {number} has some of the same time. Keep one of them."
+            yield ("coincident_hours", index, "date"), message
+        if window_minutes and not hour.fits_steps_of(window_minutes):
+            message = (
+                f"This begins or ends inside a {window_minutes}-minute demand window, and only "
+                "whole windows are billed. Shorten demand_window_minutes, or type whole windows."
+            )
+            yield ("coincident_hours", index, "from_time"), message
         if hour.minutes[1] <= hour.minutes[0]:
             message = "This is not after From time. Type the end on the same day, or clear it."
             yield ("coincident_hours", index, "to_time"), message

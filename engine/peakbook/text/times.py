@@ -51,6 +51,11 @@ def read_minute(text: str, *, is_end: bool = False) -> int:
     return quarters * 15 % MINUTES_A_DAY or (MINUTES_A_DAY if is_end else 0)
 
 
+def is_end_of_day(text: str) -> bool:
+    """Whether it is 24:00, and not the midnight that begins a day."""
+    return _minutes(text.casefold(), is_end=False) == MINUTES_A_DAY
+
+
 def _minutes(text: str, is_end: bool) -> float | None:
     # Excel holds a time as a fraction of a day, and so 24:00 as 1.
     if re.fullmatch(r"0|0\.\d+", text) or (text == "1" and is_end):

@@ -62,8 +62,41 @@ def test_months_without_an_hour_are_named():
     assert "not billed in Oct-May" in found.warnings[0] and "9,600" in found.warnings[0]
 
 
+def test_an_unbilled_charge_is_told_once_in_a_sizing():
+    tariff = four_peaks(days=()).changed(demand_price_per_kw=150)
+    sizing = size(case_of(year_with({"2025-07-30T17:00": 500}, 60), tariff))
+    assert sizing.has_battery and sum("not billed" in each for each in sizing.warnings) == 1
+
+
+def test_a_quarter_hour_is_never_silently_billed_as_a_longer_mean():
+    quarter_hours = four_peaks(to_time="17:15")
+    with pytest.raises(InputError, match="inside a 30-minute demand window"):
+        quarter_hours.changed(demand_window_minutes=30)
+    assert (
+        "inside the meter's 60-minute steps" in bill(quarter_hours, year_with({}, 60)).warnings[0]
+    )
+    in_windows = four_peaks().changed(demand_window_minutes=30)
+    assert bill(in_windows, year_with({"2025-07-30T17:00": 500})).demand == approx(120 * 125)
+
+
+@pytest.mark.parametrize(
+    ("second", "refusal"),
+    [
+        ({"from_time": "17:00", "charge": "4cp"}, "Row 1 has some of the same time"),
+        ({"from_time": "17:45"}, "Row 1 has some of the same time"),
+        ({"from_time": "24:00"}, "next day's date"),
+    ],
+)
+def test_an_hour_that_would_count_twice_or_on_the_wrong_day_is_refused(second, refusal):
+    first = {"date": DAYS[0], "from_time": "17:00"}
+    assert four_peaks().changed(coincident_hours=[first, first | {"from_time": "18:00"}])
+    with pytest.raises(InputError, match=refusal):
+        four_peaks().changed(coincident_hours=[first, first | second])
+
+
 def test_every_fault_is_listed_at_once():
-    hours = [{"date": DAYS[0], "from_time": "17:00", "to_time": "16:00", "charge": "5CP"}] * 2
+    hours = [{"date": DAYS[0], "from_time": "17:00", "charge": "5CP"}] * 2
+    hours.append({"date": DAYS[1], "from_time": "17:00", "to_time": "16:00"})
     charge = {"name": "4CP", "price_per_kw": 1, "per": "year", "months": "Jun"}
     with pytest.raises(InputError) as raised:
         Tariff.parse({"coincident_charges": [charge], "coincident_hours": hours})
@@ -75,7 +108,7 @@ def test_every_fault_is_listed_at_once():
 def test_the_best_battery_carries_the_whole_site_through_each_hour(billed_on):
     sizing = size(case_of(year_with({}, 60), four_peaks(billed_on=billed_on), **LOSSLESS))
     assert (*sizing.sizes, sizing.battery_saving) == approx((100, 100, 12_000))
-    assert sizing.is_proven_best and "starts a year later" in sizing.warnings[-1]
+    assert sizing.is_proven_best and "starts a year later" in " ".join(sizing.warnings)
 
 
 @pytest.mark.parametrize("controller_kind", ["forecasting", "fixed threshold"])

@@ -164,7 +164,8 @@ def _about_coincident_peaks(terms: Terms, metered: Metered) -> Iterator[str]:
     for _, row in terms.coincident:
         billed = hours_billed(tariff, row, metered.year)
         if lacking := [month for month, hours in billed.items() if not hours]:
-            peaks_kw = metered.peak_kw()
+            # Without the battery, so that the bills before and after it say the same.
+            peaks_kw = Metered.of(tariff, metered.year).peak_kw()
             own = row.hours_of == "month"
             most_kw = sum(
                 peaks_kw[at] if own and at is not None else max(peaks_kw) for at in lacking
@@ -242,6 +243,13 @@ def _about_steps(terms: Terms, metered: Metered) -> Iterator[str]:
             yield (
                 f"The meter data has {step:g}-minute steps, but {billed}-minute peaks. Real "
                 "peaks are then higher, and the battery needs more power. Use finer data."
+            )
+    for _, charge in terms.coincident:
+        hours = (hour for hour in tariff.coincident_hours if hour.belongs_to(charge))
+        if not all(hour.fits_steps_of(step) for hour in hours):
+            yield (
+                f'The times of "{charge.name}" begin or end inside the meter\'s {step:g}-minute '
+                "steps, whose mean import is billed in their place. Use finer data."
             )
     times = {time for row in tariff.periods for time in (row.from_time, row.to_time) if time}
     if inside := sorted(time for time in times if (int(time[:2]) * 60 + int(time[3:])) % step):
