@@ -5,5 +5,6 @@
 same optimum far sooner. Both are built from the Pyomo pieces in `blocks/`, held as a `program`, and
 run through `solvers` or `branching`. `convexity` finds the prices under which the fast method can
 only bracket the optimum, with the help of `turns`. `rewarded_peaks` deals with peaks that it pays
-to raise. `pyomo_parts` imports Pyomo. docs/solver.md has the mathematics.
+to raise, and `import_limits` with limits beside a minimum charge. `pyomo_parts` imports Pyomo.
+docs/solver.md has the mathematics.
 """

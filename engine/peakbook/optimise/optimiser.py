@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -14,6 +15,7 @@ from peakbook.optimise import convexity
 from peakbook.optimise.benders.cut_pool import CutPool
 from peakbook.optimise.benders.kernel import warm_up
 from peakbook.optimise.benders.search import GapSearch, first_bound, from_below
+from peakbook.optimise.import_limits import holds_limits, limits_hide_a_minimum, without_limits
 from peakbook.optimise.problem import (
     Infeasible,
     Judge,
@@ -29,6 +31,8 @@ from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
 _REACHES = (1.0, 30.0, 900.0)
 # With more yes-or-no choices than this, the full model would only run into the time limit.
 _MOST_BINARIES_WORTH_TRYING = 500
+# Or a long search would leave no time to bound the far larger batteries, and so a wide gap.
+_TIME_SHARE_BEFORE_LOOKING_BEYOND = 0.75
 
 
 @dataclass
@@ -61,6 +65,8 @@ class Optimiser:
         if reason := self._why_full(problem):
             return self._solve_full(problem, judge, reason)
         solution, has_converged = self._solve_fast(problem, judge, cutoff)
+        if limits_hide_a_minimum(problem) and not self._is_accepted(problem, solution):
+            solution = self._try_without_limits(problem, judge, solution)
         inexact = _why_inexact(problem) or (
             "" if has_converged else "an exact proof would take too long"
         )
@@ -69,15 +75,14 @@ class Optimiser:
             return solution
         solution = replace(solution, method_reason=f"A gap is left because {inexact}.")
         may_close = _full_may_close(problem, has_converged) and is_priced_as_billed(solution)
-        if gap <= self.solving.accepted_gap or not may_close:
+        if self._is_accepted(problem, solution) or not may_close:
             return solution
         try:
             reason = f"{inexact}, which left the fast method a gap of {gap:.2%}"
             full = self._solve_full(problem, judge, reason)
         except TimeLimitError:
             return replace(solution, is_cut_short=True)
-        best = min(full, solution, key=lambda each: each.cost)
-        return replace(best, bound=max(full.bound, solution.bound), is_cut_short=full.is_cut_short)
+        return _improved(problem, solution, full)
 
     def bound(self, problem: SizingProblem, judge: Judge, cutoff: float) -> float:
         """A bound on the problem's optimum, by the fast method. It may stop at `cutoff`."""
@@ -91,6 +96,23 @@ class Optimiser:
     def first_bound(self, problem: SizingProblem) -> float:
         """A weak bound on a problem that there was no time to solve."""
         return first_bound(problem, self._solver, self.pool)
+
+    def _is_accepted(self, problem: SizingProblem, solution: Solution) -> bool:
+        return problem.gap(solution.cost, solution.bound) <= self.solving.accepted_gap
+
+    def _try_without_limits(
+        self, problem: SizingProblem, judge: Judge, known: Solution
+    ) -> Solution:
+        """Dropping the limits on import gives a true bound, and a battery that may hold them."""
+        try:
+            free, _ = self._solve_fast(without_limits(problem), judge, math.inf)
+        except TimeLimitError:
+            return replace(known, is_cut_short=True)
+        except InputError:
+            # Only the limits kept an ever larger battery from paying.
+            return known
+        cost = free.cost if holds_limits(problem, free) else math.inf
+        return _improved(problem, known, replace(free, cost=cost))
 
     def _why_full(self, problem: SizingProblem) -> str:
         if self.solving.method == "full":
@@ -126,9 +148,13 @@ class Optimiser:
             with beyond.until_time_is_up():
                 beyond.look_beyond(_REACHES[1], self.solving.accepted_gap)
             is_lower = problem.gap(search.bound, beyond.bound) > 100 * EXACT_GAP
-            if is_lower and not beyond.result.is_cut_short:
-                return self._solve_full(problem.changed(reach=_REACHES[1]), judge, reason)
-            return replace(search.best, bound=beyond.bound, is_cut_short=beyond.result.is_cut_short)
+            found = replace(search.result, bound=beyond.bound)
+            if not is_lower or beyond.result.is_cut_short:
+                return replace(found, is_cut_short=beyond.result.is_cut_short)
+            with suppress(TimeLimitError):
+                wider = problem.changed(reach=_REACHES[1])
+                return _improved(wider, found, self._solve_full(wider, judge, reason))
+            return replace(found, is_cut_short=True)
         return search.result
 
     def _solve_fast(
@@ -151,10 +177,12 @@ class Optimiser:
         # Tiers can be closed in on without end, but prices that are not convex cannot.
         is_convex = not convexity.why_not_convex(problem.years, problem.technology)
         gap = self.solving.accepted_gap / (1000 if is_convex else 4)
-        search = GapSearch(problem, relaxed, self._solver, self.pool, judge, gap)
+        time_share = _TIME_SHARE_BEFORE_LOOKING_BEYOND if _has_falling_prices(problem) else 1.0
+        search = GapSearch(problem, relaxed, self._solver.within(time_share), self.pool, judge, gap)
         with search.until_time_is_up():
             self._close_in(search, problem, relaxed)
         if _has_falling_prices(problem):
+            search.solver = self._solver
             with search.until_time_is_up():
                 search.look_beyond(_REACHES[1], self.solving.accepted_gap)
         return search, relaxed
@@ -217,6 +245,15 @@ def _widening(
     )
 
 
+def _improved(problem: SizingProblem, known: Solution, later: Solution) -> Solution:
+    """The cheaper of two solutions, with the higher of their bounds."""
+    # A search that ended while its battery was still growing has not bounded the larger ones.
+    is_bounded = not (later.is_cut_short and problem.is_at_bound(later.sizes))
+    bound = max(known.bound, later.bound) if is_bounded else known.bound
+    best = min(later, known, key=lambda each: each.cost)
+    return replace(best, bound=bound, is_cut_short=later.is_cut_short)
+
+
 def _why_inexact(problem: SizingProblem) -> str:
     reasons = convexity.why_not_convex(problem.years, problem.technology)
     if any(year.has_minimum_charge for year in problem.years):
@@ -225,7 +262,7 @@ def _why_inexact(problem: SizingProblem) -> str:
         reasons.append("the energy tiers differ between the periods of a month")
     if rewards_a_peak(problem):
         reasons.append("a higher peak can lower the bill")
-    return " and ".join(reasons)
+    return ", and ".join(reasons)
 
 
 def _has_falling_prices(problem: SizingProblem) -> bool:

@@ -52,6 +52,11 @@ class Solver:
             raise TimeLimitError
         return min(left, 1e8)
 
+    def within(self, time_share: float) -> "Solver":
+        """The same solver, with only this share of the time that is left."""
+        now = time.monotonic()
+        return Solver(self.name, min(self.deadline, now + time_share * (self.deadline - now)))
+
 
 class Found(NamedTuple):
     """A solver's answer in scaled units. `shortfall` is how far the optimum may lie below it."""

@@ -14,6 +14,9 @@ from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Dispatch, SchemeOutcome, Sizing, Usage
 from peakbook.sizing.variant_search import Best
 
+# A peak that rises by less than this share is not worth a warning.
+_PEAK_RISE_WORTH_TELLING = 0.05
+
 
 def business_case(project_years: ProjectYears, bests: list[Best]) -> Sizing:
     """`bests` holds each scheme's best. Of schemes that cost the same, the earlier is kept.
@@ -118,6 +121,13 @@ def _cautions(project_years: ProjectYears, best: Best) -> Iterator[str]:
     )
     if is_limited and outcome.cost > project_years.bare_cost(outcome.scheme):
         yield "This battery does not pay for itself. It is bought to hold the limit on import."
+    was_kw, peak_kw = project_years.year.peak_kw, outcome.bills[0].peak_kw
+    is_unchecked = not is_limited and case.tariff.transformer_kva is None
+    if is_unchecked and peak_kw > (1 + _PEAK_RISE_WORTH_TELLING) * was_kw:
+        yield (
+            f"Charging raises the highest import from {was_kw:,.0f} to {peak_kw:,.0f} kW. "
+            "If the connection cannot carry that, set grid_limit_kw."
+        )
     if technology.fades and not case.outlook.fade_year_by_year:
         yield "The first year's saving is counted in every year, although capacity fades."
     is_priced = technology.energy_cost_per_kwh and technology.power_cost_per_kw

@@ -13,7 +13,7 @@ class Shortfall:
 
     # How much less a year the best battery might cost.
     per_year: float = 0.0
-    # The least cost that a gap is measured against, since a cost can be near 0.
+    # The least cost that tolerances are measured against, since a cost can be near 0.
     least_cost: float = 0.0
     # Sentences that say why a gap is left.
     reason: str = ""
@@ -33,6 +33,9 @@ class Shortfall:
             found = found.and_(cls(per_year, least_cost, reason, proof.doubt, proof.is_cut_short))
         return found
 
+    def is_within(self, tolerance: float, sizing: Sizing) -> bool:
+        return self.per_year <= tolerance * max(abs(sizing.annual_cost), self.least_cost)
+
     def and_(self, other: "Shortfall", dearer_per_year: float = 0.0) -> "Shortfall":
         """With what is open beside another sizing, which costs so much more than this one."""
         other = replace(other, per_year=other.per_year - dearer_per_year)
@@ -49,8 +52,12 @@ UNTRIED = Shortfall(doubt="there was no time to try every scheme and technology"
 
 
 def with_gap(sizing: Sizing, shortfall: Shortfall) -> Sizing:
-    gap = shortfall.per_year / max(abs(sizing.annual_cost), shortfall.least_cost)
-    sizing = replace(sizing, gap=float(gap), gap_is_proven=not shortfall.doubt)
+    cost = abs(sizing.annual_cost)
+    # Mere rounding would be a large share of a cost that is near 0.
+    if shortfall.is_within(GAP_WORTH_TELLING, sizing) or not cost:
+        cost = max(cost, shortfall.least_cost)
+    gap = float(shortfall.per_year / cost)
+    sizing = replace(sizing, gap=gap, gap_is_proven=not shortfall.doubt)
     return replace(sizing, warnings=(*sizing.warnings, *_warnings(sizing, shortfall)))
 
 

@@ -19,6 +19,23 @@ if TYPE_CHECKING:
 GAP_WORTH_TELLING = 1e-6
 
 
+class HasGap:
+    """A result that knows how far from the optimum it may lie."""
+
+    gap: float
+    gap_is_proven: bool
+
+    @property
+    def is_proven_best(self) -> bool:
+        """Whether no battery can cost less, to one part in a million."""
+        return self.gap_is_proven and self.gap <= GAP_WORTH_TELLING
+
+
+def pays_in_words(results: Iterable[HasGap]) -> str:
+    """What follows "No battery". A search that left a gap cannot say that none pays."""
+    return "pays" if all(each.is_proven_best for each in results) else "was found that pays"
+
+
 @dataclass(frozen=True, eq=False)
 class Dispatch:
     """The first year, interval by interval. `grid_kw = load_kw - battery_kw`.
@@ -122,7 +139,7 @@ class SchemeOutcome:
 
 
 @dataclass(frozen=True, eq=False)
-class Sizing(HasSizes, Appraised):
+class Sizing(HasSizes, HasGap, Appraised):
     """A battery and its business case, as `size` returns it. Sizes of 0 mean that no battery pays.
 
     `bill_before - bill_after = scheme_saving + battery_saving`. The battery is credited only with
@@ -192,11 +209,6 @@ class Sizing(HasSizes, Appraised):
     gap_is_proven: bool = True
 
     @property
-    def is_proven_best(self) -> bool:
-        """Whether no battery can cost less, to one part in a million."""
-        return self.gap_is_proven and self.gap <= GAP_WORTH_TELLING
-
-    @property
     def bill_before(self) -> float:
         """The first year's bill under today's scheme, with no battery. [currency]"""
         return self.before.total
@@ -247,7 +259,7 @@ class Sizing(HasSizes, Appraised):
 
 
 @dataclass(frozen=True)
-class SizingFigures(HasSizes):
+class SizingFigures(HasSizes, HasGap):
     """A sizing's figures without its series, for studies that keep many.
 
     They mean what they do in `Sizing` and `Usage`. Yearly sums are the first year's, and None means

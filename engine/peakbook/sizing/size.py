@@ -99,10 +99,11 @@ class Sizer:
         is_refused = needs_proof or not sizing.has_battery
         if shortfall.is_cut_short and not sizing.is_proven_best and is_refused:
             raise TimeLimitError
-        if not self._allow_slow and sizing.gap > max(case.solving.accepted_gap, GAP_WORTH_TELLING):
+        accepted_gap = max(case.solving.accepted_gap, GAP_WORTH_TELLING)
+        if not self._allow_slow and not shortfall.is_within(accepted_gap, sizing):
             raise SlowCaseError(
                 f"The best battery that is found quickly is proven only within {sizing.gap:.2%} "
-                "of the optimum, which is more than accepted_gap."
+                "of the optimum. To take so rough an answer, raise accepted_gap."
             )
 
 
@@ -225,6 +226,11 @@ def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing
     Sizing or None
         The rounded battery, or None if no such size meets the limits. Rounding costs
         `sizing.npv - rounded.npv`.
+
+    Raises
+    ------
+    SolveError
+        If a size has no dispatch within its share of the time limit.
     """
     if not sizing.has_battery:
         return sizing
@@ -248,6 +254,7 @@ def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing
             "technology": sizing.technology.name,
             "energy_kwh": energy_kwh,
             "power_kw": power_kw,
+            "time_limit_seconds": case.solving.time_limit_seconds / len(sizes),
         }
         with suppress(ImpossibleError):
             # The full model would take minutes for each of these, to find the same cost.

@@ -25,13 +25,17 @@ class Audit:
     @property
     def difference(self) -> float:
         """Between the two yearly costs, as a share of the bill or the cost, whichever is larger."""
-        scale = max(abs(self.full.annual_cost), abs(self.full.bill_before))
-        return abs(self.fast.annual_cost - self.full.annual_cost) / (scale or 1)
+        return abs(self.fast.annual_cost - self.full.annual_cost) / self._scale
 
     @property
     def agrees(self) -> bool:
         """Whether the difference is within one part in a million, plus the two gaps."""
-        return self.difference <= AUDIT_TOLERANCE + self.fast.gap + self.full.gap
+        left_open = sum(each.gap * abs(each.annual_cost) for each in (self.fast, self.full))
+        return self.difference <= AUDIT_TOLERANCE + left_open / self._scale
+
+    @property
+    def _scale(self) -> float:
+        return max(abs(self.full.annual_cost), abs(self.full.bill_before)) or 1
 
     def to_dict(self) -> dict[str, Any]:
         """The figures under the keys that `--json` prints."""

@@ -9,7 +9,7 @@ from peakbook.errors import InputError, Problem, SlowCaseError, SolveError
 from peakbook.finance.measures import npv
 from peakbook.parameters import SHARE, Parameters, parameter
 from peakbook.runtime import progress
-from peakbook.sizing.result import Sizing, SizingFigures, figures_of
+from peakbook.sizing.result import Sizing, SizingFigures, figures_of, pays_in_words
 from peakbook.studies.sweep.batch import QuietSizer
 from peakbook.studies.sweep.root_search import Crossing, nearest_crossing
 from peakbook.studies.sweep.variables import (
@@ -232,7 +232,8 @@ class _Search:
     def result(self) -> BreakEven:
         crossing = None
         if self._hold_size and not self._today.has_battery:
-            note = "There is no size to hold, since no battery pays today."
+            pays = pays_in_words([self._today])
+            note = f"There is no size to hold, since no battery {pays} today."
         else:
             crossing = nearest_crossing(self.margin, self._start, self._variable.declared)
             if crossing and crossing.failing in self._unsolved:

@@ -8,7 +8,7 @@ from peakbook.case import Case
 from peakbook.errors import InputError, Problem, Problems, SlowCaseError
 from peakbook.parameters import REQUIRED, SHARE, Parameters, parameter, table
 from peakbook.runtime.frames import flattened, frame_of
-from peakbook.sizing.result import SizingFigures, figures_of, warnings_of
+from peakbook.sizing.result import SizingFigures, figures_of, pays_in_words, warnings_of
 from peakbook.studies.sweep.batch import FIGURE_KEYS, TEXT_KEYS, QuietSizer, Unmet, points_with
 from peakbook.studies.sweep.variables import (
     ROUND_TRIP,
@@ -286,7 +286,7 @@ def sensitivity(
 
 def _held(case: Case, today: SizingFigures) -> Case:
     if not today.has_battery:
-        message = "There is no size to hold, since no battery pays today."
+        message = f"There is no size to hold, since no battery {pays_in_words([today])} today."
         raise InputError(
             Problem("hold_size", message, "Set it to no, or fix a size.", ("hold_size",))
         )
@@ -357,7 +357,10 @@ def _swing(
 def _cautions(case: Case, swings: list[Swing], today: SizingFigures) -> list[str]:
     cautions = [text for swing in swings for text in swing.variable.cautions(case)]
     if not today.has_battery:
-        cautions.append("No battery pays today, so only a change that makes one pay has an effect.")
+        cautions.append(
+            f"No battery {pays_in_words([today])} today, so only a change that makes one pay has "
+            "an effect."
+        )
     for swing in swings:
         for value, end in ((swing.low_value, swing.low), (swing.high_value, swing.high)):
             if isinstance(end, Unmet):

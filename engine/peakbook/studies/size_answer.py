@@ -17,7 +17,7 @@ class SizeAnswer(NamedTuple):
     realistic: Realistic | None
     # The sizing's warnings, and then those of the realistic figures.
     warnings: tuple[str, ...]
-    # The size in whole steps. None if it was not asked for, or if none meets the limits.
+    # The size in whole steps. None if it was not asked for, time ran out or none meets the limits.
     rounded: Sizing | None
 
     def to_dict(self) -> dict[str, Any]:
@@ -29,10 +29,16 @@ class SizeAnswer(NamedTuple):
 def size_answer(case: Case, *, with_rounded: bool) -> SizeAnswer:
     """Size the case, and run that battery without foresight."""
     # Imported here, so that laying out the study's sheets does not load the solver.
+    from peakbook.optimise.solvers import TimeLimitError
     from peakbook.sizing.size import round_size, size
 
     sizing = size(case)
-    rounded = round_size(case, sizing) if with_rounded else None
+    warnings = sizing.warnings
+    try:
+        rounded = round_size(case, sizing) if with_rounded else None
+    except TimeLimitError:
+        rounded = None
+        warnings += ("There was no time to round the size to whole steps. Raise the time limit.",)
     progress.report("Running the battery without foresight")
-    realistic, warnings = try_realistic(case, sizing)
-    return SizeAnswer(sizing, realistic, sizing.warnings + warnings, rounded)
+    realistic, about_realistic = try_realistic(case, sizing)
+    return SizeAnswer(sizing, realistic, warnings + about_realistic, rounded)

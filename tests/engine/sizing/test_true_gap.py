@@ -10,10 +10,14 @@ import pytest
 from peakbook.errors import SlowCaseError, SolveError
 from peakbook.load.series import Load
 from peakbook.optimise import full_model
+from peakbook.optimise.optimiser import Optimiser
 from peakbook.optimise.solvers import Solver, TimeLimitError
+from peakbook.sizing import size as sizing_module
 from peakbook.sizing.size import size
 from peakbook.storage.technology import Technology
 from peakbook.studies.audit import audit
+from peakbook.studies.quote.study import quote
+from peakbook.studies.size_answer import size_answer
 from peakbook.tariff.model import Tariff
 from support.random_tariffs import KINDS, random_tariff
 from support.rivals import SOLAR_KW, case_of, cheapest_rival, coarse_year, rivals_for
@@ -157,3 +161,84 @@ def test_a_minimum_bill_that_binds_needs_no_full_model(tariff, least_per_month):
     case = case_of(year, tariff.changed(fixed_charges=[minimum]), accepted_gap=0.01)
     found = size(case, allow_slow=False)
     assert found.npv >= size(case.with_settings({"energy_kwh": 20, "power_kw": 15})).npv > 0
+
+
+@pytest.mark.parametrize("limit_kw", [900, 190])
+def test_a_minimum_bill_beside_a_limit_that_is_easily_held_needs_no_full_model(limit_kw):
+    year = Load.from_net_kw(np.where(np.arange(8760) % 24 == 10, 200.0, 100), "2025-01-01", 3600)
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": 9500, "per": "month"}
+    case = case_of(year, in_blocks(fixed_charges=[minimum]))
+    found = size(case.with_settings({"grid_limit_kw": limit_kw}), allow_slow=False)
+    assert found.npv == pytest.approx(size(case).npv) and found.after.peak_kw <= limit_kw
+
+
+def test_a_battery_that_breaks_the_limit_lends_only_its_bound():
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": 11_000, "per": "month"}
+    tariff = priced_hours([0.05] * 12 + [0.4] * 12).changed(fixed_charges=[minimum])
+    case = case_of(Load.from_net_kw(np.full(1460, 100.0), "2023-01-01", 6 * 3600), tariff, **PRICES)
+    limited = case.with_settings({"grid_limit_kw": 90 + size(case).after.peak_kw / 4})
+    found, full = size(limited), size(limited.with_settings({"method": "full"}))
+    assert (
+        found.after.peak_kw <= limited.tariff.grid_limit_kw * (1 + 1e-6) < size(case).after.peak_kw
+    )
+    assert least_possible(found) <= full.annual_cost
+
+
+def test_the_full_models_battery_is_kept_if_the_search_for_larger_ones_runs_out(monkeypatch):
+    def only_first_sizes(problem, *arguments, **keywords):
+        if problem.reach > 1:
+            widened.append(problem)
+            raise TimeLimitError
+        return solve_full(problem, *arguments, **keywords)
+
+    year = coarse_year(np.random.default_rng(0), 0)
+    case = case_of(year, in_blocks(demand_price_per_kw=10, demand_period="month"), **PRICES)
+    least = 0.97 * size(case).bill_before / 12
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": least, "per": "month"}
+    case = case.changed(tariff=case.tariff.changed(fixed_charges=[minimum]))
+    case = case.with_settings({"demand_escalation": 0.01})
+    solve_full, widened = full_model.solve_full, []
+    monkeypatch.setattr(full_model, "solve_full", only_first_sizes)
+    found = size(case)
+    assert widened and found.method == "full" and "time limit" in " ".join(found.warnings)
+
+
+def test_the_answer_stands_if_there_is_no_time_to_round_it(monkeypatch):
+    def out_of_time(*_):
+        raise TimeLimitError
+
+    monkeypatch.setattr(sizing_module, "round_size", out_of_time)
+    case = case_of(site(0)[0], Tariff(demand_price_per_kw=20, demand_period="month"), **PRICES)
+    answer = size_answer(case, with_rounded=True)
+    assert answer.sizing.has_battery and answer.rounded is None
+    assert any("no time to round" in warning for warning in answer.warnings)
+
+
+@pytest.fixture
+def loose_bound(monkeypatch):
+    """Every solve leaves 50 a year open."""
+    solve = Optimiser.solve
+
+    def loosely(*arguments):
+        found = solve(*arguments)
+        return replace(found, bound=min(found.bound, 8760) - 50)
+
+    monkeypatch.setattr(Optimiser, "solve", loosely)
+
+
+def test_a_quote_does_not_say_that_none_pays_where_a_gap_is_left(loose_bound):
+    result = quote(case_of(typical_day([10] * 24), Tariff(energy_price_per_kwh=0.1)))
+    assert result.why_none == "no battery was found that pays for itself at this site"
+    assert any("may save up to 50.00" in warning for warning in result.warnings)
+
+
+def test_the_gap_is_a_share_of_the_real_cost_even_where_that_is_small(loose_bound):
+    tariff = Tariff(energy_price_per_kwh=0.1, export_price_per_kwh=0.1)
+    sizing = size(case_of(typical_day([100] * 12 + [-98] * 12), tariff))
+    assert (sizing.annual_cost, sizing.gap) == pytest.approx((876, 50 / 876))
+
+
+def test_a_plan_that_raises_the_peak_says_so_unless_a_limit_is_set():
+    case = case_of(typical_day([100] * 24), priced_hours([0.05] * 12 + [0.4] * 12), **PRICES)
+    assert "raises the highest import from 100 to" in " ".join(size(case).warnings)
+    assert "raises" not in " ".join(size(case.with_settings({"grid_limit_kw": 900})).warnings)

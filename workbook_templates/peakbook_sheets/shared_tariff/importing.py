@@ -58,8 +58,8 @@ def _check_fit(book: Book, own: Typed, currency: str, tariff: Tariff) -> None:
             "Prices are never converted. Correct the currency here, or in the other workbook.",
             ("site", "currency"),
         )
-    for label in _without_a_cell(book, own, tariff):
-        message = f"The tariff uses {label}, which this workbook was made without."
+    if lacking := list(_without_a_cell(book, own, tariff)):
+        message = f"This workbook was made without what the tariff uses: {'; '.join(lacking)}."
         problems.add("", message, f"For a copy that has it, {UPGRADE}.")
     problems.raise_if_any()
 

@@ -9,6 +9,12 @@ def headline(result: Audit) -> str:
     words = (
         f"The full model {verdict} the result: the yearly costs differ by {result.difference:.4%}."
     )
+    saved = result.fast.annual_cost - result.full.annual_cost
+    if result.agrees and result.difference > AUDIT_TOLERANCE and saved > 0:
+        words = (
+            f"The full model found an answer that costs {saved:,.2f} {result.full.currency} a year "
+            "less, which is within the gap that the result states."
+        )
     if not (result.fast.gap_is_proven and result.full.gap_is_proven):
         return f"{words} Neither proves that it is the optimum."
     if (gap := min(result.fast.gap, result.full.gap)) > AUDIT_TOLERANCE:

@@ -1,5 +1,6 @@
 """The choice of a product in words, for its sheet and the terminal alike."""
 
+from peakbook.sizing.result import pays_in_words
 from peakbook.studies.catalogue import ProductChoice, ProductOffer
 from peakbook_sheets.words.sizing import size_in_words
 
@@ -17,7 +18,8 @@ def headline(choice: ProductChoice) -> str:
             return lead
         return f"{lead} With perfect foresight the best would be {ideal.name}."
     if ideal is None:
-        return "No product pays for itself at these prices."
+        pays = pays_in_words(offer.point for offer in choice.offers)
+        return f"No product {pays} for itself at these prices."
     foresight = f"With perfect foresight the best is {ideal.name}, with {_npvs(ideal, currency)}."
     if choice.controller_kind is None:
         return foresight

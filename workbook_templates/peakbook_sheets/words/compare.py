@@ -2,6 +2,7 @@
 
 from math import isfinite
 
+from peakbook.sizing.result import pays_in_words
 from peakbook.studies.compare import Comparison, Contender
 from peakbook.studies.sweep.ranking import RealisticFigures, ranked_npv
 from peakbook_sheets.words.sizing import QUOTE_FINDS_THE_SIZE, npv_in_words, size_in_words
@@ -14,7 +15,8 @@ def headline(result: Comparison) -> str:
     if not any(each.point.has_battery for each in result.ranking) or (
         result.rank_by == "ideal" and not best.point.has_battery
     ):
-        return "No technology pays for itself at these prices and within these limits."
+        pays = pays_in_words(each.point for each in result.ranking)
+        return f"No technology {pays} for itself at these prices and within these limits."
     if result.rank_by == "realistic":
         return f"{_realistic_verdict(result)} {QUOTE_FINDS_THE_SIZE}"
     if len(result.ranking) + len(result.unmet) == 1:

@@ -1,5 +1,6 @@
 """A portfolio in words, for its sheet and the terminal alike."""
 
+from peakbook.sizing.result import pays_in_words
 from peakbook.studies.portfolio.site import SiteResult
 from peakbook.studies.portfolio.study import Portfolio
 from peakbook.studies.sweep.ranking import ranked_npv
@@ -35,6 +36,8 @@ def summary(portfolio: Portfolio) -> tuple[str, list[tuple[str, str]]]:
 
 
 def _in_words(site: SiteResult, currency: str) -> str:
-    if not site.today or not site.today.has_battery:
-        return site.reason or "no battery pays"
+    if not site.today:
+        return site.reason
+    if not site.today.has_battery:
+        return f"no battery {pays_in_words([site.today])}"
     return npv_in_words(site.today, currency)

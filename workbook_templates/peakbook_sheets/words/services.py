@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from peakbook.sizing.result import pays_in_words
+
 if TYPE_CHECKING:
     from peakbook.studies.services.break_even_prices import Threshold
     from peakbook.studies.services.study import Pair, ServiceComparison
@@ -9,7 +11,7 @@ if TYPE_CHECKING:
 
 def headline(result: "ServiceComparison") -> str:
     best, currency = result.offers[result.best], result.currency
-    words = f"No battery pays in the best scenario, {result.best[0]}."
+    words = f"No battery {pays_in_words([best])} in the best scenario, {result.best[0]}."
     if best.has_battery:
         words = (
             f"The lowest yearly cost is that of {pair_in_words(result.best)}: "
@@ -17,7 +19,7 @@ def headline(result: "ServiceComparison") -> str:
             f"with an NPV of {best.appraisal.npv:,.0f} {currency}."
         )
     elif not any(offer.has_battery for offer in result.offers.values()):
-        words = "No battery pays in any scenario."
+        words = f"No battery {pays_in_words(result.offers.values())} in any scenario."
     if round(best.scheme_saving) > 0:
         words += (
             f" A change of billing scheme, which needs no battery, saves "

@@ -4,7 +4,7 @@ import math
 
 from peakbook.case import Case
 from peakbook.realism.result import Realistic
-from peakbook.sizing.result import Sizing, SizingFigures
+from peakbook.sizing.result import Sizing, SizingFigures, pays_in_words
 from peakbook.studies.size_answer import SizeAnswer
 from peakbook.studies.sweep.ranking import RealisticFigures
 
@@ -34,7 +34,7 @@ def headline(answer: SizeAnswer) -> str:
         alone = f"; a change of scheme alone saves {sizing.scheme_saving:,.0f} {money} a year."
         scheme += alone if round(sizing.scheme_saving) else "."
     if not sizing.has_battery:
-        none = "No battery pays" if sizing.is_proven_best else "No battery was found that pays"
+        none = f"No battery {pays_in_words([sizing])}"
         return f"{none} for itself at these prices and within these limits.{scheme}"
     earns, earn = ("earns", "earn") if any(sizing.service_income.values()) else ("saves", "save")
     most = f", the most it could {earn}" if sizing.is_proven_best else ""

@@ -67,7 +67,7 @@ class GapSearch:
         judge: Judge,
         gap: float,
     ) -> None:
-        self._problem, self._solver, self._judge, self._gap = problem, solver, judge, gap
+        self._problem, self.solver, self._judge, self._gap = problem, solver, judge, gap
         self._pool, self._is_cut_short = pool, start.is_cut_short
         self.best, self.bound = replace(start, cost=judge(start)), start.bound
         # Where every solution lies that costs no more than the best, once that is known.
@@ -129,7 +129,7 @@ class GapSearch:
                 break
             rates = [convexity.overestimate(problem, index, last) for index in years]
             before = last
-            last = self.offer(Decomposition(problem, rates, self._solver, CutPool()).solve())
+            last = self.offer(Decomposition(problem, rates, self.solver, CutPool()).solve())
             # The turns to charge and discharge depend on little but the sizes.
             is_alike = not has_premium and np.allclose(before.sizes, last.sizes, rtol=0.05)
             change = abs(before.cost - last.cost)
@@ -152,7 +152,7 @@ class GapSearch:
             is_slow = (is_stalled and is_wasteful) or step >= _MOST_NARROWINGS_ONCE_ACCEPTED
             if self.is_done or not lowest.solved or (is_slow and gap <= accepted_gap):
                 return
-            progress.report(f"Proving the optimum: within {gap:.2%} so far")
+            progress.report(f"Narrowing the search: {gap:.2%} of the cost is still open")
             ranges = lowest.solved.ranges_below(self._cost_to_beat)
             self._ranges = self._ranges if others else ranges
             parts = (
@@ -175,8 +175,7 @@ class GapSearch:
         wider, known = self._problem.changed(reach=reach), min(self.bound, self._cost_to_beat)
         outside = list(_outside(self._problem, wider))
         bounds = [
-            first_bound(wider.changed(within=ranges), self._solver, self._pool)
-            for ranges in outside
+            first_bound(wider.changed(within=ranges), self.solver, self._pool) for ranges in outside
         ]
         for at, ranges in enumerate(outside):
             outer = copy(self)
@@ -196,7 +195,7 @@ class GapSearch:
         problem, rough = self._problem.changed(within=ranges), max(self._gap / 100, EXACT_GAP)
         try:
             below = from_below(
-                problem, self._solver, self._pool, self._cost_to_beat, rough, self.best
+                problem, self.solver, self._pool, self._cost_to_beat, rough, self.best
             )
             bound, found = below.bound()
         except (Infeasible, Outbid):
@@ -224,7 +223,7 @@ class GapSearch:
             for power_kw in ((least_kw, split_kw), (split_kw, most_kw)):
                 with suppress(Infeasible):
                     narrower = problem.changed(within=replace(problem.ranges, power_kw=power_kw))
-                    found = from_below(narrower, self._solver, CutPool()).solve()
+                    found = from_below(narrower, self.solver, CutPool()).solve()
                     branches.append((found, *power_kw))
             if not branches:
                 return lowest

@@ -9,6 +9,7 @@ from peakbook.case import Case, is_within_limits
 from peakbook.errors import ImpossibleError, InputError, Problem, suggest
 from peakbook.finance.assets import price_of
 from peakbook.presets import preset_names
+from peakbook.sizing.result import pays_in_words
 from peakbook.storage.catalogue import Product
 from peakbook.storage.sizes import Sizes
 from peakbook.storage.technology import Technology
@@ -165,7 +166,7 @@ def _no_offer(
     if not search.optima or (products and not any(_one_fits(case, each) for each in products)):
         reason = f"{subject} is within the budget and limits"
     elif not any(each.has_battery for each in search.optima):
-        reason = f"{subject} pays for itself at this site"
+        reason = f"{subject} {pays_in_words(search.optima)} for itself at this site"
     elif not search.found_a_size:
         reason = "no size in whole steps is within the limits"
     elif best is None:
@@ -174,8 +175,10 @@ def _no_offer(
         kind = case.rules.controller_kind
         subject = subject if has_catalogue else "no size in whole steps"
         reason = f"{subject} is expected to pay for itself with a {kind} controller"
-    # The optima's other warnings are of batteries that are not offered.
-    warnings = [*case.year().warnings, *(w for each in search.optima for w in each.before.warnings)]
+    warnings = list(case.year().warnings)
+    for optimum in search.optima:
+        # The other warnings are of a battery that is not offered.
+        warnings += optimum.before.warnings if optimum.has_battery else optimum.warnings
     if case.tariff.grid_limit_kw is not None or case.rules.peak_capping:
         warnings.append(
             "A battery may still be needed to hold the limit on import. To quote one that does not "

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from peakbook.realism.result import Policy
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import Sizing, pays_in_words
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ class Replay:
     def headline(self) -> str:
         """The result in a sentence or two."""
         if not self.sizing.has_battery:
-            return "No battery pays even with perfect foresight, so there is nothing to replay."
+            pays = pays_in_words([self.sizing])
+            return f"No battery {pays} even with perfect foresight, so there is nothing to replay."
         currency, tuned = self.sizing.currency, self.tuned
         cautious = f"and at least {round(tuned.p90_saving):,} nine years in ten"
         if round(tuned.p90_saving) <= 0:

@@ -6,7 +6,7 @@ from typing import Any
 from peakbook.arrays import Floats
 from peakbook.finance.appraisal import Appraisal
 from peakbook.finance.assumptions import Finance
-from peakbook.sizing.result import Sizing
+from peakbook.sizing.result import HasGap, Sizing
 from peakbook.storage.sizes import HasSizes
 
 ARBITRAGE, DEMAND, DEFERRAL = "Arbitrage", "Demand charges", "Transformer deferral"
@@ -32,7 +32,7 @@ class Stream:
 
 
 @dataclass(frozen=True, eq=False)
-class TechnologyOffer(HasSizes):
+class TechnologyOffer(HasSizes, HasGap):
     """The best size of one technology, without its dispatch. Sizes of 0 mean that none pays."""
 
     technology: str
@@ -47,6 +47,7 @@ class TechnologyOffer(HasSizes):
     scheme_saving: float
     annual_cost: float
     gap: float
+    gap_is_proven: bool
     warnings: tuple[str, ...]
 
     @property
@@ -78,6 +79,7 @@ def offer_of(sizing: Sizing, finance: Finance) -> TechnologyOffer:
         scheme_saving=sizing.scheme_saving,
         annual_cost=sizing.annual_cost,
         gap=sizing.gap,
+        gap_is_proven=sizing.gap_is_proven,
         warnings=sizing.warnings,
     )
 

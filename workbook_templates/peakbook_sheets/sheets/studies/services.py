@@ -215,7 +215,7 @@ def _write_chart(book: Book, result: "ServiceComparison") -> None:
     CHARTED.write(
         book,
         body or [[0.0] * CHARTED.columns],
-        labels or ["No battery pays"],
+        labels or ["No battery is chosen"],
         [*bill_names, *names, "Life-cycle cost"],
         "Present value",
     )
