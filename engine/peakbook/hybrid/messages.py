@@ -84,9 +84,14 @@ def findings(
 ) -> Iterator[str]:
     process, currency = trials.process, trials.valuation.case.currency
     highest_kw, step = float(process.load_kw.max()), process.schedule.step_seconds
-    if not process.peak_prices.any():
+    if process.tariff.coincident_charges:
+        yield (
+            "The search does not aim at coincident peaks, though the designs shown are billed with "
+            "them. The Size study sizes a battery for those."
+        )
+    elif not process.peak_prices.any():
         yield "The tariff has no price on peaks while the process runs, so shaving saves nothing."
-    elif highest_kw > _HIDDEN * process.peak_kw:
+    if process.peak_prices.any() and highest_kw > _HIDDEN * process.peak_kw:
         is_poor = optimum is None or bool(optimum.objection)
         yield (
             f"{'The reason: the' if is_poor else 'The'} tariff bills the "
@@ -157,7 +162,9 @@ def _about_the_load(trials: Trials) -> Iterator[str]:
 def _about_the_tariff(optimum: HybridDesign | None, trials: Trials) -> Iterator[str]:
     process = trials.process
     tariff = process.tariff
-    if process.window_seconds <= LONGEST_STEP_SECONDS and process.peak_prices.any():
+    bills_highest = any(each.billed_on == "highest" for each in tariff.coincident_charges)
+    bills_spikes = bills_highest or process.peak_prices.any()
+    if process.window_seconds <= LONGEST_STEP_SECONDS and bills_spikes:
         yield (
             f"Peaks are billed on {duration(process.window_seconds)} values. Most tariffs bill a "
             "15-minute mean, under which short spikes cost nothing: check the contract, and set "

@@ -18,6 +18,7 @@ from peakbook.runtime.frames import frame_of, is_frame
 from peakbook.studies.quote.inputs import QuoteInputs
 from peakbook.studies.quote.result import Quote, QuotedSystem
 from peakbook.studies.quote.study import quote
+from peakbook.tariff.coincident import own_and_other_hours
 from peakbook.tariff.period_masks import in_demand_windows
 from peakbook.tariff.price_series import aligned_prices
 from peakbook.text.words import moment
@@ -260,6 +261,18 @@ def _warnings_of_the_later_year(case: Case, later: Load, earned: "ReplayedYear")
     prices = case.tariff.price_series
     if prices is not None and (note := aligned_prices(prices, later).note):
         yield f"The year from {_first_day(later)} was not billed at its own prices alone. {note}"
+    for charge in case.tariff.coincident_charges:
+        hours, _ = own_and_other_hours(case.tariff, charge, later)
+        if any(hour.is_moved for hour in hours):
+            yield (
+                f"The year from {_first_day(later)} was billed on another year's hours of "
+                f'"{charge.name}". Add its own to the Coincident-peak hours table.'
+            )
+        if hours:
+            yield (
+                f'What was earned on "{charge.name}" assumes, as the quote does, that '
+                f"{charge.share_caught:.0%} of its hours are caught. A backtest cannot check that."
+            )
     if earned.breaks_limit:
         yield (
             f"Import passed its limit in the year from {_first_day(later)}, even with the battery. "

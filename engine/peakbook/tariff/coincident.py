@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from peakbook.tariff.calendar import calendar_of
 from peakbook.tariff.inputs import TariffInputs
 from peakbook.tariff.rows import CoincidentCharge, CoincidentHour
 from peakbook.text.times import read_months
+
+# Within one year's peaks, such as a summer's, no two in a row lie further apart than this.
+_LONGEST_PAUSE_DAYS = 245
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +38,30 @@ def hours_billed(
     tariff: TariffInputs, charge: CoincidentCharge, year: Load
 ) -> dict[int | None, list[PlacedHour]]:
     """The hours behind each month's line of a charge, or under None those of its yearly line."""
-    placed = (_placed(row, year) for row in tariff.coincident_hours if row.belongs_to(charge))
-    hours = [hour for hour in placed if hour]
+    hours, _ = own_and_other_hours(tariff, charge, year)
     if charge.per == "year":
         return {None: hours}
     return {
         month: [each for each in hours if charge.hours_of == "year" or each.day.month == month + 1]
         for month in read_months(charge.months)
     }
+
+
+def own_and_other_hours(
+    tariff: TariffInputs, charge: CoincidentCharge, year: Load
+) -> tuple[list[PlacedHour], list[PlacedHour]]:
+    """The hours that bill this year, and those that are left out as other years' peaks."""
+    placed = (_placed(row, year) for row in tariff.coincident_hours if row.belongs_to(charge))
+    hours = [hour for hour in placed if hour]
+    metered = [hour for hour in hours if not hour.is_moved]
+    if metered and _are_of_several_years(sorted(hour.typed_day for hour in hours)):
+        return metered, [hour for hour in hours if hour.is_moved]
+    return hours, []
+
+
+def _are_of_several_years(days: list[date]) -> bool:
+    pauses_days = [(later - earlier).days for earlier, later in pairwise(days)]
+    return sum(pauses_days) >= 365 or max(pauses_days, default=0) > _LONGEST_PAUSE_DAYS
 
 
 def coincident_kw(

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import peakbook
 from peakbook.errors import InputError
 from peakbook.load.series import Load
 from peakbook.realism.expectation import realistic
@@ -151,3 +152,36 @@ def test_on_a_warned_day_the_grids_peak_comes_before_a_cheaper_one_of_the_sites_
     year = year_with({f"{day}T{hour}:00": 200 for day in DAYS for hour in (15, 16)}, 60)
     tariff = four_peaks(share_caught=1).changed(demand_price_per_kw=10, demand_period="month")
     assert realistic(fixed_at(case_of(year, tariff, **LOSSLESS), 50, 50)).saving >= 6000 - 0.01
+
+
+@pytest.mark.parametrize(
+    ("days", "expected_kw"),
+    [
+        (["2024-07-29", "2025-08-11"], 500),
+        (["2024-08-29", "2025-08-11", "2026-06-30"], 500),
+        (["2025-08-11", "2026-06-30"], 500),
+        # One winter, and one year of monthly peaks: the hours outside the data still count.
+        (["2024-12-02", "2025-01-06"], 200),
+        ([f"{2025 - (month > 6)}-{month:02}-06" for month in range(1, 13)], 100 + 200 / 12),
+    ],
+)
+def test_of_several_years_hours_only_the_billed_years_count(days, expected_kw):
+    year = year_with({"2025-08-11T17:00": 500, "2025-01-06T17:00": 300}, 60)
+    found = bill(four_peaks(days), year)
+    assert found.demand == approx(120 * expected_kw)
+    assert ("several years" in found.warnings[0]) == (expected_kw == 500)
+
+
+def test_a_backtest_says_what_it_has_not_checked():
+    load = Load.from_net_kw(np.full(2 * 8760, 100.0), "2025-01-01", 3600)
+    case = fixed_at(case_of(load, four_peaks(), **LOSSLESS), 50, 50)
+    said = " ".join(peakbook.backtest(case).warnings)
+    assert "billed on another year's hours" in said and "A backtest cannot check that" in said
+
+
+def test_the_hybrid_study_bills_a_mean_and_not_the_spikes_in_it():
+    process = Load.from_net_kw(np.repeat([1000.0, 1500], [9, 1]), "2025-01-01", 60)
+    inputs = peakbook.HybridInputs(shaving_levels=3, cut_offs=2)
+    result = peakbook.size_hybrid(peakbook.Case(load=process, tariff=four_peaks()), inputs)
+    assert result.to_dict()["bill_before"] == approx(1050 * (8760 * 0.1 + 120))
+    assert result.verdict.startswith("Not profitable") and "coincident" in result.findings[0]

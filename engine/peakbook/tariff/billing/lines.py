@@ -133,9 +133,11 @@ def coincident_lines(terms: Terms, metered: Metered) -> Iterator[BillLine]:
     tariff = metered.tariff
     for path, row in terms.coincident:
         price = scaled(row.price_per_kw, tariff.demand_price_scale, *path, "price_per_kw")
+        # Under a short demand window, an interval's demand is its highest spike and not its mean.
+        readings_kw = metered.demand_kw if row.billed_on == "highest" else metered.import_kw
         for month, hours in hours_billed(tariff, row, metered.year).items():
             if hours:
-                kw = coincident_kw(row, hours, metered.demand_kw)
+                kw = coincident_kw(row, hours, readings_kw)
                 yield BillLine(month, row.name, "demand", kw, "kW", price.price, price.path)
 
 

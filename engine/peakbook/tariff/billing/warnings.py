@@ -9,7 +9,7 @@ from peakbook.parameters import declarations
 from peakbook.presets import read_preset
 from peakbook.tariff.applicable import Terms, named_with_period
 from peakbook.tariff.calendar import DAY_KINDS, HOLIDAY
-from peakbook.tariff.coincident import hours_billed
+from peakbook.tariff.coincident import hours_billed, own_and_other_hours
 from peakbook.tariff.interval_prices import interval_prices
 from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
@@ -176,6 +176,12 @@ def _about_coincident_peaks(terms: Terms, metered: Metered) -> Iterator[str]:
                 "because the hours of the grid's peaks are not known. The real bill is higher, by "
                 f"up to {most_kw * row.price_per_kw:,.0f} a year before taxes. Enter them in the "
                 "Coincident-peak hours table."
+            )
+        own_hours, other_hours = own_and_other_hours(tariff, row, metered.year)
+        if other_hours:
+            yield (
+                f'The hours of "{row.name}" are of several years. Only those within the billed '
+                f"year count: {len(own_hours)} of {len(own_hours) + len(other_hours)}."
             )
         if moved := [hour for hours in billed.values() for hour in hours if hour.is_moved]:
             yield (

@@ -157,7 +157,7 @@ class EnergyTiers:
 
     @property
     def lowest_per_kwh(self) -> float:
-        """For a single curve. With several, no useful price is sure to be the lowest."""
+        """The part of the tiers' price that every kWh pays. With several curves, none is."""
         return 0.0 if self.hours else self.curves[0].lowest_per_kwh
 
     def prices_at(self, kwh: float, peak_kw: float, imported_kwh: Floats) -> TierPrices:
