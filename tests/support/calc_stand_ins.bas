@@ -41,7 +41,7 @@ Public Function CallFunction(FunctionName, Arguments)
 End Function
 
 Public Function Ask(Question, Value)
-    ' Or the rest of this macro waits for LibreOffice's main thread after every few steps.
+    ' Without this, the rest of the macro waits for LibreOffice's main thread after every few steps.
     EnableReschedule False
     Ask = Python.execute(Asked(Question, Value))
 End Function

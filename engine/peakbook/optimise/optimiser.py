@@ -31,7 +31,7 @@ from peakbook.optimise.solvers import EXACT_GAP, Solver, TimeLimitError
 _REACHES = (1.0, 30.0, 900.0)
 # With more yes-or-no choices than this, the full model would only run into the time limit.
 _MOST_BINARIES_WORTH_TRYING = 500
-# Or a long search would leave no time to bound the far larger batteries, and so a wide gap.
+# The rest of the time is kept for bounding far larger batteries, without which the gap is wide.
 _TIME_SHARE_BEFORE_LOOKING_BEYOND = 0.75
 
 
@@ -247,9 +247,9 @@ def _widening(
 
 def _improved(problem: SizingProblem, known: Solution, later: Solution) -> Solution:
     """The cheaper of two solutions, with the higher of their bounds."""
-    # A search that ended while its battery was still growing has not bounded the larger ones.
-    is_bounded = not (later.is_cut_short and problem.is_at_bound(later.sizes))
-    bound = max(known.bound, later.bound) if is_bounded else known.bound
+    # A search that ran out of time has bounded only the sizes that it had reached.
+    is_large = problem.is_at_bound(known.sizes) or problem.is_at_bound(later.sizes)
+    bound = known.bound if later.is_cut_short and is_large else max(known.bound, later.bound)
     best = min(later, known, key=lambda each: each.cost)
     return replace(best, bound=bound, is_cut_short=later.is_cut_short)
 

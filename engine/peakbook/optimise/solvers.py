@@ -27,8 +27,8 @@ _ATTEMPTS = ((1e-8, DUAL, "choose"), (1e-7, DUAL, "choose"), (1e-6, PRIMAL, "off
 _CBC_GRACE_SECONDS = 5
 _CBC_COST_AND_BOUND = re.compile(rb"Objective value: +(\S+)\s+Lower bound: +(\S+)")
 _OUT_OF_TIME = (
-    "The time limit passed before the optimum was proven, so there is no result. "
-    "Raise the time limit (time_limit_seconds, or --time-limit)."
+    "The time limit passed before a battery was found, or proven where a proof is needed, so there "
+    "is no result. Raise the time limit (time_limit_seconds, or --time-limit)."
 )
 
 

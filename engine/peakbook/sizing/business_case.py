@@ -126,7 +126,7 @@ def _cautions(project_years: ProjectYears, best: Best) -> Iterator[str]:
     if is_unchecked and peak_kw > (1 + _PEAK_RISE_WORTH_TELLING) * was_kw:
         yield (
             f"Charging raises the highest import from {was_kw:,.0f} to {peak_kw:,.0f} kW. "
-            "If the connection cannot carry that, set grid_limit_kw."
+            "If the connection cannot carry that, set grid_limit_kw, which may cost nothing."
         )
     if technology.fades and not case.outlook.fade_year_by_year:
         yield "The first year's saving is counted in every year, although capacity fades."

@@ -2,7 +2,6 @@
 
 import math
 import time
-from contextlib import suppress
 from dataclasses import replace
 from itertools import product
 
@@ -230,7 +229,7 @@ def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing
     Raises
     ------
     SolveError
-        If a size has no dispatch within its share of the time limit.
+        If the time limit, which the sizes share, passes before any of them has a dispatch.
     """
     if not sizing.has_battery:
         return sizing
@@ -248,7 +247,7 @@ def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing
         for kwh, kw in sizes
     ):
         return sizing
-    sizer, rounded = sizer or Sizer(), []
+    sizer, rounded, is_out_of_time = sizer or Sizer(), [], False
     for energy_kwh, power_kw in sizes:
         fixed = {
             "technology": sizing.technology.name,
@@ -256,9 +255,15 @@ def round_size(case: Case, sizing: Sizing, sizer: Sizer | None = None) -> Sizing
             "power_kw": power_kw,
             "time_limit_seconds": case.solving.time_limit_seconds / len(sizes),
         }
-        with suppress(ImpossibleError):
+        try:
             # The full model would take minutes for each of these, to find the same cost.
             rounded.append(sizer.size(case.with_settings({**fixed, "method": "fast"})))
+        except ImpossibleError:
+            continue
+        except TimeLimitError:
+            is_out_of_time = True
+    if is_out_of_time and not rounded:
+        raise TimeLimitError
     if rules.objective == "wear":
         return min(rounded, key=lambda each: each.bill_after + each.usage.wear_cost, default=None)
     return min(rounded, key=lambda each: each.annual_cost, default=None)

@@ -39,6 +39,23 @@ def size_answer(case: Case, *, with_rounded: bool) -> SizeAnswer:
     except TimeLimitError:
         rounded = None
         warnings += ("There was no time to round the size to whole steps. Raise the time limit.",)
+    if rounded:
+        warnings += _about_rounding(sizing, rounded, case.solving.accepted_gap)
     progress.report("Running the battery without foresight")
     realistic, about_realistic = try_realistic(case, sizing)
     return SizeAnswer(sizing, realistic, warnings + about_realistic, rounded)
+
+
+def _about_rounding(sizing: Sizing, rounded: Sizing, accepted_gap: float) -> tuple[str, ...]:
+    """Where either search left a gap, the difference of their NPVs is not all due to rounding."""
+    if not sizing.is_proven_best and round(rounded.npv - sizing.npv) > 0:
+        return (
+            f"The size in whole steps, {rounded.energy_kwh:,.0f} kWh and {rounded.power_kw:,.0f} "
+            "kW, has a higher NPV than the best that the search found. Prefer it.",
+        )
+    if rounded.gap > max(2 * sizing.gap, accepted_gap):
+        return (
+            f"The dispatch of the size in whole steps is proven only within {rounded.gap:.2%}, so "
+            "rounding may cost less than is shown.",
+        )
+    return ()

@@ -12,8 +12,7 @@ from peakbook.load.series import Load
 from peakbook.optimise import full_model
 from peakbook.optimise.optimiser import Optimiser
 from peakbook.optimise.solvers import Solver, TimeLimitError
-from peakbook.sizing import size as sizing_module
-from peakbook.sizing.size import size
+from peakbook.sizing.size import Sizer, size
 from peakbook.storage.technology import Technology
 from peakbook.studies.audit import audit
 from peakbook.studies.quote.study import quote
@@ -173,15 +172,20 @@ def test_a_minimum_bill_beside_a_limit_that_is_easily_held_needs_no_full_model(l
 
 
 def test_a_battery_that_breaks_the_limit_lends_only_its_bound():
-    minimum = {"name": "Least", "kind": "minimum bill", "amount": 11_000, "per": "month"}
+    load = Load.from_net_kw(np.tile([100.0, 100, 100, 200], 365), "2023-01-01", 6 * 3600)
+    minimum = {"name": "Least", "kind": "minimum bill", "amount": 17_000, "per": "month"}
     tariff = priced_hours([0.05] * 12 + [0.4] * 12).changed(fixed_charges=[minimum])
-    case = case_of(Load.from_net_kw(np.full(1460, 100.0), "2023-01-01", 6 * 3600), tariff, **PRICES)
-    limited = case.with_settings({"grid_limit_kw": 90 + size(case).after.peak_kw / 4})
+    case = case_of(load, tariff, **PRICES)
+    limited = case.with_settings({"grid_limit_kw": 150})
     found, full = size(limited), size(limited.with_settings({"method": "full"}))
-    assert (
-        found.after.peak_kw <= limited.tariff.grid_limit_kw * (1 + 1e-6) < size(case).after.peak_kw
-    )
-    assert least_possible(found) <= full.annual_cost
+    assert found.after.peak_kw <= 150 * (1 + 1e-6) < size(case).after.peak_kw
+    assert found.annual_cost == pytest.approx(full.annual_cost)
+
+
+def test_a_share_of_the_time_never_outlasts_the_whole(monkeypatch):
+    monkeypatch.setattr("time.monotonic", lambda: 100.0)
+    assert Solver("cbc", 140).within(0.75) == Solver("cbc", 130)
+    assert Solver("cbc", 60).within(0.75) == Solver("cbc", 60)
 
 
 def test_the_full_models_battery_is_kept_if_the_search_for_larger_ones_runs_out(monkeypatch):
@@ -203,15 +207,27 @@ def test_the_full_models_battery_is_kept_if_the_search_for_larger_ones_runs_out(
     assert widened and found.method == "full" and "time limit" in " ".join(found.warnings)
 
 
-def test_the_answer_stands_if_there_is_no_time_to_round_it(monkeypatch):
-    def out_of_time(*_):
-        raise TimeLimitError
+@pytest.mark.parametrize("late_sizes", [3, 4])
+def test_the_answer_stands_if_there_is_no_time_to_round_it(monkeypatch, late_sizes):
+    def size_unless_late(sizer, case):
+        if case.rules.energy_kwh and next(calls) < late_sizes:
+            assert case.solving.time_limit_seconds == 600 / 4
+            raise TimeLimitError
+        return size_in_time(sizer, case)
 
-    monkeypatch.setattr(sizing_module, "round_size", out_of_time)
+    size_in_time, calls = Sizer.size, count()
+    monkeypatch.setattr(Sizer, "size", size_unless_late)
     case = case_of(site(0)[0], Tariff(demand_price_per_kw=20, demand_period="month"), **PRICES)
     answer = size_answer(case, with_rounded=True)
-    assert answer.sizing.has_battery and answer.rounded is None
-    assert any("no time to round" in warning for warning in answer.warnings)
+    is_told = any("no time to round" in warning for warning in answer.warnings)
+    assert answer.sizing.has_battery and is_told == (answer.rounded is None) == (late_sizes == 4)
+
+
+def test_a_rounded_size_that_beats_a_search_cut_short_is_named(monkeypatch):
+    case = case_of(site(0)[0], Tariff(demand_price_per_kw=20, demand_period="month"), **PRICES)
+    poor = replace(size(case.with_settings({"energy_kwh": 101, "power_kw": 11})), gap=0.1)
+    monkeypatch.setattr("peakbook.sizing.size.size", lambda _: poor)
+    assert "Prefer it" in " ".join(size_answer(case, with_rounded=True).warnings)
 
 
 @pytest.fixture

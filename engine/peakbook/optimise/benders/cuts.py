@@ -17,8 +17,9 @@ from numpy.typing import ArrayLike, NDArray
     # The kWh that are stored at the part's start and at its end.
     START,
     END,
-    # The kWh of capacity that use may wear out in the part, and those that energy tiers count.
+    # The kWh of capacity that use may wear out in the part.
     USED,
+    # The kWh of import that count towards the part's energy tiers.
     COUNTED,
     # The first of the thresholds. There is one for each of the year's peaks. Where tiers differ by
     # period, they are followed by the kWh that each period imports.

@@ -38,13 +38,14 @@ class Proposal:
 
     def cost_by(self, cuts: Floats) -> float:
         """The year's cost here by one cut for each part, without the terms for wear and import."""
+        period_count = cuts.shape[1] - THRESHOLDS - len(self.thresholds_kw)
         values = in_cut_order(
             constant=1,
             power_kw=self.power_kw,
             healthy_kwh=self.healthy_kwh,
             levels_kwh=self.levels_kwh,
             used_kwh=0,
-            counted_kwh=np.zeros((len(cuts), cuts.shape[1] - COUNTED - len(self.thresholds_kw))),
+            counted_kwh=np.zeros((len(cuts), 1 + period_count)),
             thresholds_kw=self.thresholds_kw,
         )
         return float(values_at(cuts, values).sum())
@@ -206,6 +207,7 @@ class Subproblem:
         return kernel.Kinks(np.sort(at_kw, axis=1), np.append(self.penalties, 0)[peaks], peaks)
 
     def _stretches(self, proposal: Proposal, surcharges: Floats) -> kernel.Stretches:
+        # Two rows: what is added to the price of import, and under net metering to that of export.
         both = np.outer([1, self.year.charges.tiers_count_export], surcharges)
         if self._midnight_soc is None:
             levels = proposal.levels_kwh
