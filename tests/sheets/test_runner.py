@@ -223,6 +223,13 @@ def test_the_audit_runs_the_full_model_and_a_disagreement_fails_its_check():
     assert (verdict, value_of(book, "checks_flag")) == ("FAILS", "A CHECK FAILS")
     assert "DOES NOT CONFIRM" in disagreeing.headline
 
+    needed_gap = (dearer.annual_cost - fast.annual_cost) / dearer.annual_cost
+    for share, check, words in ((0.9, "FAILS", "DOES NOT"), (1.1, "OK", "found an answer")):
+        rough = replace(outcome, result=Audit(replace(dearer, gap=share * needed_gap), full))
+        outcome.study.write(book, outcome.case, None, rough.result)
+        runner.refresh(book)
+        assert book.read("check_audit_fast_cost").rows[0][-1] == check and words in rough.headline
+
 
 @pytest.mark.parametrize("name", ["technologies", "demand_charges", "sensitivity_varied"])
 def test_a_row_beneath_a_table_after_an_empty_row_is_refused(book, name):

@@ -29,9 +29,14 @@ class Audit:
 
     @property
     def agrees(self) -> bool:
-        """Whether the difference is within one part in a million, plus the two gaps."""
+        """Whether the two yearly costs lie within `allowed_per_year` of each other."""
+        return self.difference <= self.allowed_per_year / self._scale
+
+    @property
+    def allowed_per_year(self) -> float:
+        """One part in a million, plus what the two gaps leave open. [currency/year]"""
         left_open = sum(each.gap * abs(each.annual_cost) for each in (self.fast, self.full))
-        return self.difference <= AUDIT_TOLERANCE + left_open / self._scale
+        return AUDIT_TOLERANCE * self._scale + left_open
 
     @property
     def _scale(self) -> float:

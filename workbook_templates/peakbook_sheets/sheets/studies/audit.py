@@ -1,7 +1,7 @@
 """A second opinion on Size, from the full model. Checks repeats the two costs."""
 
 from peakbook.case import Case
-from peakbook.studies.audit import AUDIT_TOLERANCE, Audit, audit
+from peakbook.studies.audit import Audit, audit
 from peakbook_sheets.book.port import Book
 from peakbook_sheets.declarations import Check, Study
 from peakbook_sheets.kit import style
@@ -53,8 +53,7 @@ def _layout(page: Page) -> None:
 def _write(book: Book, case: Case, _: None, result: Audit) -> None:
     fast, full = result.fast, result.full
     _HEADLINE.write(book, headline(result))
-    scale = max(abs(full.annual_cost), abs(full.bill_before)) / max(abs(full.annual_cost), 1)
-    tolerance = (AUDIT_TOLERANCE + fast.gap + full.gap) * scale
+    tolerance = result.allowed_per_year / max(abs(full.annual_cost), 1)
     _COSTS.write(book, fast_cost=fast.annual_cost, full_cost=full.annual_cost, tolerance=tolerance)
     _SOLVES.write_rows(book, [fast.to_dict(), full.to_dict()])
 
