@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from peakbook.realism.earnings import ReplayedYear
 from peakbook.realism.trial import Trial
+from peakbook.tariff.coincident import typed_hours
 
 # A cautious saving below this share of the realistic one is called "about nothing".
 _ABOUT_NOTHING = 0.1
@@ -34,7 +35,7 @@ def cautions(
             "nor the cautious saving allows for other prices, which can change a saving greatly."
         )
     for charge in design.tariff.coincident_charges:
-        if any(hour.belongs_to(charge) for hour in design.tariff.coincident_hours):
+        if typed_hours(design.tariff, charge):
             yield (
                 f"The realistic saving assumes a warning of {charge.share_caught:.0%} of the hours "
                 f'of "{charge.name}", each by chance. That is an input, Hours caught, and was not '

@@ -13,6 +13,7 @@ from peakbook.sizing.formulation import import_limit_kw
 from peakbook.sizing.project_years import ProjectYears
 from peakbook.sizing.result import Dispatch, SchemeOutcome, Sizing, Usage
 from peakbook.sizing.variant_search import Best
+from peakbook.tariff.coincident import typed_hours
 
 # A peak that rises by less than this share is not worth a warning.
 _PEAK_RISE_WORTH_TELLING = 0.05
@@ -110,8 +111,7 @@ def _cautions(project_years: ProjectYears, best: Best) -> Iterator[str]:
         return
     yield from case.finance.unused
     for charge in case.tariff.coincident_charges:
-        has_hours = any(hour.belongs_to(charge) for hour in case.tariff.coincident_hours)
-        if has_hours and charge.hours_of == "year":
+        if typed_hours(case.tariff, charge) and charge.hours_of == "year":
             yield (
                 f'The cash flow counts the saving on "{charge.name}" from the first year. If the '
                 "utility bills a year's peaks in the year after, it starts a year later."

@@ -34,6 +34,11 @@ class PlacedHour:
         return self.day != self.typed_day
 
 
+def typed_hours(tariff: TariffInputs, charge: CoincidentCharge) -> list[CoincidentHour]:
+    """The rows of Coincident-peak hours that are this charge's."""
+    return [row for row in tariff.coincident_hours if row.belongs_to(charge)]
+
+
 def hours_billed(
     tariff: TariffInputs, charge: CoincidentCharge, year: Load
 ) -> dict[int | None, list[PlacedHour]]:
@@ -51,7 +56,7 @@ def own_and_other_hours(
     tariff: TariffInputs, charge: CoincidentCharge, year: Load
 ) -> tuple[list[PlacedHour], list[PlacedHour]]:
     """The hours that bill this year, and those that are left out as other years' peaks."""
-    placed = (_placed(row, year) for row in tariff.coincident_hours if row.belongs_to(charge))
+    placed = (_placed(row, year) for row in typed_hours(tariff, charge))
     hours = [hour for hour in placed if hour]
     metered = [hour for hour in hours if not hour.is_moved]
     if metered and _are_of_several_years(sorted(hour.typed_day for hour in hours)):

@@ -9,7 +9,7 @@ from peakbook.parameters import declarations
 from peakbook.presets import read_preset
 from peakbook.tariff.applicable import Terms, named_with_period
 from peakbook.tariff.calendar import DAY_KINDS, HOLIDAY
-from peakbook.tariff.coincident import hours_billed, own_and_other_hours
+from peakbook.tariff.coincident import hours_billed, own_and_other_hours, typed_hours
 from peakbook.tariff.interval_prices import interval_prices
 from peakbook.tariff.metered import Metered
 from peakbook.tariff.model import Tariff
@@ -251,8 +251,7 @@ def _about_steps(terms: Terms, metered: Metered) -> Iterator[str]:
                 "peaks are then higher, and the battery needs more power. Use finer data."
             )
     for _, charge in terms.coincident:
-        hours = (hour for hour in tariff.coincident_hours if hour.belongs_to(charge))
-        if not all(hour.fits_steps_of(step) for hour in hours):
+        if not all(hour.fits_steps_of(step) for hour in typed_hours(tariff, charge)):
             yield (
                 f'The times of "{charge.name}" begin or end inside the meter\'s {step:g}-minute '
                 "steps, whose mean import is billed in their place. Use finer data."
