@@ -12,9 +12,9 @@ from pydantic import model_validator
 from peakbook.errors import InputError, InputPath, Problem, Problems, suggest
 from peakbook.finance.assets import price_of
 from peakbook.finance.assumptions import Finance
-from peakbook.load.billing_year import factor_for
 from peakbook.load.series import Load
 from peakbook.meter.load_input import LoadInput
+from peakbook.meter.screening import Screening
 from peakbook.parameters import (
     SHARE,
     Conflict,
@@ -50,6 +50,13 @@ class Site(Parameters):
     )
     load_scale: float = parameter(
         1.0, "Load multiplier", "×", help="Multiplies the whole load.", above=0, advanced=True
+    )
+    suspect_readings: Literal["ask", "drop", "keep"] = parameter(
+        "ask",
+        "Suspect readings",
+        help="For readings that dwarf all others, or a load too small to be a site's. ask sizes "
+        "nothing, drop fills them as gaps, and keep confirms that they are real.",
+        advanced=True,
     )
 
 
@@ -221,9 +228,9 @@ class Case(Parameters):
         -------
         Load
             One year, in kW, scaled to the site's `annual_kwh` and then by its `load_scale`.
+            Suspect readings are left out if the site's `suspect_readings` is "drop".
         """
-        factor = load_multiplier(self)
-        return self.load.year if factor == 1 else self.load.year.scaled(factor)
+        return screening_of(self.load, self.site).year
 
     def with_settings(self, settings: Mapping[str, object]) -> "Case":
         """Make a copy with inputs changed by name, as `--set` does.
@@ -353,11 +360,19 @@ def _with_value(container: Any, path: InputPath, value: object) -> Any:
     return opened
 
 
+def screening_of(load: Load, site: Site) -> Screening:
+    """A load under the site's scaling, and its answer on suspect readings."""
+    return Screening(load, site.suspect_readings, site.annual_kwh, site.load_scale)
+
+
+def other_year_of(case: Case, year: Load) -> Screening:
+    """Another year of the case's site, scaled as the billed one is, so that differences remain."""
+    return Screening(year, case.site.suspect_readings, None, load_multiplier(case))
+
+
 def load_multiplier(case: Case) -> float:
     """What the metered load is multiplied by, for the site's `annual_kwh` and `load_scale`."""
-    annual_kwh = case.site.annual_kwh
-    to_annual = 1.0 if annual_kwh is None else factor_for(case.load.year, annual_kwh)
-    return case.site.load_scale * to_annual
+    return screening_of(case.load, case.site).factor
 
 
 def is_within_limits(case: Case, technology: Technology, sizes: Sizes) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from peakbook import __version__
-from peakbook.case import DEFAULT_CURRENCY, SECTIONS, Case
+from peakbook.case import DEFAULT_CURRENCY, SECTIONS, Case, Site, screening_of
 from peakbook.errors import InputError, InputPath, PeakbookError, Problem, Problems
 from peakbook.load.series import Load
 from peakbook.meter.options import MeterOptions
@@ -32,7 +32,7 @@ from peakbook_sheets.sheets.inputs import solar as solar_sheet
 from peakbook_sheets.sheets.inputs import tariff as tariff_sheet
 from peakbook_sheets.sheets.inputs.case_cells import read_case, write_case
 from peakbook_sheets.sheets.size import summary
-from peakbook_sheets.sheets.status import checks, run_record
+from peakbook_sheets.sheets.status import checks, run_record, suspect_readings
 
 
 @dataclass(frozen=True)
@@ -77,6 +77,9 @@ def run_study(
             # The user's own formulas in other input cells may depend on what was just set.
             case, inputs = _read(reader, entry)
         book.cache(CURRENCY, [[case.currency]])
+        if not entry.study.needs_only_load:
+            is_fresh = suspect_readings.ANSWER in (settings or ())
+            suspect_readings.check_answer(book, case, is_fresh=is_fresh)
         # Copy the inputs before solving, so that an edit made meanwhile flags the results as old.
         run_record.note_inputs(book)
         for earlier in _run_before(entry):
@@ -99,7 +102,8 @@ def import_load(book: Book, path: Path, options: MeterOptions | None = None) -> 
         reader.problems.raise_if_any()
         load = read_meter(path, options or typed)
         load_sheet.write(book, load, options_were=typed)
-        start.write_status(book, f"Imported {len(load):,} intervals of {path.name}.", load.warnings)
+        warnings = screening_of(load, start.read_site(book)).warnings
+        start.write_status(book, f"Imported {len(load):,} intervals of {path.name}.", warnings)
         show_data_check(book, load)
     book.show(data_check.SHEET.anchor, activate=True)
     return load
@@ -107,10 +111,10 @@ def import_load(book: Book, path: Path, options: MeterOptions | None = None) -> 
 
 def show_data_check(book: Book, load: Load) -> None:
     """Fill the Data check sheet for the load just written, whatever state other inputs are in."""
-    entry = registration("inspect")
+    entry, site = registration("inspect"), start.read_site(book)
     run_record.note_inputs(book)
     _note_begun(book, entry)
-    data_check.write(book, load)
+    data_check.write(book, data_check.profile_of(load, site))
     try:
         solar = solar_sheet.read_for_checking(book)
         solar_check.write(book, solar, load)
@@ -119,7 +123,7 @@ def show_data_check(book: Book, load: Load) -> None:
         solar_check.write_problems(book, error)
         solar_mark = "unknown"
     show_sheets(book, entry)
-    _note_finished(book, entry, load, solar_mark)
+    _note_finished(book, entry, _made_by(entry, load, site, solar_mark))
     refresh(book, are_inputs_noted=True)
 
 
@@ -268,15 +272,14 @@ def _run(book: Book, entry: Registration, case: Case, inputs: Any, **options: An
     result = study.run(case, inputs, **options)
     progress.report("Writing the workbook")
     study.write(book, case, inputs, result)
-    _note_finished(book, entry, case.load, solar_check.fingerprint(case.solar))
+    _note_finished(book, entry, _made_from(entry, case))
     return StudyRun(study, case, result)
 
 
 def _is_renewed(book: Book, entry: Registration, case: Case) -> bool:
     """Mark a study's results as current, if they rest on nothing but this very load and solar."""
     status = run_record.finished_status(book, entry.prefix)
-    made_by = _made_by(entry, case.load, solar_check.fingerprint(case.solar))
-    if not (entry.study.needs_only_load and status.endswith(made_by)):
+    if not (entry.study.needs_only_load and status.endswith(_made_from(entry, case))):
         return False
     show_sheets(book, entry)
     run_record.note_status(book, entry.prefix, status, is_finished=True)
@@ -288,16 +291,20 @@ def _note_begun(book: Book, entry: Registration) -> None:
     run_record.note_status(book, entry.prefix, status, is_finished=False)
 
 
-def _note_finished(book: Book, entry: Registration, load: Load, solar_mark: str) -> None:
-    status = f"Worked out on {datetime.now():%Y-%m-%d at %H:%M} {_made_by(entry, load, solar_mark)}"
+def _note_finished(book: Book, entry: Registration, made_by: str) -> None:
+    status = f"Worked out on {datetime.now():%Y-%m-%d at %H:%M} {made_by}"
     run_record.note_status(book, entry.prefix, status, is_finished=True)
 
 
-def _made_by(entry: Registration, load: Load, solar_mark: str) -> str:
+def _made_from(entry: Registration, case: Case) -> str:
+    return _made_by(entry, case.load, case.site, solar_check.fingerprint(case.solar))
+
+
+def _made_by(entry: Registration, load: Load, site: Site, solar_mark: str) -> str:
     """Every release overwrites the status at each run, so a fingerprint there is never stale."""
     made_by = f"by Peakbook {__version__}."
     if entry.study.needs_only_load:
-        made_by += f" The load's fingerprint is {load_sheet.fingerprint(load)}."
+        made_by += f" The load's fingerprint is {load_sheet.fingerprint(load, site)}."
         made_by += f" The solar's is {solar_mark}." if solar_mark else ""
     return made_by
 
@@ -315,7 +322,8 @@ def _reporting_failure(
         return next(filter(None, map(reader.place_of, [path, *own])), None)
 
     try:
-        yield
+        with suspect_readings.pointing_to_the_cell(book):
+            yield
         book.flush()
     except InputError as error:
         located = error.located(place_of)

@@ -6,7 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.case import Case
+from peakbook.case import Case, screening_of
 from peakbook.hybrid import analysis, messages
 from peakbook.hybrid.design.evaluate import Trials
 from peakbook.hybrid.design.report import design_of
@@ -39,11 +39,13 @@ def size_hybrid(case: Case, inputs: HybridInputs | None = None) -> HybridSizing:
     Raises
     ------
     InputError
-        If the recording is too coarse, too short or too long, or an exchange rate is missing.
+        If the recording is too coarse, too short or too long, if it has suspect readings, or if an
+        exchange rate is missing.
     """
     began = time.perf_counter()
     inputs = inputs or HybridInputs()
     messages.refuse_unusable(case, inputs)
+    case = case.changed(load=screening_of(case.load, case.site).recording())
     progress.report("Analysing the process")
     trials = Trials(case, inputs)
     process = trials.process

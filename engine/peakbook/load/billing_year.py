@@ -9,7 +9,7 @@ from peakbook.arrays import Floats, Ints
 from peakbook.errors import InputError, Problem
 from peakbook.load.intervals import PowerIntervals, weekday_of
 from peakbook.text.times import SECONDS_A_DAY
-from peakbook.text.words import duration, moment
+from peakbook.text.words import duration, kilowatts, moment
 
 # `Load` imports this module, so it cannot be named here. A function given a `Load` returns one.
 AnyLoad = TypeVar("AnyLoad", bound=PowerIntervals)
@@ -35,7 +35,7 @@ def full_years(load: AnyLoad) -> list[AnyLoad]:
     """Every whole year in the load, oldest first, counted back from its end."""
     years: list[AnyLoad] = []
     while len(load) and _span(load) >= _COMMON_YEAR:
-        first = _opening_of_last_year(load)
+        first = opening_of_last_year(load)
         years.insert(0, _netted(load.part(slice(first, None))))
         load = load.part(slice(first))
     return years
@@ -59,11 +59,6 @@ def factor_for(year: PowerIntervals, annual_kwh: float) -> float:
     return annual_kwh / year.import_kwh
 
 
-def scaled_to(load: AnyLoad, annual_kwh: float) -> AnyLoad:
-    factor = factor_for(billing_year(load), annual_kwh)
-    return _noted(load.scaled(factor), f"Scaled by {factor:,.6g} to {annual_kwh:,.0f} kWh a year.")
-
-
 def _span(load: PowerIntervals) -> int:
     """The load's length in seconds on the site's clock, so that no clock change shortens a year."""
     return int((load.end - load.starts[0]).astype(np.int64))
@@ -74,12 +69,13 @@ def _years_later(stamp: np.datetime64, years: int) -> np.datetime64:
     return month + np.timedelta64(12 * years, "M") + (stamp - month)
 
 
-def _opening_of_last_year(load: PowerIntervals) -> int:
-    return int(np.argmax(load.starts >= _years_later(load.end, -1)))
+def opening_of_last_year(load: PowerIntervals) -> int:
+    """The first interval of the load's last twelve months."""
+    return int(np.argmax(load.starts >= _years_later(load.end, -1))) if len(load) else 0
 
 
 def _last_year(load: AnyLoad) -> AnyLoad:
-    first = _opening_of_last_year(load)
+    first = opening_of_last_year(load)
     if first == 0:
         return load
     year = load.part(slice(first, None))
@@ -89,9 +85,9 @@ def _last_year(load: AnyLoad) -> AnyLoad:
     if load.peak_kw > year.peak_kw:
         return _warned(
             year,
-            f"The highest load, {load.peak_kw:,.1f} kW at "
+            f"The highest load, {kilowatts(load.peak_kw)} at "
             f"{moment(load.starts[load.import_kw.argmax()])}, lies before the twelve months that "
-            f"are used, whose peak is {year.peak_kw:,.1f} kW.",
+            f"are used, whose peak is {kilowatts(year.peak_kw)}.",
         )
     return year
 

@@ -2,7 +2,7 @@
 
 The source is opened as channels (`formats`, `table`), of which some are chosen (`channel_roles`),
 placed on even intervals (`timing.intervals`), completed (`timing.gaps`) and looked over
-(`profile.doubts_about`).
+(`doubts`).
 """
 
 from collections.abc import Callable, Sequence
@@ -20,10 +20,10 @@ from peakbook.load.billing_year import calendar_year
 from peakbook.load.series import Load
 from peakbook.meter.channel import Channel, Remarks, Role
 from peakbook.meter.channel_roles import Choice, choose, named, only_series
+from peakbook.meter.doubts import doubts_about
 from peakbook.meter.formats import frames
 from peakbook.meter.formats.detect import channels_of_file, channels_of_grid
 from peakbook.meter.options import MeterOptions, question, setting
-from peakbook.meter.profile import doubts_about
 from peakbook.meter.table.grid import grid_of_cells
 from peakbook.meter.timing.clock_changes import zone_named
 from peakbook.meter.timing.gaps import Gaps, without_long_ends

@@ -2,7 +2,7 @@
 
 import math
 
-from peakbook.case import Case
+from peakbook.case import Case, screening_of
 from peakbook.errors import ImpossibleError, InputError, InputPath, Problem, Problems
 from peakbook.storage.backup import least_for_backup
 from peakbook.storage.sizes import Sizes
@@ -13,8 +13,10 @@ _OF_ONE_SYSTEM = (*Sizes._fields, "battery_charges_from_solar_only")
 
 
 def check_rules(case: Case) -> None:
-    """Refuse rules that contradict each other or a technology."""
+    """Refuse a suspect load, and rules that contradict each other or a technology."""
     problems, rules = Problems(), case.rules
+    with problems.gathering():
+        screening_of(case.load, case.site).refuse_unless_a_site()
 
     def refuse(name: str, message: str, remedy: str) -> None:
         problems.add(name, message, remedy, ("rules", name))

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from peakbook.arrays import Floats
-from peakbook.case import Case, load_multiplier
-from peakbook.errors import InputError, Problem
+from peakbook.case import Case, load_multiplier, other_year_of, screening_of
+from peakbook.errors import InputError, Problem, Problems
 from peakbook.finance.project import Earnings
-from peakbook.load.billing_year import FINEST_STEP_SECONDS, full_years
+from peakbook.load.billing_year import FINEST_STEP_SECONDS
 from peakbook.load.intervals import opens_a_window
 from peakbook.load.series import Load
 from peakbook.runtime import progress
@@ -187,15 +187,18 @@ def backtest(case: Case, next_load: Any = None, inputs: QuoteInputs | None = Non
     InputError
         If there is no whole year to run through, or as `quote` does.
     """
-    factor, years = load_multiplier(case), []
+    years = []
     if next_load is None:
         pairs, warnings = _pairs_in_the_load(case)
     else:
         pairs, warnings = [(case, _one_year(next_load))], []
+    _refuse_suspect_readings(case, pairs)
     for index, (quoted, later) in enumerate(pairs):
+        screening = other_year_of(case, later)
+        warnings += screening.dropped
         progress.report(f"Quoting from year {index + 1} of {len(pairs)}", index / len(pairs))
         with progress.reporting_to(None):
-            years.append(_run_through(quoted, later.scaled(factor), inputs))
+            years.append(_run_through(quoted, screening.unscaled.scaled(screening.factor), inputs))
     for year in years:
         for warning in year.warnings:
             is_shared = all(warning in each.warnings for each in years)
@@ -204,9 +207,18 @@ def backtest(case: Case, next_load: Any = None, inputs: QuoteInputs | None = Non
     return Backtest(case.currency, kind, tuple(years), tuple(dict.fromkeys(warnings)))
 
 
+def _refuse_suspect_readings(case: Case, pairs: list[tuple[Case, Load]]) -> None:
+    """Those of all the years at once."""
+    problems = Problems()
+    for year in dict.fromkeys(each for quoted, later in pairs for each in (quoted.load, later)):
+        with problems.gathering():
+            screening_of(year, case.site).refuse_suspect_readings()
+    problems.raise_if_any()
+
+
 def _pairs_in_the_load(case: Case) -> tuple[list[tuple[Case, Load]], list[str]]:
     """Each year's case with the load of the next, and a warning for each year that is left out."""
-    load, years = case.load, full_years(case.load)
+    load, years = case.load, screening_of(case.load, case.site).each_year()
     thin = [each for each in years if each.metered_share < _LEAST_METERED_SHARE]
     left_out = [f"{_metered(each)} That is too little, so it is left out." for each in thin]
     pairs = [pair for pair in pairwise(years) if not any(each in thin for each in pair)]

@@ -1,4 +1,4 @@
-"""Moments, counts, lengths of time, sums of money and lists, as messages show them."""
+"""Moments, counts, lengths of time, powers, sums of money and lists, as messages show them."""
 
 from collections.abc import Iterable
 
@@ -32,6 +32,13 @@ def duration(seconds: float) -> str:
 def money(amount: float) -> str:
     """Such as "12.50" or "1,250", without a currency."""
     return f"{amount:,.2f}" if abs(amount) < CENTS_BELOW else f"{amount:,.0f}"
+
+
+def kilowatts(power_kw: float) -> str:
+    """Such as "1,900.0 kW" or "0.042 kW": a small power is never rounded to nothing."""
+    if abs(power_kw) >= 1 or not power_kw:
+        return f"{power_kw:,.1f} kW"
+    return f"{np.format_float_positional(power_kw, 2, fractional=False, trim='-')} kW"
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from peakbook.errors import InputError
-from peakbook.load.billing_year import billing_year, full_years, scaled_to
+from peakbook.load.billing_year import billing_year, full_years
 from peakbook.load.intervals import weekday_of
 from peakbook.load.series import Load
 from peakbook.load.synthetic import factory_load
 from peakbook.meter.profile import Profile
+from peakbook.meter.screening import Screening
 from support.meter_files import moments, plain, powers, read, refusal
 
 
@@ -94,7 +95,9 @@ def test_a_calendar_year_can_be_chosen(tmp_path):
 
 
 def test_scaling_is_by_the_billed_year():
-    assert scaled_to(hourly("2023-03-06", 168), 1e6).year.import_kwh == pytest.approx(1e6)
+    assert Screening(
+        hourly("2023-03-06", 168), annual_kwh=1e6
+    ).whole.year.import_kwh == pytest.approx(1e6)
 
 
 def test_averaging_keeps_the_repeated_hour_apart(tmp_path):

@@ -8,7 +8,8 @@ import pytest
 
 from peakbook import Case, Load, MeterOptions, Tariff, read_meter
 from peakbook.case import Site
-from peakbook.load.billing_year import calendar_year, full_years, scaled_to
+from peakbook.load.billing_year import calendar_year, full_years
+from peakbook.meter.screening import Screening
 from peakbook.tariff.period_masks import in_demand_windows
 
 
@@ -60,7 +61,7 @@ def test_the_reader_marks_exactly_the_readings_that_were_missing(seed):
     assert [year.filled.tolist() for year in full_years(load)] == [missing[:8760].tolist(), second]
     assert calendar_year(load, 2023).filled.tolist() == second
     assert read_meter(series.mask(missing), MeterOptions(year=2023)).filled.tolist() == second
-    assert scaled_to(load, 1e6).year.filled.tolist() == second
+    assert Screening(load, annual_kwh=1e6).whole.year.filled.tolist() == second
     case = Case(load=load, tariff=Tariff(), site=Site(annual_kwh=1e6, load_scale=2))
     assert case.year().filled.tolist() == second
     assert read_meter(series).filled is None

@@ -14,14 +14,13 @@ _MOST_ROWS = 14
 
 def inspect(meter: Meter, reading: MeterFlags, as_json: Json = False) -> None:
     """What is read from a meter file, and what is assumed."""
-    from peakbook.case import Site
-    from peakbook.load.billing_year import scaled_to
+    from peakbook.case import Site, screening_of
     from peakbook.meter.profile import Profile
 
-    annual_kwh = Site.parse(reading.settings).annual_kwh
+    site = Site.parse(reading.settings)
     with terminal.showing_progress():
         load = reading.read(meter)
-        profile = Profile(load if annual_kwh is None else scaled_to(load, annual_kwh))
+        profile = Profile(load if site.annual_kwh is None else screening_of(load, site).whole)
     terminal.report(profile.to_dict(), (profile.headline, _lines(profile)), as_json)
 
 

@@ -43,6 +43,7 @@ def new(
     as_json: Json = False,
 ) -> None:
     """Make a workbook to fill in: blank, from a meter file, or from an example."""
+    from peakbook.case import screening_of
     from peakbook_sheets.declarations import Example
     from peakbook_sheets.template import blank_case, new_workbook
 
@@ -58,7 +59,8 @@ def new(
         new_workbook(book, replace(start, case=case))
     button = registry.registration(start.study).label
     advice = f"Check the inputs, then press {button}, or type: peakbook run {book}"
-    warnings = [*load.warnings, *(row.text for row in case.tariff.tariff_warnings)]
+    warnings = list(screening_of(load, case.site).warnings)
+    warnings += (row.text for row in case.tariff.tariff_warnings)
     warnings += case.solar.solar_data.warnings if case.solar.solar_data else ()
     terminal.report({"warnings": warnings}, (advice, ()), as_json, book)
 

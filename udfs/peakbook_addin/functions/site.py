@@ -1,5 +1,6 @@
 """Cell functions about a site as it is: its load, its bill, and what it takes to cap its peak."""
 
+from peakbook.case import screening_of
 from peakbook.errors import ImpossibleError
 from peakbook.meter.profile import Profile
 from peakbook.sizing.size import required_kwh
@@ -74,6 +75,7 @@ def pb_required_kwh(
         if case.setting(name):
             remedy = "Leave it out, or give PB_SIZE the threshold as grid_limit_kw."
             raise settings.refusal(f"This function cannot count {name}.", remedy)
+    screening_of(case.load, case.site).refuse_unless_a_site()
     sizing = case.year(), threshold_kw.number(), case.candidates[0], case.rules.power_kw
     try:
         with unless_slow("Size, with the threshold as its grid connection limit"):

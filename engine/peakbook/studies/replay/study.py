@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from peakbook.case import Case, load_multiplier
+from peakbook.case import Case, other_year_of
 from peakbook.control.design import Design, Setting
 from peakbook.control.fixed_threshold import FixedThreshold
 from peakbook.control.margins import Margins
@@ -108,7 +108,13 @@ def _metered_years(design: Design, tuned: Policy, warnings: list[str]) -> Iterat
     yield replayed(f"The same with {_MORE_LOAD:.0%} more load", design.own_calendar, grown)
     for year in full_years(design.case.load)[:-1]:
         name = f"The year from {moment(year.starts[0])[:10]}"
-        year = in_demand_windows(design.tariff, year.scaled(load_multiplier(design.case)))
+        screening = other_year_of(design.case, year)
+        if screening.suspects and screening.answer == "ask":
+            suspects = screening.suspects.listed(screening.factor)
+            warnings.append(f"{name} is not replayed, as it has suspect readings: {suspects}.")
+            continue
+        warnings += screening.dropped
+        year = in_demand_windows(design.tariff, screening.unscaled.scaled(screening.factor))
         try:
             yield replayed(name, Setting(design, year), year)
         except InputError as error:

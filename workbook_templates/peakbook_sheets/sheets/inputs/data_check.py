@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from peakbook.case import Case
+from peakbook.case import Case, Site, screening_of
 from peakbook.load.series import Load
 from peakbook.meter.profile import PEAKS_LISTED, Profile
 from peakbook_sheets.book.cell_values import as_cell
@@ -105,8 +105,13 @@ SHEET = Sheet(
 )
 
 
-def write(book: Book, load: Load) -> None:
-    profile = Profile(load)
+def profile_of(load: Load, site: Site) -> Profile:
+    """The figures are as read, and the warnings are of the year as the site has it billed."""
+    return Profile(load, screening_of(load, site).warnings)
+
+
+def write(book: Book, profile: Profile) -> None:
+    load = profile.load
     _HEADLINE.write(book, profile.headline)
     _WARNINGS.write(book, profile.warnings)
     _NOTES.write(book, profile.notes or "Nothing had to be assumed.")
@@ -126,14 +131,14 @@ def write(book: Book, load: Load) -> None:
     )
 
 
-def _write_case(book: Book, case: Case, *_: object) -> None:
-    write(book, case.load)
+def _write_case(book: Book, case: Case, _: None, profile: Profile) -> None:
+    write(book, profile)
     solar_check.write(book, case.solar, case.load)
 
 
 STUDY = Study(
     (SHEET,),
-    run=lambda case, _: Profile(case.load),
+    run=lambda case, _: profile_of(case.load, case.site),
     write=_write_case,
     to_dict=Profile.to_dict,
     summary=lambda profile: (profile.headline, profile.lines),

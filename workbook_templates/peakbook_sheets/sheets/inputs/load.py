@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from peakbook.case import Site, screening_of
 from peakbook.errors import InputError, Problem
 from peakbook.load.series import Load
+from peakbook.meter.doubts import doubts_about
 from peakbook.meter.options import SECTION, MeterOptions
 from peakbook.meter.reader import HEADINGS, read_rows, with_gaps_filled
 from peakbook_sheets.book.cell_values import as_cells
@@ -40,6 +42,8 @@ _SOURCE = "meter_readings_source"
 _IMPORT_NOTES = "meter_readings_notes"
 # Their key for the count of blank readings. Earlier releases wrote stand-ins, and no such key.
 _BLANKS = "blanks"
+# Their key for those warnings that come of the values alone. Edited rows are looked over anew.
+_DOUBTS = "doubts"
 # Leaves room for the rows above the tables of Load and Dispatch.
 MOST_READINGS = LAST_ROW - 76
 
@@ -111,6 +115,7 @@ def write(book: Book, load: Load, *, options_were: MeterOptions | None = None) -
         "source": load.source,
         "notes": load.notes,
         "warnings": load.warnings,
+        _DOUBTS: doubts_about(load),
         "span": _span(load),
         "step_seconds": load.step_seconds,
         _BLANKS: int(load.is_filled.sum()),
@@ -122,9 +127,9 @@ def write(book: Book, load: Load, *, options_were: MeterOptions | None = None) -
         write_inputs(book, MeterOptions(), METER_PREFIX, were=options_were)
 
 
-def fingerprint(load: Load) -> str:
+def fingerprint(load: Load, site: Site) -> str:
     """A digest that changes with any reading, or with anything that is said of them."""
-    told = load.step_seconds, load.source, load.notes, load.warnings
+    told = load.step_seconds, load.source, load.notes, screening_of(load, site).warnings
     digest = hashlib.sha256(ascii(told).encode())
     for series in (load.starts, load.import_kw, load.export_kw, load.is_filled):
         digest.update(series.tobytes())
@@ -180,7 +185,8 @@ def _with_import_notes(load: Load, noted: Any, options: MeterOptions, *, is_edit
     if not _overlaps(load, noted):
         return load
     lead = f"Before the readings were edited, the import of {noted['source']} warned: "
-    kept = tuple(lead + warning for warning in warnings if warning not in load.warnings)
+    told_anew = (*load.warnings, *noted.get(_DOUBTS, ()))
+    kept = tuple(lead + warning for warning in warnings if warning not in told_anew)
     return replace(load, warnings=load.warnings + kept)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from peakbook import __version__
 from peakbook.case import DEFAULT_CURRENCY, Site
+from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import Book, leading_address, value_of
 from peakbook_sheets.book.row_heights import height_of
 from peakbook_sheets.kit import style
@@ -106,6 +107,11 @@ def write_first_study(book: Book, entry: Registration) -> None:
     """Record the study that the workbook was made for, and name it as the last step."""
     book.write(_FIRST_STUDY, [[entry.name]])
     book.write(_LAST_STEP, [[f"{len(_STEPS) + 1}. Press {entry.label} on the Peakbook ribbon"]])
+
+
+def read_site(book: Book) -> Site:
+    """The site's inputs, or their defaults if they are at fault. A run reports that."""
+    return InputReader(book).parsed(Site, ("site",)) or Site()
 
 
 def first_study(book: Book) -> str:

@@ -30,6 +30,7 @@ from peakbook_sheets.kit.canvas import column_reference
 from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.registry import STUDIES
+from peakbook_sheets.sheets.status import suspect_readings
 
 NOT_RUN = "Not run yet."
 OUT_OF_DATE = "OUT OF DATE: inputs have changed since these results were worked out. Run it again."
@@ -41,6 +42,7 @@ _COPY = Table("record_copy", Column("value", "Inputs at the last run"))
 def layout(page: Page) -> None:
     page.name(format_version.NAME, page.line("Format of this workbook"), 1)
     page.put(page.row - 1, 1, format_version.CURRENT, "value")
+    suspect_readings.lay_out_record(page)
     for text in page.canvas.live_texts:
         page.canvas.places[text] = page.here(page.line("A chart's title"), 1)
         page.put(page.row - 1, 1, text, "value")
