@@ -6,6 +6,7 @@ The copies of data that charts keep are dropped too, and Excel is asked to recal
 """
 
 import re
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -35,8 +36,8 @@ class Staleness:
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        # The changed rows of each column of each sheet.
-        self._changed: dict[str, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+        # The changed rows of each column of each sheet, in order.
+        self._changed: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
         self._vouched: dict[int, Stored] = {}
         self._is_settled = True
         # By formula and sheet, for as long as the names and tables stand as in `_layout`.
@@ -44,14 +45,17 @@ class Staleness:
         self._layout: list[str] = []
 
     def note_change(self, sheet: Worksheet, column: int, rows: Iterable[int]) -> None:
-        self._changed[sheet.title][column].update(rows)
+        if added := set(rows):
+            known = self._changed[sheet.title][column]
+            among = slice(bisect_left(known, min(added)), bisect_right(known, max(added)))
+            known[among] = sorted(added.union(known[among]))
         self._is_settled = False
         sheet.is_edited = True
 
     def note_insertion(self, sheet: Worksheet, before: int, count: int) -> None:
         columns = self._changed[sheet.title]
         for column, rows in columns.items():
-            columns[column] = {row + count if row >= before else row for row in rows}
+            columns[column] = [row + count if row >= before else row for row in rows]
 
     def vouch(self, sheet: Worksheet, row: int, column: int, value: Cell) -> None:
         """Store a formula's new result. A cell that the user has typed over is left alone."""
@@ -140,11 +144,10 @@ class Staleness:
             self.note_change(sheet, across, area.rows)
 
     def _has_changed(self, title: str, area: Area) -> bool:
-        for column, rows in self._changed.get(title, {}).items():
-            if area.left <= column <= area.right:
-                few, many = (rows, area.rows) if len(rows) < len(area.rows) else (area.rows, rows)
-                if any(row in many for row in few):
-                    return True
+        top, left, bottom, right = area
+        for column, rows in self._changed[title].items():
+            if left <= column <= right and bisect_left(rows, top) < bisect_right(rows, bottom):
+                return True
         return False
 
     def _forget_moved_sources(self) -> None:
