@@ -105,6 +105,10 @@ class AddIn:
                 return Path(value).read_text("ascii")
             case "write":
                 Path(value[0]).write_text(f"{value[1]}\r\n", "ascii")
+            case "values":
+                return _as_in_excel(value)
+            case "typed":
+                return _as_in_calc(value)
             case "call":
                 return _as_tuples(call_from_excel(value[0], *value[1]))
             case "run" if self.system == MAC:
@@ -150,3 +154,19 @@ def _fault_of(work, *arguments):
 
 def _as_tuples(answer):
     return tuple(map(_as_tuples, answer)) if isinstance(answer, list) else answer
+
+
+def _as_in_excel(rows):
+    """Calc's rows as Value2 would give them. Basic sees to those that hold an error."""
+    if any(None in row for row in rows):
+        return False
+    uno, _ = import_uno()
+    values = tuple(tuple(None if cell == "" else cell for cell in row) for row in rows)
+    return uno.createUnoStruct("com.sun.star.script.ArrayWrapper", False, values)
+
+
+def _as_in_calc(rows):
+    """Rows for Value2 as Calc takes them. Basic sees to those that hold TRUE or FALSE."""
+    if any(type(cell) is bool for row in rows for cell in row):
+        return False
+    return tuple(tuple(c if type(c) is float else (c or "")[1:] for c in row) for row in rows)

@@ -7,6 +7,8 @@ Global Python As Object, Presser As Object
 Global Listed
 ' Whether the last StoredValues met a number.
 Global HadNumbers As Boolean
+' Python goes through more cells than these sooner than Basic does, though it has to be called.
+Public Const FEW_CELLS = 50
 
 Public Function Connect(Peer, SecondPeer)
     Set Python = Peer
@@ -136,10 +138,17 @@ Public Function TablesOf(ByVal Sheet As Object) As Object
 End Function
 
 Public Function StoredValues(ByVal Area As Object) As Variant
-    Const LOGICAL = 1024
-    Dim Source, Rows, Row, Values(), Down, Across, Part, Shown
+    Dim Source, Rows, Row, Values(), Down, Across, Shown, Told
     Source = Area.CellRange
     Rows = Source.getDataArray()
+    HadNumbers = True
+    If (UBound(Rows) + 1) * (UBound(Rows(0)) + 1) > FEW_CELLS And UBound(Rows) > 0 Then
+        Told = xlwings.Ask("values", Rows)
+        If IsArray(Told) Then
+            StoredValues = Told
+            Exit Function
+        End If
+    End If
     HadNumbers = False
     ReDim Values(1 To UBound(Rows) + 1, 1 To UBound(Rows(0)) + 1)
     For Down = 0 To UBound(Rows)
@@ -181,9 +190,16 @@ Private Function ShownValues(ByVal Area As Object) As Variant
 End Function
 
 Private Sub StoreValues(ByVal Area As Object, Values() As Variant)
-    Dim Target, Rows(), Row, Down, Across, Switches As New Collection, At
+    Dim Target, Rows, Row, Down, Across, Switches As New Collection, At
     Target = Area.CellRange
     If Target.Spreadsheet.isProtected() Then Err.Raise 1004, , "The sheet is protected."
+    If UBound(Values, 1) * UBound(Values, 2) > FEW_CELLS Then
+        Rows = xlwings.Ask("typed", Values)
+        If IsArray(Rows) Then
+            Target.setDataArray Rows
+            Exit Sub
+        End If
+    End If
     ReDim Rows(0 To UBound(Values, 1) - 1)
     For Down = 0 To UBound(Rows)
         Row = DimArray(UBound(Values, 2) - 1)
