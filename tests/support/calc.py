@@ -1,6 +1,7 @@
 """A running LibreOffice Calc, in which the add-in's own macros can be pressed."""
 
 import builtins
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +11,13 @@ from functools import cache
 
 DEBIAN_PYTHON_PACKAGES = "/usr/lib/python3/dist-packages"
 RUN_MACROS_WITHOUT_ASKING = 4
+_MALLOC = "tcache_count=4000 top_pad=67108864 trim_threshold=1073741824 hugetlb=1 arena_max=1"
+
+
+def calc_environment():
+    """LibreOffice works less if it keeps the memory that it frees, and calculates in one thread."""
+    tunables = ":".join(f"glibc.malloc.{each}" for each in _MALLOC.split())
+    return {**os.environ, "GLIBC_TUNABLES": tunables, "MAX_CONCURRENCY": "1"}
 
 
 @cache
@@ -32,7 +40,7 @@ def running_calc(soffice, profile):
     uno, _ = import_uno()
     pipe = f"pipe,name=peakbook{uuid.uuid4().hex};urp;"
     command = [soffice, f"-env:UserInstallation={profile.as_uri()}", "--headless", "--norestore"]
-    process = subprocess.Popen([*command, f"--accept={pipe}"])
+    process = subprocess.Popen([*command, f"--accept={pipe}"], env=calc_environment())
     local = uno.getComponentContext()
     resolver = local.ServiceManager.createInstance("com.sun.star.bridge.UnoUrlResolver")
     calc, deadline = None, time.monotonic() + 120

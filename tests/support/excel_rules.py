@@ -5,6 +5,7 @@ SDK checks the schema; the rules here are those that it leaves out.
 """
 
 import json
+import os
 import re
 import subprocess
 from itertools import combinations
@@ -36,12 +37,14 @@ SQRT SUBSTITUTE SUM SUMIF SUMIFS SUMPRODUCT T TEXT TRIM UPPER VALUE VLOOKUP"""
 _FONT_ORDER = "b i strike condense extend outline shadow u vertAlign sz color name family charset"
 Font.__elements__ = (*_FONT_ORDER.split(), "scheme")
 _LOOKS_LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r\d*c?\d*|c\d*")
+# By default .NET spends a third of so short a run on profiling itself and on collecting garbage.
+_SHORT_RUN = {"DOTNET_TieredPGO": "0", "DOTNET_gcConcurrent": "0", "DOTNET_GCgen0size": "8000000"}
 
 
 def schema_faults(path):
     """What Microsoft's validator finds, for the oldest Excel that is supported."""
     command = [require_program("ooxml-validator"), path, "--officeVersion", "Office2016"]
-    done = subprocess.run(command, capture_output=True, check=False)
+    done = subprocess.run(command, capture_output=True, check=False, env=os.environ | _SHORT_RUN)
     report = json.loads(done.stdout)
     assert report["ok"] == (not report["errors"]) == (done.returncode == 0)
     return [f"{each['path']}: {each['description']}" for each in report["errors"]]

@@ -2,7 +2,7 @@
 
 Ask for the `soffice` fixture in a test that uses these. To look at a workbook:
 
-    python tests/support/libreoffice.py BOOK.xlsx FOLDER [SHEET ...]
+    PYTHONPATH=tests python -m support.libreoffice BOOK.xlsx FOLDER [SHEET ...]
 """
 
 import math
@@ -17,6 +17,7 @@ from peakbook_sheets.book.port import NOT_CALCULATED, Block
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.book.xlsx.document import Document
 from peakbook_sheets.book.xlsx.package import MAIN, Package
+from support.calc import calc_environment
 
 _ALWAYS_RECALCULATE = """<?xml version="1.0" encoding="UTF-8"?>
 <oor:items xmlns:oor="http://openoffice.org/2001/registry">
@@ -38,7 +39,7 @@ def _profile():
 def _convert(paths, kind, folder):
     profile = f"-env:UserInstallation={Path(_profile().name).as_uri()}"
     command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", folder, *paths]
-    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    subprocess.run(command, check=True, capture_output=True, timeout=600, env=calc_environment())
     return [Path(folder) / f"{Path(path).stem}.{kind}" for path in paths]
 
 
