@@ -5,6 +5,7 @@ Only Peakbook is installed afresh. Its dependencies are those of the present env
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -30,9 +31,18 @@ def pip(*arguments):
     subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *options], check=True)
 
 
+def lend_compiled_kernels(site):
+    """numba takes them only for the same source. test_compiled.py tests a first compilation."""
+    for kernel in (ROOT / "engine").rglob("*.nb[ic]"):
+        copy = site / kernel.relative_to(ROOT / "engine")
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(kernel, copy)
+
+
 def run_installed(source, folder, *arguments):
     site = folder / "site"
     pip("install", source, "--target", site, "--no-compile")
+    lend_compiled_kernels(site)
     command = [sys.executable, "-c", RUN_INSTALLED, str(site), *arguments, "--json"]
     environment = {**os.environ, "PYTHONPATH": str(site)}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
