@@ -120,6 +120,17 @@ def test_numbers_keep_every_digit_both_ways(host):
         live.write("one_price", [[math.inf]])
 
 
+@pytest.mark.parametrize("cells", [[0.0, 1.0, None, 3e9, 0.5, *TEXTS], [0.0, 7.0], [None, 0.0]])
+def test_a_long_column_comes_back_as_it_was_written_and_is_not_written_twice(host, cells):
+    cells, written = (cells * 30)[:60], []
+    for _ in range(2):
+        live = host.live()
+        live.write_table("lower", {"kW": cells})
+        assert [row[1] for row in live.read_table("lower").rows[1:]] == cells
+        written.append(live.link.cells_written)
+    assert written == [60, 0]
+
+
 def test_only_what_changed_is_written(host):
     def cells_written(kw):
         live = host.live()

@@ -161,7 +161,7 @@ def _as_in_excel(rows):
     if any(None in row for row in rows):
         return False
     uno, _ = import_uno()
-    values = tuple(tuple(None if cell == "" else cell for cell in row) for row in rows)
+    values = tuple(tuple(None if c == "" else c for c in _with_floats(row)) for row in rows)
     return uno.createUnoStruct("com.sun.star.script.ArrayWrapper", False, values)
 
 
@@ -169,4 +169,10 @@ def _as_in_calc(rows):
     """Rows for Value2 as Calc takes them. Basic sees to those that hold TRUE or FALSE."""
     if any(type(cell) is bool for row in rows for cell in row):
         return False
+    rows = map(_with_floats, rows)
     return tuple(tuple(c if type(c) is float else (c or "")[1:] for c in row) for row in rows)
+
+
+def _with_floats(row):
+    """Basic sends a whole Double as an integer."""
+    return [float(cell) if type(cell) is int else cell for cell in row]
