@@ -1,4 +1,5 @@
 import gc
+import os
 
 import pytest
 
@@ -7,6 +8,25 @@ from support.needs import require_program, skip_unless_in_ci
 
 # At Python's own figure, a tenth of the tests' time goes on searching workbooks' cells for cycles.
 gc.set_threshold(200_000)
+# openpyxl reads only the tests' own files, and defusedxml would give it a parser written in Python.
+os.environ.setdefault("OPENPYXL_DEFUSEDXML", "False")
+
+# The rest follow, and end with short files, so that no worker is left waiting for another.
+_LONGEST_FIRST = (
+    "tests/addin/test_buttons.py",
+    "tests/addin/test_quick_presses.py",
+    "tests/addin/test_every_button.py",
+    "tests/sheets/",
+    "tests/addin/",
+    "tests/real_data/",
+    "tests/papers/",
+    "tests/test_docs.py",
+)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: [not item.nodeid.startswith(each) for each in _LONGEST_FIRST])
 
 
 @pytest.fixture(scope="session")
