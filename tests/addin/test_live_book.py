@@ -120,7 +120,11 @@ def test_numbers_keep_every_digit_both_ways(host):
         live.write("one_price", [[math.inf]])
 
 
-@pytest.mark.parametrize("cells", [[0.0, 1.0, None, 3e9, 0.5, *TEXTS], [0.0, 7.0], [None, 0.0]])
+@pytest.mark.parametrize(
+    "cells",
+    [[0.0, 1.0, None, 3e9, 0.5, *TEXTS], [0.0, 7.0], [0.0, None, 2.5], [0.5, *[None] * 59]],
+    ids=["mixed", "whole", "gaps", "empty at the end"],
+)
 def test_a_long_column_comes_back_as_it_was_written_and_is_not_written_twice(host, cells):
     cells, written = (cells * 30)[:60], []
     for _ in range(2):

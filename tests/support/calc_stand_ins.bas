@@ -194,6 +194,8 @@ Private Sub StoreValues(ByVal Area As Object, Values() As Variant)
     Target = Area.CellRange
     If Target.Spreadsheet.isProtected() Then Err.Raise 1004, , "The sheet is protected."
     If UBound(Values, 1) * UBound(Values, 2) > FEW_CELLS Then
+        ' Basic sends cells after the last that it has touched as zeros, if the rest are numbers.
+        At = Values(UBound(Values, 1), UBound(Values, 2))
         Rows = xlwings.Ask("typed", Values)
         If IsArray(Rows) Then
             Target.setDataArray Rows
