@@ -145,7 +145,9 @@ class Staleness:
 
     def _has_changed(self, title: str, area: Area) -> bool:
         top, left, bottom, right = area
-        for column, rows in self._changed[title].items():
+        changed = self._changed[title]
+        for column in (left,) if left == right else changed:
+            rows = changed.get(column, ())
             if left <= column <= right and bisect_left(rows, top) < bisect_right(rows, bottom):
                 return True
         return False
