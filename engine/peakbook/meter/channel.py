@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,20 @@ class Role(Enum):
     OTHER = auto()
 
 
+class Remark(NamedTuple):
+    text: str
+    is_warning: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A fault in some readings. It is put into words only once the billed year is known."""
+
+    stamps: Ints
+    # Takes which of the stamps to speak of. Gives None if the fault is not among them.
+    worded: Callable[[Bools], Remark | None]
+
+
 @dataclass(frozen=True, eq=False)
 class Readings:
     """A channel's values, in the file's order. NaN is a missing value."""
@@ -41,6 +55,7 @@ class Readings:
     lengths: Ints | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
     def __len__(self) -> int:
         return len(self.stamps)
@@ -68,6 +83,7 @@ class Readings:
             all_of([part.lengths for part in parts]),
             tuple(dict.fromkeys(note for part in parts for note in part.notes)),
             tuple(dict.fromkeys(warning for part in parts for warning in part.warnings)),
+            tuple(finding for part in parts for finding in part.findings),
         )
 
 
@@ -86,10 +102,16 @@ class Channel:
     # Whether the format says that one meter's channels of this role are parts of a whole.
     adds_up: bool = False
     column_number: int | None = None
+    # Its first cells as the file has them, to be shown where they cannot be read yet.
+    first_cells: tuple[str, ...] = ()
 
     @cached_property
     def readings(self) -> Readings:
         return self.read()
+
+    def cached(self) -> Readings:
+        """A `read` for a copy of this channel, so that the cells are not read twice."""
+        return self.readings
 
 
 @dataclass
@@ -98,9 +120,21 @@ class Remarks:
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # Their stamps are the starts of intervals on the site's clock.
+    findings: list[Finding] = field(default_factory=list)
     # The note that stamps were taken as the ends of their intervals, if nothing said so.
     guessed_ends: str = ""
     # What remarks call an option. Prices are read like a load, but have options of their own.
     setting: Callable[[str], str] = setting
     # False where the caller moves stamps in UTC to the site's clock itself.
     warns_of_utc: bool = True
+
+    def word_findings(self, is_billed: Callable[[Ints], Bools] | None = None) -> None:
+        """Turn the findings into notes and warnings. What is not billed is only noted."""
+        for finding in self.findings:
+            billed = is_billed(finding.stamps) if is_billed else np.ones(len(finding.stamps), bool)
+            if remark := finding.worded(billed):
+                (self.warnings if remark.is_warning else self.notes).append(remark.text)
+            if not billed.all() and (remark := finding.worded(~billed)):
+                self.notes.append(f"Outside the billed year: {remark.text}")
+        self.findings.clear()

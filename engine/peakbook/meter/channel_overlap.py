@@ -41,7 +41,7 @@ def as_one(channels: list[Channel]) -> list[Channel]:
     first = channels[0]
     if len(channels) == 1 or all(each.adds_up and each.meter == first.meter for each in channels):
         return channels
-    if all(map(_is_readable, channels)) and (single := _only_load(channels)):
+    if all(map(is_readable, channels)) and (single := _only_load(channels)):
         return [single]
     kinds = {each.unit and is_energy(each.unit) for each in channels}
     if len(kinds) > 1 or not _take_turns(channels):
@@ -50,7 +50,7 @@ def as_one(channels: list[Channel]) -> list[Channel]:
 
 
 def is_empty(channel: Channel) -> bool:
-    return _is_readable(channel) and not np.nan_to_num(channel.readings.values).any()
+    return is_readable(channel) and not np.nan_to_num(channel.readings.values).any()
 
 
 def is_export_beside(load: Channel, other: Channel) -> bool:
@@ -58,7 +58,7 @@ def is_export_beside(load: Channel, other: Channel) -> bool:
 
     Export does that to the import. Generation beside a gross load does not.
     """
-    if not (_is_readable(load) and _is_readable(other)):
+    if not (is_readable(load) and is_readable(other)):
         return False
     stamps, draws = load.readings.stamps, _is_running(load)
     feeding = other.readings.stamps[_is_running(other)]
@@ -104,7 +104,7 @@ def _sum_of(parts: list[Channel]) -> Channel:
     return replace(parts[0], name=_name_of(parts), read=partial(_summed, parts))
 
 
-def _is_readable(channel: Channel) -> bool:
+def is_readable(channel: Channel) -> bool:
     """Whether a channel has readings and no fault. A fault is raised only once it is chosen."""
     try:
         return len(channel.readings) > 1
@@ -135,7 +135,7 @@ def _may_be_total(channel: Channel) -> bool:
     return bool((np.diff(_known(channel).values) >= 0).all())
 
 
-def _is_total(channel: Channel) -> bool:
+def is_running_total(channel: Channel) -> bool:
     values = _known(channel).values
     return _may_be_total(channel) and bool((values[-1:] > values[:1]).any())
 
@@ -155,7 +155,7 @@ def _form_of(channel: Channel) -> tuple[float, bool, bool]:
     """
     distances = np.abs(np.diff(_known(channel).stamps))
     step = float(np.median(distances)) if len(distances) else np.inf
-    return step, _is_total(channel), is_energy(channel.unit or "kWh")
+    return step, is_running_total(channel), is_energy(channel.unit or "kWh")
 
 
 def _energy_kwh(channel: Channel) -> float:
@@ -165,11 +165,13 @@ def _energy_kwh(channel: Channel) -> float:
 
 
 def _agree(one: Channel, other: Channel) -> bool:
-    """Whether two columns of one table hold the same energy."""
-    if bool(one.unit) != bool(other.unit) or not _share_stamps([one, other]):
+    """Whether two channels of one table hold the same energy."""
+    # Rows of hours may stand among their quarters, and be told apart by a label.
+    is_coarser = one.column_number == other.column_number and _form_of(one)[0] != _form_of(other)[0]
+    if bool(one.unit) != bool(other.unit) or not (is_coarser or _share_stamps([one, other])):
         return False
     # A running total does not show its first interval.
-    unshown = 2 / len(one.readings) * (_is_total(one) != _is_total(other))
+    unshown = 2 / len(one.readings) * (is_running_total(one) != is_running_total(other))
     return bool(np.isclose(_energy_kwh(one), _energy_kwh(other), _ROUNDING + unshown))
 
 
@@ -200,6 +202,7 @@ def _summed(channels: list[Channel]) -> Readings:
         values=np.where(is_gap, np.nan, np.nansum(values, axis=0)),
         notes=remarked.notes,
         warnings=remarked.warnings,
+        findings=remarked.findings,
     )
 
 

@@ -1,16 +1,23 @@
 """Which of a file's channels are the site's import, its export and its generation."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from peakbook.meter.channel import Channel, Remarks, Role
+from peakbook.meter.channel_names import (
+    LOAD_ROLES,
+    column_question,
+    matches,
+    named,
+    names_of,
+    terms,
+)
 from peakbook.meter.channel_overlap import as_one, is_empty, is_export_beside
-from peakbook.meter.options import MeterOptions, question, setting
+from peakbook.meter.net_channel import nets_among, with_roles
+from peakbook.meter.options import MeterOptions, setting
 from peakbook.meter.vocabulary import TARIFF_PERIOD, says
 from peakbook.text.words import listed
 
-_LOAD_ROLES = (Role.IMPORT, Role.CONSUMPTION, Role.NET, Role.UNNAMED)
 _MOST_CHANNELS_OF_A_METER = 4
 
 
@@ -25,6 +32,30 @@ class Choice:
 
 def choose(channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks) -> Choice:
     """The channels that the options name, or else those that headings and readings point to."""
+    nets = [] if options.generation_column else nets_among(channels)
+    if nets and options.column:
+        asked_for = {
+            each for name in terms(channels, options.column) for each in matches(channels, name)
+        }
+        nets = [each for each in nets if each.net not in asked_for or asked_for & {*each.drawn}]
+    nets = [each for each in nets if each.gives_way]
+    choice = _chosen(with_roles(channels, nets), options, source, remarks)
+    for each in nets:
+        if each.net.meter in {channel.meter for channel in choice.load}:
+            each.report(remarks)
+    if choice.load[0].role is Role.NET and not options.column:
+        parts = (Role.IMPORT, Role.CONSUMPTION, Role.EXPORT, Role.GENERATION)
+        if unused := [each.name for each in channels if each.role in parts]:
+            remarks.notes.append(
+                f'"{choice.load[0].name}" is taken as what flows at the grid connection. '
+                f"Not used: {listed(unused)}."
+            )
+    return choice
+
+
+def _chosen(
+    channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks
+) -> Choice:
     export = (
         []
         if options.export_column.casefold() == "none"
@@ -67,7 +98,7 @@ def _export_by_its_readings(
     load, other = sorted(active, key=lambda each: each.role.value)
     if load.role in (other.role, Role.NET) or other.role not in (Role.GENERATION, Role.UNNAMED):
         return []
-    if options.column and _matches(channels, options.column) != [load]:
+    if options.column and matches(channels, options.column) != [load]:
         return []
     if says(TARIFF_PERIOD, other.name) or not is_export_beside(load, other):
         return []
@@ -95,64 +126,13 @@ def _stem(name: str) -> str:
     return re.sub(r"\b[km]?wh?\b|[\W\d]", "", name.casefold())
 
 
-def named(channels: list[Channel], wanted: str, option: str, source: str) -> list[Channel]:
-    """The channels that an option names: one, or several joined by plus signs."""
-    if not wanted:
-        return []
-    whole = _matches(channels, wanted)
-    chosen = []
-    for name in [wanted] if whole else wanted.split(" + " if " + " in wanted else "+"):
-        matches = _matches(channels, name)
-        # A meter's name fits both its directions.
-        roles = {"column": _LOAD_ROLES, "export_column": (Role.EXPORT,)}.get(
-            option, (Role.GENERATION,)
-        )
-        matches = [each for each in matches if each.role in roles] or matches
-        if not (single := matches and as_one(matches)):
-            message = (
-                f'"{name}" fits several columns.'
-                if matches
-                else f'There is no column of readings "{name}".'
-            )
-            raise question(source, message, option, _names(matches or channels))
-        chosen += single
-    return chosen
-
-
-def only_series(channels: list[Channel], source: str) -> Channel:
-    """The one channel of a file that holds something other than a load."""
-    if len(single := as_one(channels)) != 1:
-        raise question(
-            source, "The file has several columns of numbers.", "column", _names(channels)
-        )
-    return single[0]
-
-
-def _matches(channels: list[Channel], wanted: str) -> list[Channel]:
-    folded = " ".join(wanted.casefold().split())
-    return (
-        [each for each in channels if each.name.casefold() == folded]
-        or [each for each in channels if folded and folded in map(str.casefold, each.aliases)]
-        or [each for each in channels if len(folded) > 1 and folded in each.name.casefold()]
-    )
-
-
-def _names(channels: Sequence[Channel]) -> str:
-    names = [each.name for each in channels]
-    # Where names do not tell columns apart, their numbers do.
-    return listed(
-        str(each.column_number or name) if names.count(name) > 1 else name
-        for each, name in zip(channels, names, strict=True)
-    )
-
-
 def _load_among(
     channels: list[Channel], is_gross: bool, source: str, remarks: Remarks
 ) -> list[Channel]:
-    candidates = [each for each in channels if each.role in _LOAD_ROLES]
+    candidates = [each for each in channels if each.role in LOAD_ROLES]
     if not candidates:
         message = "No column is headed as the active power or energy that the site draws."
-        raise question(source, message, "column", _names(channels))
+        raise column_question(source, message, "column", channels)
     offered, candidates = candidates, _telling(candidates)
     roles = {each.role for each in channels}
     if is_gross:
@@ -171,9 +151,9 @@ def _load_among(
         candidates = [each for each in candidates if each.role is best]
     if not (single := as_one(candidates)):
         message = "The file holds several meters or columns. Join names with + to add them up."
-        raise question(source, message, "column", _names(candidates))
+        raise column_question(source, message, "column", candidates)
     if unused := [each for each in offered if each.role is Role.UNNAMED and each not in candidates]:
-        remarks.notes.append(f"Not used: {_names(unused)}.")
+        remarks.notes.append(f"Not used: {listed(names_of(unused))}.")
     return single
 
 
@@ -185,7 +165,7 @@ def _export_for(
         return []
     meters = {each.meter for each in load}
     if any(each.meter in meters for each in exports) and any(
-        each.role in _LOAD_ROLES for each in rest
+        each.role in LOAD_ROLES for each in rest
     ):
         exports = [each for each in exports if each.meter in meters]
     rivals = [each for each in rest if each.role is Role.IMPORT]
@@ -196,10 +176,11 @@ def _export_for(
         return []
     if rivals and load[0].role is not Role.IMPORT:
         remarks.warnings.append(
-            f"{_names(exports)} is not used. To use it, name it in {setting('export_column')}."
+            f"{listed(names_of(exports))} is not used. "
+            f"To use it, name it in {setting('export_column')}."
         )
         return []
     if not (single := as_one(exports)):
         message = "Several columns hold export. Join names with + to add them up."
-        raise question(source, message, "export_column", f"{_names(exports)}, none")
+        raise column_question(source, message, "export_column", exports, "none")
     return single

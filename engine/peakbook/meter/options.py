@@ -1,10 +1,12 @@
 """What a user can say of a meter file, and the refusals that ask for it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from peakbook.errors import InputError, Problem
 from peakbook.parameters import Parameters, declarations, parameter
+from peakbook.text.words import listed
 
 # The lead of every option's path, by which a workbook finds its cell.
 SECTION = "meter"
@@ -17,7 +19,7 @@ class MeterOptions(Parameters):
     lists them under "Assumptions: reading meter data".
     """
 
-    unit: Literal["kW", "kWh", "W", "Wh", "MW", "MWh"] | None = parameter(
+    unit: Literal["kW", "kWh", "W", "Wh", "MW", "MWh", "J", "kJ", "MJ", "GJ"] | None = parameter(
         None, "Unit", help="Mean power, or energy in each interval. Empty reads it from the file."
     )
     column: str = parameter(
@@ -43,7 +45,7 @@ class MeterOptions(Parameters):
     start: str = parameter(
         "",
         "First interval starts",
-        help="For values without dates, such as 2025-01-01 00:00.",
+        help="For values without dates, or stamps without a year, such as 2025-01-01 00:00.",
     )
     step: str = parameter(
         "",
@@ -73,9 +75,14 @@ class MeterOptions(Parameters):
 
 @dataclass(frozen=True)
 class OpenChoice(Problem):
-    """A problem that is settled by setting the option at its `path` to one of `choices`."""
+    """A problem that is settled by setting the option at its `path`."""
 
+    # The answers as a message lists them. Empty where any date or length will do.
     choices: str = ""
+    # The values that the option may take, the likeliest first; or else an example of one.
+    answers: tuple[str, ...] = ()
+    # Whether only some answers to another question leave this one open.
+    is_conditional: bool = False
 
 
 def flag(name: str) -> str:
@@ -91,14 +98,16 @@ def how_to_choose(name: str, choices: str, group: type[Parameters] = MeterOption
     return f"Set {setting(name, group)} to one of: {choices}."
 
 
-def question(where: str, message: str, name: str, choices: str = "") -> InputError:
+def question(where: str, message: str, name: str, answers: Sequence[str] = ()) -> InputError:
     """A refusal that names the choices, and the option that settles it."""
-    choices = choices or ", ".join(declarations(MeterOptions)[name].choices)
+    declared = declarations(MeterOptions)[name].choices
+    answers = tuple(answers or declared)
+    choices = ", ".join(answers) if declared else listed(answers)
     remedy = how_to_choose(name, choices)
-    return InputError(OpenChoice(where, message, remedy, (SECTION, name), choices))
+    return InputError(OpenChoice(where, message, remedy, (SECTION, name), choices, answers))
 
 
-def request(where: str, message: str, names: tuple[str, ...]) -> Problem:
-    """A fault that is mended by giving these options."""
-    remedy = f"Give {' and '.join(map(setting, names))}."
-    return Problem(where, message, remedy, (SECTION, names[0]))
+def request(where: str, message: str, name: str, example: str) -> OpenChoice:
+    """A fault that is mended by giving an option for which there is no list of choices."""
+    remedy = f"Give {setting(name)}, such as {example}."
+    return OpenChoice(where, message, remedy, (SECTION, name), answers=(example,))

@@ -8,6 +8,7 @@ placed on even intervals (`timing.intervals`), completed (`timing.gaps`) and loo
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import cast
@@ -16,25 +17,28 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
-from peakbook.load.billing_year import calendar_year
+from peakbook.load.billing_year import calendar_year, full_years
 from peakbook.load.series import Load
-from peakbook.meter.channel import Channel, Remarks, Role
-from peakbook.meter.channel_roles import Choice, choose, named, only_series
+from peakbook.meter.channel import Channel, Finding, Readings, Remark, Remarks, Role
+from peakbook.meter.channel_names import named, only_series
+from peakbook.meter.channel_roles import Choice, choose
 from peakbook.meter.doubts import doubts_about
 from peakbook.meter.formats import frames
 from peakbook.meter.formats.detect import channels_of_file, channels_of_grid
-from peakbook.meter.options import MeterOptions, question, setting
+from peakbook.meter.open_questions import asking_all, python_options
+from peakbook.meter.options import MeterOptions, setting
 from peakbook.meter.table.grid import grid_of_cells
 from peakbook.meter.timing.clock_changes import zone_named
-from peakbook.meter.timing.gaps import Gaps, without_long_ends
+from peakbook.meter.timing.gaps import PEAK_MAY_BE_MISSING, Gaps, without_long_ends
 from peakbook.meter.timing.intervals import IntervalGrid, Placer
-from peakbook.meter.vocabulary import is_energy
+from peakbook.meter.timing.totals import without_totals
+from peakbook.meter.units import noted_unit, unit_of_load
 from peakbook.runtime.frames import Frame, is_frame
 from peakbook.text.words import counted
 
 Rows = Sequence[Sequence[object]]
 HEADINGS = ("Interval start", "Import (kW)", "Export (kW)")
-_LABELS = {Role.IMPORT: "Import", Role.EXPORT: "Export", Role.GENERATION: "Generation"}
+_Opener = Callable[[MeterOptions], list[Channel]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,17 +83,23 @@ def read_meter(path: "str | PathLike[str] | Frame", options: MeterOptions | None
     ------
     InputError
         If the source cannot be read in exactly one way. Each problem names the line, cell or row,
-        and the remedy.
+        and the remedy. All the questions that the source leaves open are asked together.
     """
     options = options or MeterOptions()
     if isinstance(path, str | PathLike):
-        return _load_of(channels_of_file(Path(path), options), options, Path(path).name, Remarks())
+        try:
+            return _read_load(partial(channels_of_file, Path(path)), options, Path(path).name)
+        except InputError as error:
+            # A note shows in Python's traceback, and not on the command line or in a workbook.
+            if answers := python_options(error, options):
+                error.add_note(f"In Python, call read_meter({str(path)!r}, {answers}).")
+            raise
     if not is_frame(path):
         raise TypeError(f"read_meter takes a path, a Series or a DataFrame, not {type(path)}")
     with frames.remedies_in_python("read_meter(data, MeterOptions({}))"):
-        channels, remarks = channels_of_grid(frames.grid_of_frame(path), options), Remarks()
-        load = _load_of(channels, options, frames.name_of(path), remarks)
-        frames.check_guessed_ends(path, remarks)
+        opened = partial(channels_of_grid, frames.grid_of_frame(path))
+        check = partial(frames.check_guessed_ends, path)
+        load = _read_load(opened, options, frames.name_of(path), check)
     warnings = (*load.warnings, *frames.doubts_about_index(path, options))
     return replace(load, warnings=warnings, time_zone=frames.zone_of(path, options))
 
@@ -107,7 +117,7 @@ def read_rows(
     """
     options = options or MeterOptions()
     grid = grid_of_cells(rows, "", source, first_row, first_column)
-    return _load_of(channels_of_grid(grid, options), options, source, Remarks())
+    return _read_load(partial(channels_of_grid, grid), options, source)
 
 
 def rows_of(load: Load) -> list[list[object]]:
@@ -136,18 +146,24 @@ def read_series(
     """
     options = options or MeterOptions()
     if isinstance(path_or_rows, str | PathLike):
-        source, channels = Path(path_or_rows).name, channels_of_file(Path(path_or_rows), options)
+        source, opened = Path(path_or_rows).name, partial(channels_of_file, Path(path_or_rows))
     elif is_frame(path_or_rows):
         source = frames.name_of(path_or_rows)
-        channels = channels_of_grid(frames.grid_of_frame(path_or_rows), options)
+        opened = partial(channels_of_grid, frames.grid_of_frame(path_or_rows))
     else:
         grid = grid_of_cells(cast(Rows, path_or_rows), "", source, first_row, first_column)
-        channels = channels_of_grid(grid, options)
-    _check_any(channels, source)
-    channel = only_series(
-        named(channels, column or options.column, "column", source) or channels, source
-    )
-    remarks = Remarks(list(channel.readings.notes), setting=setting, warns_of_utc=warns_of_utc)
+        opened = partial(channels_of_grid, grid)
+    channels_for = _remembering(opened, source)
+
+    def chosen(options: MeterOptions) -> tuple[Channel, Readings]:
+        channels = channels_for(options)
+        channel = only_series(named(channels, options.column, "column", source) or channels, source)
+        return channel, channel.readings
+
+    options = options.model_copy(update={"column": column or options.column})
+    # Prices and solar have no option for a start.
+    channel, readings = asking_all(chosen, options, never="start")
+    remarks = Remarks(list(readings.notes), setting=setting, warns_of_utc=warns_of_utc)
     interval_grid, values = Placer(options, source, remarks).first(channel, None)
     time_zone = None
     if is_frame(path_or_rows):
@@ -158,7 +174,8 @@ def read_series(
     starts = interval_grid.starts()
     values = completed(starts, interval_grid.step, values) if completed else values
     gaps = Gaps(starts, interval_grid.step, np.isnan(values))
-    gaps.report(remarks, "Results rest in part on these stand-ins.")
+    remarks.findings[:0] = gaps.findings("Results rest in part on these stand-ins.")
+    remarks.word_findings()
     offsets = starts.astype(np.int64) - interval_grid.elapsed()
     return ValueSeries(
         starts,
@@ -174,14 +191,43 @@ def read_series(
     )
 
 
-def _check_any(channels: list[Channel], source: str) -> None:
-    if not channels:
-        message = "No readings at intervals of 60 minutes or less were found."
-        raise InputError(Problem(source, message, "Export the interval data."))
+def _remembering(opened: _Opener, source: str) -> _Opener:
+    """Opens the source as channels without totals, once for each way of reading its cells."""
+
+    @cache
+    def channels_for(options: MeterOptions) -> list[Channel]:
+        if not (channels := opened(options)):
+            message = "No readings at intervals of 60 minutes or less were found."
+            raise InputError(Problem(source, message, "Export the interval data."))
+        return [replace(each, read=partial(_only_intervals, each)) for each in channels]
+
+    unchosen = {"column": "", "export_column": "", "generation_column": "", "unit": None}
+    return lambda options: channels_for(options.model_copy(update=unchosen))
+
+
+def _only_intervals(channel: Channel) -> Readings:
+    return without_totals(channel.read())
+
+
+def _read_load(
+    opened: _Opener,
+    options: MeterOptions,
+    source: str,
+    check: Callable[[Remarks], None] | None = None,
+) -> Load:
+    channels_for = _remembering(opened, source)
+
+    def read(options: MeterOptions) -> Load:
+        remarks = Remarks()
+        load = _load_of(channels_for(options), options, source, remarks)
+        if check:
+            check(remarks)
+        return load
+
+    return asking_all(read, options)
 
 
 def _load_of(channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks) -> Load:
-    _check_any(channels, source)
     if options.time_zone:
         zone_named(options.time_zone)
     choice = choose(channels, options, source, remarks)
@@ -195,10 +241,23 @@ def _load_of(channels: list[Channel], options: MeterOptions, source: str, remark
         )
     load = load.part(without_long_ends(np.isnan(load.import_kw), load.step_seconds))
     gaps = Gaps(load.starts, load.step_seconds, np.isnan(load.import_kw))
-    gaps.report(remarks, "The true peak may be missing.")
+    remarks.findings[:0] = gaps.findings(PEAK_MAY_BE_MISSING)
     load = with_gaps_filled(load, gaps.missing)
+    if remarks.findings:
+        remarks.word_findings(_billed_times(load, options.year))
     warnings = dict.fromkeys([*remarks.warnings, *doubts_about(load)])
     return replace(load, notes=tuple(dict.fromkeys(remarks.notes)), warnings=tuple(warnings))
+
+
+def _billed_times(load: Load, year: int | None) -> Callable[[Ints], Bools] | None:
+    """What tells the times of the billed year. None if all the readings are billed."""
+    if year is not None:
+        wanted = np.datetime64(str(year))
+        return lambda stamps: stamps.astype("datetime64[s]").astype("datetime64[Y]") == wanted
+    years = full_years(load)
+    if not years or len(years[-1]) == len(load):
+        return None
+    return lambda stamps: stamps >= years[-1].starts[0].astype(np.int64)
 
 
 def with_gaps_filled(load: Load, missing: Bools) -> Load:
@@ -214,7 +273,8 @@ def with_gaps_filled(load: Load, missing: Bools) -> Load:
 def _with_gaps(choice: Choice, placer: Placer) -> Load:
     """The chosen channels as one load, whose import is NaN where it has no reading."""
     first, *others = choice.load
-    unit = _unit_of(first, Role.IMPORT, None, placer)
+    unit = unit_of_load(first, [*others, *choice.export, *choice.generation], placer)
+    noted_unit(first, Role.IMPORT, unit, placer)
     interval_grid, drawn_kw = placer.first(first, unit)
     is_negative = (drawn_kw < 0).any() and not (drawn_kw > 0).any()
     if not others and first.role in (Role.IMPORT, Role.CONSUMPTION) and is_negative:
@@ -258,31 +318,14 @@ def _added(
     drawn_kw: Floats,
 ) -> Floats:
     """A further channel's kW on the first channel's intervals, with 0 where it has no reading."""
-    power_kw = placer.beside(interval_grid, channel, _unit_of(channel, role, usual_unit, placer))
-    if missing := int((np.isnan(power_kw) & ~np.isnan(drawn_kw)).sum()):
-        remark = f'"{channel.name}" is taken as zero in {counted(missing, "blank interval")}.'
-        (placer.remarks.notes if role is Role.EXPORT else placer.remarks.warnings).append(remark)
+    power_kw = placer.beside(interval_grid, channel, noted_unit(channel, role, usual_unit, placer))
+    is_blank = np.isnan(power_kw) & ~np.isnan(drawn_kw)
+
+    def worded(among: Bools) -> Remark | None:
+        count = int((is_blank & among).sum())
+        text = f'"{channel.name}" is taken as zero in {counted(count, "blank interval")}.'
+        return Remark(text, is_warning=role is not Role.EXPORT) if count else None
+
+    if is_blank.any():
+        placer.remarks.findings.append(Finding(interval_grid.starts().astype(np.int64), worded))
     return np.nan_to_num(power_kw)
-
-
-def _unit_of(channel: Channel, role: Role, usual_unit: str | None, placer: Placer) -> str:
-    """The option's unit, or else the channel's own, or else `usual_unit`. It is noted as read."""
-    given, remarks = placer.options.unit, placer.remarks
-    unit = given or channel.unit or usual_unit
-    if unit is None:
-        message = (
-            f'Nothing says whether "{channel.name}" is power (kW) or the energy in each '
-            "interval (kWh), and the wrong one would multiply the load."
-        )
-        raise question(placer.source, message, "unit")
-    if given and channel.unit and given != channel.unit:
-        remarks.warnings.append(
-            f'"{channel.name}" is read as {given}, as asked, but the file says {channel.unit}.'
-        )
-    meaning = "the energy in each interval" if is_energy(unit) else "mean power"
-    remarks.notes += [
-        f'{_LABELS[role]} is "{channel.name}", read as {meaning} in {unit}.',
-        *channel.readings.notes,
-    ]
-    remarks.warnings += channel.readings.warnings
-    return unit

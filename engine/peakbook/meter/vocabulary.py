@@ -12,10 +12,12 @@ from peakbook.text.times import MONTH_NAMES
 
 # Each unit's size in kW, or in kWh.
 UNIT_SIZES = {"W": 0.001, "kW": 1.0, "MW": 1000.0, "Wh": 0.001, "kWh": 1.0, "MWh": 1000.0}
+_JOULE_SIZES = {"J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ": 1 / 3.6, "GJ": 1000 / 3.6}
+UNIT_SIZES |= _JOULE_SIZES
 
 
 def is_energy(unit: str) -> bool:
-    return unit in ("Wh", "kWh", "MWh")
+    return unit in ("Wh", "kWh", "MWh", *_JOULE_SIZES)
 
 
 @lru_cache(maxsize=4096)
@@ -42,6 +44,25 @@ _UNITS = [
     ("MW", _any_of("m~w mega~watts?", "兆瓦")),
     ("W", _any_of("watts?", r"[(\[]~[w瓦]~[)\]] (?:^|[\s/])w$ \b(?:in|en|em)\sw\b")),
 ]
+# Bare letters mean other things, such as MJ for "unit" in Czech. So they must follow a name.
+_JOULES = re.compile(
+    r"(?:[(\[] ?(?=[kmg]?j ?[)\]])|(?<=\w )(?=[kmg]j$)|^(?=[kg]j$))(?P<letter>[kmg]?)j"
+    r"|\b(?P<prefix>kilo|mega|giga|)joules?\b(?! ?/)"
+)
+# Joules are the usual unit of these, and seldom that of electricity.
+_NOT_ELECTRIC = _any_of("gas gaz heat steam fuel oil", "therm warm chaleur calor varme cooling")
+# EnergyPlus heads a column "Electricity:Facility [J](Hourly)", beside dozens of parts and fuels.
+_SIMULATED = re.compile(
+    r"(?P<name>\S.*:\S.*)\[.*\] ?\((?:(?P<step>hourly|time ?step|each call|detailed)"
+    r"|daily|monthly|annual|run ?period)(?::.*)?\)"
+)
+_SIMULATED_ROLES = (
+    (Role.NET, re.compile(r"electricity net:facility|facility net purchased electric")),
+    (Role.IMPORT, re.compile(r"electricity purchased:facility|facility total purchased electric")),
+    (Role.EXPORT, re.compile(r"surplus sold:facility|facility total surplus electric")),
+    (Role.GENERATION, re.compile(r"produced:facility|facility total produced electric")),
+    (Role.CONSUMPTION, re.compile(r"^electricity:facility|facility total electric\w* demand")),
+)
 # These leave the unit open: "kW/h" is written for both kW and kWh, and 万 multiplies by 10,000.
 _NO_UNIT = re.compile(r"w ?/ ?h\b|万")
 _FOREIGN_UNIT = _any_of(
@@ -73,7 +94,9 @@ _GENERATION = _any_of(
     "pv solar chp bhkw",
     "generat erzeug produ[ckzt] producao generac geracao opwek photovolt fotovolt 发电 光伏",
 )
-_NET = _any_of("net netto saldo neto")
+NET = _any_of("net netto saldo neto")
+# Beside a Net, these name what a site makes or uses behind its meter.
+BEHIND_THE_METER = _any_of("pv solar chp bhkw gross brutto load", "photovolt fotovolt 光伏")
 _IMPORT = _any_of(
     "delivered offtake purchased grid~supply inflow forward fwd ai",
     "import bezug entnahme soutir prelev preliev afname levering 正向 下网 "
@@ -92,7 +115,7 @@ _ROLES = (
     (Role.EXPORT, _EXPORT),
     (Role.IMPORT, _IMPORT),
     (Role.GENERATION, _GENERATION),
-    (Role.NET, _NET),
+    (Role.NET, NET),
     (Role.CONSUMPTION, _CONSUMPTION),
 )
 _START = _any_of(
@@ -128,6 +151,11 @@ UNUSABLE = _any_of(
 )
 ESTIMATED = _any_of("", "estim substitu interpol ersatz geschatzt geschat stimat 估")
 OUTAGE = _any_of("", "outage power~(?:fail|off|down) spannungsausfall stromausfall coupure 停电")
+REMARK = _any_of("notes? remarks? comments?", "bemerkung hinweis opmerking observac 备注")
+ONLY_DURATION = _any_of("duration dauer duree duracion durata duur length")
+DURATION = re.compile(
+    f"{ONLY_DURATION.pattern}|minutes|seconds|interval|resolution|auflosung|oplosning|granular"
+)
 STEP = _any_of("in int min mins minutes? length", "interval resolution")
 DATE = _any_of("date datum fecha data")
 UNIT_LABEL = _any_of("units? uom unite unidad unidade unita eenheid enhet", "einheit yksikko 单位")
@@ -151,9 +179,14 @@ DATE_PARTS = {
     "hour": _any_of("hour hr he stunde heure hora ora uur", "时"),
     "minute": _any_of("minute min minuto minuut", "分"),
 }
+# What Excel's #N/A is called in its languages. A lookup gives it where it finds no reading.
+_NOT_AVAILABLE = (
+    "#n/a", "#na", "#n.a.", "#nv", "#n/v", "#n/d", "#n/d!", "#nd", "#n/b", "#i/t", "#saknas!",
+    "#puuttuu!", "#hianyzik", "#yok", "#neni_k_dispozici", "#nedostupny", "#н/д", "#δ/υ",
+)  # fmt: skip
 MISSING_MARKS = frozenset(
     ("", "-", "--", "---", "–", "—", "?", "na", "n/a", "n.a.", "nan", "null", "none", "missing",
-     "no data", "k.a.", "n.v.", "n/d", "nd", "n/e")
+     "no data", "k.a.", "n.v.", "n/d", "nd", "n/e", *_NOT_AVAILABLE)
 )  # fmt: skip
 # A month is known by its first three letters, but French needs four to tell juin from juillet.
 MONTH_OF_STEM = {
@@ -178,7 +211,16 @@ def unit_in(text: str) -> str | None:
     for unit, pattern in _UNITS:
         folded, count = pattern.subn("#", folded)
         named |= {unit} if count else set()
+    if not named and (joules := _JOULES.search(folded)):
+        return {"": "J", "k": "kJ", "m": "MJ", "g": "GJ"}[
+            (joules["letter"] or joules["prefix"] or "")[:1]
+        ]
     return named.pop() if len(named) == 1 else None
+
+
+def has_foreign_scale(text: str) -> bool:
+    """Whether a heading multiplies its unit, as 万千瓦 and "x1000" do."""
+    return bool(re.search(r"万|\b[x*] ?10+\b|\b10+ ?[km]?wh?\b", words(text)))
 
 
 def _is_other(folded: str) -> bool:
@@ -188,8 +230,13 @@ def _is_other(folded: str) -> bool:
 
 
 def role_of(text: str) -> Role:
-    folded = words(text)
-    if _is_other(folded) or (_UNITLESS.search(folded) and not unit_in(text)):
+    folded, unit = words(text), unit_in(text)
+    if simulated := _SIMULATED.fullmatch(folded):
+        fitting = (role for role, pattern in _SIMULATED_ROLES if pattern.search(simulated["name"]))
+        return next(fitting, Role.OTHER) if simulated["step"] else Role.OTHER
+    if _is_other(folded) or (_UNITLESS.search(folded) and not unit):
+        return Role.OTHER
+    if unit in _JOULE_SIZES and _NOT_ELECTRIC.search(folded):
         return Role.OTHER
     return next((role for role, pattern in _ROLES if pattern.search(folded)), Role.UNNAMED)
 

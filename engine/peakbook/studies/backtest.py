@@ -14,6 +14,7 @@ from peakbook.finance.project import Earnings
 from peakbook.load.billing_year import FINEST_STEP_SECONDS
 from peakbook.load.intervals import opens_a_window
 from peakbook.load.series import Load
+from peakbook.meter.timing.gaps import PEAK_MAY_BE_MISSING, Gaps
 from peakbook.runtime import progress
 from peakbook.runtime.frames import frame_of, is_frame
 from peakbook.studies.quote.inputs import QuoteInputs
@@ -230,9 +231,18 @@ def _pairs_in_the_load(case: Case) -> tuple[list[tuple[Case, Load]], list[str]]:
         )
         remedy = "Import a meter file that holds two years or more, and choose no one year of it."
         raise InputError(Problem(load.source or "load", message, remedy, ("load",)))
+    # The reader warns only of the gaps in the last year.
+    gaps = [
+        f"In the year from {_first_day(year)}: {warning}"
+        for year in years[:-1]
+        if any(year in pair for pair in pairs)
+        for warning in Gaps(year.starts, year.step_seconds, year.is_filled).warnings(
+            PEAK_MAY_BE_MISSING
+        )
+    ]
     # Every year is scaled as the last one is, so that the differences between them remain.
     scaled = case.with_settings({"annual_kwh": None, "load_scale": load_multiplier(case)})
-    return [(scaled.changed(load=first), later) for first, later in pairs], left_out
+    return [(scaled.changed(load=first), later) for first, later in pairs], left_out + gaps
 
 
 def _first_day(year: Load) -> str:

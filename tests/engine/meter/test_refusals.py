@@ -86,7 +86,7 @@ def test_a_step_that_cannot_be(step):
 
 def test_faulty_cells_are_named_with_their_sheet():
     rows = [["Time", "kW"], *([t.replace(tzinfo=None), p] for t, p in zip(STARTS, KW, strict=True))]
-    rows[5][1], rows[7][1] = "#N/A", True
+    rows[5][1], rows[7][1] = "#REF!", True
     with pytest.raises(InputError) as raised:
         read_rows(rows, source="Load", first_row=6, first_column=2)
     assert [problem.where for problem in raised.value.problems] == ["Load!C11", "Load!C13"]

@@ -13,6 +13,7 @@ from peakbook.errors import InputError, PeakbookError
 from peakbook.runtime.start_up import collecting_seldom
 from peakbook_addin import faults
 from peakbook_addin.cli.options import with_groups_spelt_out
+from peakbook_addin.cli.repeat import command_to_repeat
 
 # By command: the module that holds the function of that name.
 COMMANDS = {
@@ -56,6 +57,12 @@ def build_app() -> typer.Typer:
     return app
 
 
+def _flags_of(command: str) -> list[str]:
+    commands = getattr(typer.main.get_command(build_app()), "commands", {})
+    parameters = commands[command].params if command in commands else ()
+    return [name for parameter in parameters for name in parameter.opts]
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 2 for input that cannot be used, and 1 otherwise."""
     for stream in (sys.stdout, sys.stderr):
@@ -68,7 +75,10 @@ def main(arguments: list[str] | None = None) -> None:
         with collecting_seldom():
             build_app()(arguments, prog_name="peakbook")
     except PeakbookError as error:
+        typed = sys.argv[1:] if arguments is None else arguments
         print(error, file=sys.stderr)
+        if again := command_to_repeat(error, typed, _flags_of(typed[0])):
+            print(again, file=sys.stderr)
         sys.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)
     except Exception as error:
         print(faults.described(error), file=sys.stderr)

@@ -80,8 +80,9 @@ def _text(element: Element, path: str) -> str:
 def _channel(
     meter: str, kind: Element, readings: list[Element], local_time: Element | None, source: str
 ) -> Channel | None:
-    length = _text(readings[0], "timePeriod/duration") or _text(kind, "intervalLength")
-    if length.isdecimal() and int(length) > HOUR:
+    usual = _text(kind, "intervalLength")
+    lengths = (_text(each, "timePeriod/duration") or usual for each in readings)
+    if all(length.isdecimal() and int(length) > HOUR for length in lengths):
         return None
     code = _text(kind, "uom")
     flow, role = _FLOWS.get(_text(kind, "flowDirection"), ("readings", Role.UNNAMED))
@@ -108,7 +109,7 @@ def _read(
     except (ValueError, OverflowError) as error:
         message = f"A Green Button reading lacks its start or holds no number ({error})."
         raise InputError(Problem(source, message, "Export the file again.")) from None
-    return Readings(utc + offsets, values, "start", offsets, lengths if lengths.all() else None)
+    return Readings(utc + offsets, values, "start", offsets, lengths if lengths.any() else None)
 
 
 def _offsets(local_time: Element, utc: Ints) -> Ints:

@@ -12,7 +12,6 @@ from peakbook.meter import limits
 from peakbook.meter.options import question
 from peakbook.meter.table.grid import Grid, grid_of_cells
 from peakbook.text.cells import column_number
-from peakbook.text.words import listed
 
 _BYTES_AT_ONCE = 1 << 22
 _FAR_CELL = re.compile(rb'c r="([A-Z]{2,3})\d+"[^>/]*>')
@@ -35,9 +34,7 @@ def workbook_grids(data: bytes, source: str, wanted: str) -> Iterator[Grid]:
         if wanted:
             names = [name for name in book.sheet_names if name.casefold() == wanted.casefold()]
         if not names:
-            raise question(
-                source, f'There is no sheet "{wanted}".', "sheet", listed(book.sheet_names)
-            )
+            raise question(source, f'There is no sheet "{wanted}".', "sheet", book.sheet_names)
         errors = _error_cells(data)
         for name in names:
             sheet = book.get_sheet_by_name(name)

@@ -8,16 +8,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from peakbook.arrays import Floats
+from peakbook.arrays import Floats, Ints
 from peakbook.errors import Problem
 from peakbook.meter import vocabulary
-from peakbook.meter.channel import Channel, Readings, Remarks, Role
+from peakbook.meter.channel import Channel, Finding, Readings, Role
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.table.cell_shapes import shape_of
 from peakbook.meter.table.day_rows import DayColumns, find_day_columns
 from peakbook.meter.table.grid import Grid
 from peakbook.meter.table.numbers import unit_after
-from peakbook.meter.table.quality import screened, substitute_column
+from peakbook.meter.table.quality import Wording, screened, substitute_column
+from peakbook.meter.table.records import without_odd_ends, without_typed_records
 from peakbook.meter.table.row_groups import RowGroup, check_other_rows, find_parts, own_units
 from peakbook.meter.table.row_times import Timing, find_timing
 from peakbook.meter.table.structure import (
@@ -34,12 +35,14 @@ from peakbook.meter.table.values import read_values
 from peakbook.meter.vocabulary import role_of, says, unit_in
 from peakbook.text.cells import column_letters
 
-_Values = Callable[[tuple[int, ...]], tuple[Floats, Remarks]]
+_Values = Callable[[tuple[int, ...]], tuple[Floats, tuple[str, ...]]]
+_CELLS_SHOWN = 3
 
 
 def channels_in(grid: Grid, options: MeterOptions) -> list[Channel]:
     table = find_table(grid.transposed() if _runs_across(grid) else grid, options)
-    return [channel for each in _side_by_side(table) for channel in _channels_of(each)]
+    table, notes = without_typed_records(table)
+    return [channel for each in _side_by_side(table) for channel in _channels_of(each, notes)]
 
 
 def _side_by_side(table: ReadingsTable) -> list[ReadingsTable]:
@@ -66,8 +69,8 @@ def _side_by_side(table: ReadingsTable) -> list[ReadingsTable]:
     ]
 
 
-def _channels_of(table: ReadingsTable) -> list[Channel]:
-    timing = find_timing(table)
+def _channels_of(table: ReadingsTable, notes: tuple[str, ...]) -> list[Channel]:
+    timing = without_odd_ends(table, find_timing(table))
     if timing.is_daily:
         days = find_day_columns(table, timing)
         measured = [column for day in days for column in day.columns]
@@ -76,26 +79,25 @@ def _channels_of(table: ReadingsTable) -> list[Channel]:
         measured = [
             column for column in numeric if _role(table, table.heading, column) is not Role.OTHER
         ]
-    notes = check_other_rows(table, timing, measured or numeric)
+    notes += check_other_rows(table, timing, measured or numeric)
     if not timing.known.any():
         raise NoReadings(Problem(table.grid.name, "No row has a date and time that can be read."))
     timing = replace(timing, notes=(*timing.notes, *notes))
-    values: _Values = cache(partial(_screened_values, table, timing))
+    values: _Values = cache(partial(_values_in, table, timing))
     parts = find_parts(table, timing, measured)
     if timing.is_daily:
         return [_day_channel(table, timing, part, day, values) for part in parts for day in days]
     return [_channel(table, timing, part, at, values) for part in parts for at in numeric]
 
 
-def _screened_values(
+def _values_in(
     table: ReadingsTable, timing: Timing, columns: tuple[int, ...]
-) -> tuple[Floats, Remarks]:
+) -> tuple[Floats, tuple[str, ...]]:
     values, notes = read_values(table, columns, timing.known)
-    remarks = Remarks(list(notes), list(_multipliers(table)))
     if len(columns) == 1 and (beside := substitute_column(table, columns[0])):
         values = np.where(np.isnan(values), read_values(table, [beside], timing.known)[0], values)
-        remarks.notes.append(f'Blank readings are taken from "{table.heading.names[beside]}".')
-    return screened(table, columns, values, remarks), remarks
+        notes += (f'Blank readings are taken from "{table.heading.names[beside]}".',)
+    return values, notes
 
 
 def _runs_across(grid: Grid) -> bool:
@@ -129,7 +131,11 @@ def _role(table: ReadingsTable, heading: Heading, column: int) -> Role:
     is_week = name == "KW" and 0 < max(map(int, cells)) <= 53 and (moves != 0).mean() < 0.01
     is_count = len(moves) > 0 and bool((moves == 1).all())
     is_named_label = says(vocabulary.METER, name) and len(set(cells)) < 20
-    is_step = says(vocabulary.STEP, name) and not moves.any()
+    is_step = (
+        says(vocabulary.STEP, name)
+        and (moves != 0).sum() <= len(moves) / 10
+        and len(set(cells)) < 4
+    )
     return Role.OTHER if is_label or is_week or is_count or is_named_label or is_step else role
 
 
@@ -137,8 +143,10 @@ def _channel(
     table: ReadingsTable, timing: Timing, part: RowGroup, column: int, values: _Values
 ) -> Channel:
     def read() -> Readings:
-        numbers, remarks = values((column,))
-        return _remarked(timing.readings(numbers[:, 0]).take(part.rows), remarks)
+        numbers, notes = values((column,))
+        kept, found = screened(table, [column], part.rows, numbers[part.rows], channel.role)
+        readings = replace(timing.readings(numbers[:, 0]).take(part.rows), values=kept[:, 0])
+        return _remarked(table, readings, notes, readings.stamps, found)
 
     number = column + table.grid.first_column
     heading = part.heading.names[column]
@@ -150,20 +158,25 @@ def _channel(
         heading or f"column {number}", _role(table, part.heading, column), unit, part, read
     )
     aliases = (*channel.aliases, str(number), column_letters(number))
-    return replace(channel, aliases=aliases, column_number=number)
+    cells = tuple(table.cells(column)[part.rows[:_CELLS_SHOWN]].tolist())
+    return replace(channel, aliases=aliases, column_number=number, first_cells=cells)
 
 
 def _day_channel(
     table: ReadingsTable, timing: Timing, part: RowGroup, day: DayColumns, values: _Values
 ) -> Channel:
     def read() -> Readings:
-        numbers, remarks = values(tuple(day.columns))
-        return _remarked(day.readings(table, timing, part.rows, numbers[part.rows]), remarks)
+        numbers, notes = values(tuple(day.columns))
+        kept, found = screened(table, day.columns, part.rows, numbers[part.rows], channel.role)
+        stamps = (timing.stamps[part.rows, None] + day.starts).ravel()
+        return _remarked(table, day.readings(table, timing, part.rows, kept), notes, stamps, found)
 
     # The heading over the dates often holds the unit, but that of a total column proves nothing.
     corner = map(unit_in, (part.heading.names[column] for column in timing.columns))
     unit = unit_in(day.name) or _first(corner) or _unit_around(table, part, day.columns[0])
-    return _labelled(day.name or "readings", role_of(day.name), unit, part, read)
+    channel = _labelled(day.name or "readings", role_of(day.name), unit, part, read)
+    cells = (str(table.cells(column)[part.rows[0]]) for column in day.columns[:_CELLS_SHOWN])
+    return replace(channel, first_cells=tuple(cells))
 
 
 def _labelled(
@@ -229,9 +242,19 @@ def _unit_around(table: ReadingsTable, part: RowGroup, column: int) -> str | Non
     return None
 
 
-def _remarked(readings: Readings, remarks: Remarks) -> Readings:
-    notes = (*readings.notes, *remarks.notes)
-    return replace(readings, notes=notes, warnings=tuple(remarks.warnings))
+def _remarked(
+    table: ReadingsTable,
+    readings: Readings,
+    notes: tuple[str, ...],
+    stamps_of_cells: Ints,
+    found: list[Wording],
+) -> Readings:
+    return replace(
+        readings,
+        notes=(*readings.notes, *notes),
+        warnings=(*readings.warnings, *_multipliers(table)),
+        findings=tuple(Finding(stamps_of_cells, worded) for worded in found),
+    )
 
 
 def _multipliers(table: ReadingsTable) -> tuple[str, ...]:

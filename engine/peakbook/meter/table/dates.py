@@ -13,6 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
+from peakbook.errors import InputError
 from peakbook.meter.options import question
 from peakbook.meter.table.cell_shapes import Group, groups
 from peakbook.meter.table.grid import Texts
@@ -26,6 +27,17 @@ _WEEKDAY = (
     r"\.?"
 )
 _GAP = r"(?:[-/., ]{0,2}| de )"
+# Without a year, only the time that follows shows that these are dates.
+_YEARLESS = [
+    re.compile(rf"(?:{_WEEKDAY},? )?(?:{form})(?=,? +00?:00)")
+    for form in (
+        r"(?P<first>00?)(?P<mark>[-/.])(?P<second>00?)\.?",
+        rf"(?P<day>00?)[-/. ]{{0,2}}{_MONTH}",
+        rf"{_MONTH}[-/. ]?(?P<day>00?)",
+    )
+]
+# Such dates are first placed in a year that has every day.
+STAND_IN_YEAR = 2000
 _DATES = [
     re.compile(rf"(?:{_WEEKDAY},? )?(?:{form})(?:,? \(?{_WEEKDAY}\)?(?![a-z]))?")
     for form in (
@@ -87,7 +99,7 @@ def forms_of(shape: str) -> tuple[Form, ...]:
 
 
 def _form_at(shape: str, position: int, with_zone: bool) -> Form | None:
-    date = next(filter(None, (form.match(shape, position) for form in _DATES)), None)
+    date = next(filter(None, (form.match(shape, position) for form in (*_YEARLESS, *_DATES))), None)
     if date:
         position = date.end()
         between = _BEFORE_TIME.match(shape, position)
@@ -125,6 +137,8 @@ class Moments:
     # Where cells hold a period, its ends.
     until: "Moments | None" = None
     notes: tuple[str, ...] = ()
+    # Whether the days are those of STAND_IN_YEAR.
+    lacks_year: bool = False
 
 
 class _Fields:
@@ -136,6 +150,7 @@ class _Fields:
         self.seconds = np.full(count, ABSENT, dtype=np.int64)
         self.offsets = np.full(count, ABSENT, dtype=np.int64)
         self.is_dotted = False
+        self.lacks_year = np.zeros(count, dtype=bool)
 
     def fill(self, group: Group, form: Form) -> None:
         if form.date:
@@ -154,8 +169,11 @@ class _Fields:
     def _fill_date(self, group: Group, date: re.Match[str]) -> None:
         named = date.groupdict()
         part = {name: group.integers(date.span(name)) for name in named.keys() - {"name", "mark"}}
+        if "year" not in named:
+            part["year"] = np.full(len(group.rows), STAND_IN_YEAR)
+            self.lacks_year[group.rows] = True
         if "first" in named:
-            style = _Style.YEAR_LAST if len(date["year"]) == 4 else _Style.SHORT_YEAR
+            style = _Style.SHORT_YEAR if named.get("year") == "00" else _Style.YEAR_LAST
             triple = (part["first"], part["second"], part["year"])
             self.is_dotted |= date["mark"] == "."
         else:
@@ -220,9 +238,14 @@ def read_moments(cells: Texts, order: str | None, where: str) -> Moments:
         closing = _Fields(len(cells))
         closing.seconds = np.where(opening.offsets == ABSENT, ABSENT, -opening.offsets)
         opening.offsets[:] = ABSENT
+    # Among dates of the other sort, a few with or without a year are no dates.
+    is_dated = opening.style != _Style.NO_DATE
+    lacks_year = bool(opening.lacks_year.sum() > is_dated.sum() / 2)
+    opening.style[opening.lacks_year != lacks_year] = _Style.NO_DATE
     order, swapped, notes = _settle_order(opening, order, cells, where)
     until = Moments(closing.days(order), closing.seconds, closing.offsets) if closing else None
-    return Moments(opening.days(order, swapped), opening.seconds, opening.offsets, until, notes)
+    days = opening.days(order, swapped)
+    return Moments(days, opening.seconds, opening.offsets, until, notes, lacks_year)
 
 
 def _seconds_of_serials(serials: Floats) -> Ints:
@@ -250,6 +273,9 @@ def _settle_order(
     in_doubt = (fields.style == _Style.YEAR_LAST) | (fields.style == _Style.SHORT_YEAR)
     if not in_doubt.any():
         return "ymd", False, ()
+    # EnergyPlus puts two spaces before the time, and the month first.
+    if not given and re.fullmatch(r"\d\d/\d\d  \d\d:\d\d:\d\d", cells[in_doubt.argmax()]):
+        given = "mdy"
     orders = ["dmy", "mdy", *(["ymd"] if (fields.style == _Style.SHORT_YEAR).any() else [])]
     swaps = [False, True] if (fields.style == _Style.YEAR_MONTH_DAY).any() else [False]
     tried = {
@@ -264,14 +290,32 @@ def _settle_order(
         each for each, _ in best if each != order and (tried[each, _] != tried[best[0]]).any()
     ]
     if rivals and not (fields.is_dotted and order == "dmy"):
-        example = cells[in_doubt.argmax()]
-        message = f'Nothing shows whether the day or the month comes first in "{example}".'
-        raise question(where, message, "date_order", ", ".join(dict.fromkeys([order, *rivals])))
-    spelt = "/".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in order)
+        ways = {each: tried[each, _] for each, _ in reversed(best) if each in (order, *rivals)}
+        raise _order_question(dict(sorted(ways.items())), cells, fields, where)
+    letters = order.replace("y", "") if fields.lacks_year.any() else order
+    spelt = "/".join({"d": "day", "m": "month", "y": "year"}[letter] for letter in letters)
     notes = [f"Dates are read as {spelt}."]
     if swapped:
         notes.append("A spreadsheet had swapped day and month in some dates. They are put back.")
     return order, swapped, tuple(notes)
+
+
+def _order_question(ways: dict[str, Ints], cells: Texts, fields: _Fields, where: str) -> InputError:
+    """Asks for the order, with the first cell that the `ways` of reading it make different days."""
+    days = np.array(list(ways.values()))
+    row = int(((days != days[0]).any(axis=0) & (days != ABSENT).all(axis=0)).argmax())
+    form = "%B" if fields.lacks_year[row] else "%B %Y"
+    dates = {
+        order: np.datetime64(max(int(each[row]), 0), "D").item() for order, each in ways.items()
+    }
+    meanings = ", and ".join(
+        f"{each.day} {each:{form}} as {order}" for order, each in dates.items()
+    )
+    message = (
+        f'Nothing shows whether the day or the month comes first in "{cells[row]}". '
+        f"It is {meanings}."
+    )
+    return question(where, message, "date_order", list(ways))
 
 
 def _faults(days: Ints) -> tuple[int, int]:

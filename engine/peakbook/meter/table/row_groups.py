@@ -8,10 +8,21 @@ import numpy as np
 from peakbook.arrays import Ints
 from peakbook.errors import Problem
 from peakbook.meter.channel import Role
+from peakbook.meter.table.grid import is_filled
 from peakbook.meter.table.row_times import Timing
 from peakbook.meter.table.structure import WHEN, Heading, Kind, ReadingsTable, kind_of, sample
 from peakbook.meter.table.values import MOST_CELLS_NAMED, refuse_cells
-from peakbook.meter.vocabulary import DIRECTION, TOTAL, UNIT_LABEL, role_of, says, unit_in
+from peakbook.meter.vocabulary import (
+    DIRECTION,
+    QUALITY,
+    QUANTITY,
+    REMARK,
+    TOTAL,
+    UNIT_LABEL,
+    role_of,
+    says,
+    unit_in,
+)
 from peakbook.text.words import counted
 
 _MOST_LABELS = 1000
@@ -39,7 +50,8 @@ def is_repeated(timing: Timing) -> bool:
 
 def check_other_rows(table: ReadingsTable, timing: Timing, values: list[int]) -> tuple[str, ...]:
     """Refuse readings whose stamp cannot be read, and note the totals that are left out."""
-    others = np.flatnonzero(~timing.known)
+    is_explained = timing.known if timing.passed_over is None else timing.known | timing.passed_over
+    others = np.flatnonzero(~is_explained)
     has_value = np.zeros(len(others), dtype=bool)
     for column in values[:4] if len(others) else []:
         has_value |= np.array(
@@ -95,6 +107,8 @@ def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[
         at for at in table.columns(Kind.TEXT, Kind.NUMBER) if at not in (*timing.columns, *values)
     ]
     candidates = [at for at in candidates if at - 1 not in own_units(table)]
+    flags = [at for at in candidates if _holds_remarks(table, at)]
+    candidates = [at for at in candidates if at not in flags]
     labelling = [column for column in candidates if _tells_what_is_measured(table, column)]
     for column in labelling:
         keys = _refined(keys, _codes(table, column, rows))
@@ -106,10 +120,14 @@ def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[
             at: _repeats(stamps, each) for at, each in tried.items() if each.max() < _MOST_LABELS
         }
         best = min(left, key=lambda at: (left[at], tried[at].max()), default=None)
-        if best is None or left[best] > 0.9 * repeats:
+        if best is not None and left[best] <= 0.9 * repeats:
+            labelling.append(best)
+            keys = tried[best]
+        elif flags and values and _repeats_differ(table, values[0], rows, stamps + (keys << 34)):
+            # Only the flag tells a provisional series from the final one, so the user must choose.
+            candidates, flags = flags, []
+        else:
             break
-        labelling.append(best)
-        keys = tried[best]
     order = np.argsort(keys, kind="stable")
     parts = []
     for members in sorted(
@@ -119,6 +137,21 @@ def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[
         cells = [str(table.cells(column)[rows[members[0]]]) for column in sorted(labelling)]
         parts.append(RowGroup(rows[members], heading, tuple(filter(None, (label, *cells)))))
     return parts
+
+
+def _holds_remarks(table: ReadingsTable, column: int) -> bool:
+    """Whether a column speaks of single readings, as a status does, and names no channel."""
+    name = table.heading.names[column]
+    if not (says(QUALITY, name) or says(REMARK, name)):
+        return False
+    roles = {role_of(cell) for cell in set(sample(table.cells(column))) if cell.isalpha()}
+    return not (Role.EXPORT in roles and roles & {Role.IMPORT, Role.CONSUMPTION})
+
+
+def _repeats_differ(table: ReadingsTable, column: int, rows: Ints, places: Ints) -> bool:
+    order = np.argsort(places, kind="stable")
+    moves = np.diff(table.numbers(column).values[rows[order]])[np.diff(places[order]) == 0]
+    return bool((np.abs(moves) > 0).sum() > _SHARE_REPEATED * len(rows) / 2)
 
 
 def own_units(table: ReadingsTable) -> dict[int, str]:
@@ -154,9 +187,13 @@ def _tells_what_is_measured(table: ReadingsTable, column: int) -> bool:
     if (
         says(UNIT_LABEL, name)
         or says(DIRECTION, name)
-        or any(unit_in(cell) and len(cell) > 1 for cell in seen)
+        # A tariff block such as "0-500 kWh" is no unit.
+        or any(unit_in(cell) and len(cell) > 1 and not says(QUANTITY, cell) for cell in seen)
     ):
         return len(seen) < 20
+    # A code on some rows only may look like an OBIS code, but is none.
+    if not any(map(str.isalpha, "".join(seen))) and not is_filled(table.cells(column)).mean() > 0.9:
+        return False
     roles = {role_of(cell) for cell in seen}
     return len(seen) < 20 and bool(roles & {Role.IMPORT, Role.EXPORT, Role.GENERATION})
 

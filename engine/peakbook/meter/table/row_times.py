@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
-from peakbook.errors import InputError, Problem
+from peakbook.errors import Problem
 from peakbook.meter import vocabulary
 from peakbook.meter.channel import Marks, Readings, Role
-from peakbook.meter.options import SECTION, MeterOptions, request
 from peakbook.meter.table.dates import ABSENT, Moments, days_of, read_moments
-from peakbook.meter.table.grid import TEXT, is_filled
+from peakbook.meter.table.given_times import given_start, given_step, start_question, step_question
+from peakbook.meter.table.grid import is_filled
+from peakbook.meter.table.row_lengths import lengths_in_columns, lengths_until
 from peakbook.meter.table.structure import (
     FEWEST_DAY_COLUMNS,
     Kind,
@@ -19,6 +20,7 @@ from peakbook.meter.table.structure import (
     ReadingsTable,
     sample,
 )
+from peakbook.meter.table.yearless import in_given_year, lacks_year
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.vocabulary import marks_of, says
 from peakbook.text.times import SECONDS_A_DAY
@@ -49,9 +51,14 @@ class Timing:
     # Each row is a day, whose intervals are its columns.
     is_daily: bool = False
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    # Rows with a stamp that are known to be no readings. A note tells of them.
+    passed_over: Bools | None = None
 
     def readings(self, values: Floats) -> Readings:
-        return Readings(self.stamps, values, self.marks, self.offsets, self.lengths, self.notes)
+        return Readings(
+            self.stamps, values, self.marks, self.offsets, self.lengths, self.notes, self.warnings
+        )
 
 
 def step_of_day_count(count: int) -> int | None:
@@ -67,21 +74,34 @@ def find_timing(table: ReadingsTable) -> Timing:
         for column in table.columns(Kind.STAMP, Kind.DATE) or _numeric_dates(table)
         if not says(vocabulary.NOT_THE_READING_TIME, names[column])
     ]
+    # Stamps without a year count only where there are no others.
+    dated = [at for at in dated if not lacks_year(table.cells(at))] or dated
     # Local time before UTC, and an interval's start before its end.
     dated.sort(key=lambda at: (says(vocabulary.UTC, names[at]), marks_of(names[at]) == "end"))
     moments = _moments_that_vary(table, dated)
     timed = [column for column, each in moments.items() if _has_times(each)]
     if timed:
         ends = [at for at in timed[1:] if marks_of(names[at]) == "end" or not names[at]]
-        ends += table.columns(Kind.TIME)[-1:]
+        ends += _time_columns(table)[-1:]
         until = moments[timed[0]].until
         if until is None and ends and marks_of(names[timed[0]]) != "end":
             until = moments.get(ends[0]) or _times_in(table, ends[0])
-        return _stamped(table, moments[timed[0]], until, (*timed, *dated))
+        if not moments[timed[0]].lacks_year:
+            return _stamped(table, moments[timed[0]], until, (*timed, *dated))
+        placed = in_given_year(table, moments[timed[0]], timed[0])
+        until = until and replace(until, days=np.full(len(table), ABSENT, dtype=np.int64))
+        timing = _stamped(table, placed.moments, until, (*timed, *dated))
+        return replace(timing, warnings=placed.warnings, passed_over=placed.left_out)
     if moments:
-        first = next(iter(moments.values()))
-        return _dated(table, first, (*moments, *dated))
+        first, *others = moments.values()
+        return _dated(table, first, (*moments, *dated), others[0].days if others else None)
     return _from_parts(table) or _undated(table)
+
+
+def _time_columns(table: ReadingsTable) -> list[int]:
+    """The columns of times of day. A duration such as 01:00:00 only looks like one."""
+    names = table.heading.names
+    return [at for at in table.columns(Kind.TIME) if not says(vocabulary.ONLY_DURATION, names[at])]
 
 
 def _moments_that_vary(table: ReadingsTable, columns: list[int]) -> dict[int, Moments]:
@@ -172,7 +192,9 @@ def _is_clock_number(distinct: Floats) -> bool:
     return bool(2300 <= hundredths[-1] <= 2400 and (hundredths % 100 < 60).all() and not is_count)
 
 
-def _dated(table: ReadingsTable, dates: Moments, used: tuple[int, ...]) -> Timing:
+def _dated(
+    table: ReadingsTable, dates: Moments, used: tuple[int, ...], end_days: Ints | None = None
+) -> Timing:
     """The timing of rows whose dates have no time of day.
 
     Other columns hold the time, or the interval's number within the day, or a whole day's readings.
@@ -185,7 +207,7 @@ def _dated(table: ReadingsTable, dates: Moments, used: tuple[int, ...]) -> Timin
         for at in numeric[:3]
         if (each := _cycles(table, at)) is not None and len(numeric) > 1
     }
-    times = table.columns(Kind.TIME) or [at for at in cycles if _is_clock_number(cycles[at])]
+    times = _time_columns(table) or [at for at in cycles if _is_clock_number(cycles[at])]
     times = [at for at in times if len(set(sample(table.cells(at)))) > 1]
     # A date that is written once stands for the rows below it.
     latest = np.maximum.accumulate(
@@ -196,6 +218,8 @@ def _dated(table: ReadingsTable, dates: Moments, used: tuple[int, ...]) -> Timin
         times.sort(key=lambda at: marks_of(names[at]) == "end")
         clock = _times_in(table, times[0])
         until = clock.until or (_times_in(table, times[1]) if len(times) > 1 else None)
+        if until is not None and end_days is not None:
+            until = replace(until, days=end_days)
         seconds = np.where(clock.seconds == ABSENT, -1, clock.seconds)
         moments = Moments(days, seconds, clock.offsets, notes=dates.notes)
         return _stamped(table, moments, until, (times[0], *used, *times))
@@ -220,9 +244,11 @@ def _stamped(
         known &= ~(is_date & np.isin(moments.days, moments.days[moments.seconds == 0]))
     seconds = np.maximum(moments.seconds, 0)
     stamps = moments.days * _DAY + seconds
-    lengths = _lengths(seconds, until, known)
+    lengths = lengths_until(moments, until, known)
     marks = _marks_in_headings(table, used) if lengths is None else "start"
-    times = np.unique(seconds[known])
+    if lengths is None:
+        lengths = lengths_in_columns(table, stamps, known, used)
+    times = np.unique(seconds[known if lengths is None else known & (lengths < _DAY)])
     if len(times) > 1 and times[-1] >= _DAY and marks != "start":
         # Times that run to 24:00 count the hours since midnight, so on the day of a clock change
         # they may run to 23:00 or 25:00.
@@ -245,18 +271,6 @@ def _is_in_utc(table: ReadingsTable, column: int) -> bool:
     return any("UTC" in cells for cells in table.heading.title) or any(
         table.cells(at)[0] == "UTC" and set(sample(table.cells(at))) == {"UTC"} for at in beside
     )
-
-
-def _lengths(seconds: Ints, until: Moments | None, known: Bools) -> Ints | None:
-    """Each interval's length in seconds, from its start in `seconds` to its end in `until`.
-
-    None if there is no second time, or if in most rows it is not up to an hour after the first. It
-    is then not the interval's end, but perhaps the start again in another column.
-    """
-    if until is None:
-        return None
-    lengths = (np.maximum(until.seconds, 0) - seconds) % _DAY
-    return lengths if ((lengths > 0) & (lengths <= HOUR) & known).sum() > known.sum() / 2 else None
 
 
 def _marks_in_headings(table: ReadingsTable, used: tuple[int, ...]) -> Marks | None:
@@ -348,9 +362,11 @@ def _undated(table: ReadingsTable) -> Timing:
     options, where = table.options, table.grid.name
     if times := table.columns(Kind.TIME):
         return _times_alone(table, times)
-    if not (options.start and options.step):
-        raise NoReadings(request(where, "No time stamps were found.", ("start", "step")))
-    start, step = _given_start(options), _given_step(options)
+    if not options.start:
+        raise NoReadings(start_question(where, "No time stamps were found."))
+    if not options.step:
+        raise NoReadings(step_question(where, len(table)))
+    start, step = given_start(options), given_step(options)
     numeric = table.columns(Kind.NUMBER)
     known = np.any([is_filled(table.cells(column)) for column in numeric], axis=0)
     for row in range(len(table) - 1, max(len(table) - 10, 0), -1):
@@ -373,38 +389,11 @@ def _times_alone(table: ReadingsTable, times: list[int]) -> Timing:
     days[known] = np.r_[0, np.cumsum(np.diff(clock.seconds[known]) < -_DAY / 2)]
     notes: tuple[str, ...] = ()
     if table.options.start:
-        days[known] += _given_start(table.options) // _DAY
+        days[known] += given_start(table.options) // _DAY
     elif (days > 0).sum() <= 1:
         days[known] += _NOMINAL_DAY
         notes = ("The rows have no date. They are placed on 1 January 2025.",)
     else:
-        raise NoReadings(request(table.grid.name, "The rows have times but no dates.", ("start",)))
+        raise NoReadings(start_question(table.grid.name, "The rows have times but no dates."))
     until = clock.until or (_times_in(table, times[1]) if len(times) > 1 else None)
     return _stamped(table, replace(clock, days=days, notes=notes), until, tuple(times))
-
-
-def _given_start(options: MeterOptions) -> int:
-    given = read_moments(np.array([options.start], dtype=TEXT), options.date_order, "start")
-    if given.days[0] == ABSENT or given.seconds[0] == -1:
-        message, remedy = f'"{options.start}" is not a date.', "Type one such as 2025-01-01 00:00."
-        raise InputError(Problem("start", message, remedy, (SECTION, "start")))
-    return int(given.days[0] * _DAY + max(given.seconds[0], 0))
-
-
-def _given_step(options: MeterOptions) -> int:
-    typed = options.step.casefold().replace(",", ".")
-    seconds = 0.0
-    if clock := re.search(r"(\d\d?):(\d\d)(?::(\d\d))?$", typed):
-        seconds = int(clock[1]) * HOUR + int(clock[2]) * 60 + int(clock[3] or 0)
-    elif length := re.fullmatch(
-        r"(?:pt)?(\d*\.?\d+) ?(?:(s|h)(?:ec\w*|ours?|rs?)?|m(?:in\w*)?)?", typed
-    ):
-        seconds = float(length[1]) * {"s": 1, "h": HOUR, None: 60}[length[2]]
-    if seconds < 1 or seconds != round(seconds) or HOUR % seconds:
-        message = (
-            f'"{options.step}" is not a length from 1 second to 60 minutes that divides an hour.'
-        )
-        raise InputError(
-            Problem("step", message, "Type one such as 15min, 1h or 1s.", (SECTION, "step"))
-        )
-    return int(seconds)

@@ -1,5 +1,6 @@
 """Where a grid's readings begin, and what kind of cell each column holds."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -22,6 +23,8 @@ _LONGEST_TITLE = 500
 _LOOK_AHEAD = 20
 _MOST_HEADING_ROWS = 6
 FEWEST_DAY_COLUMNS = 23
+# The first cell of a header or trailer record.
+RECORD_TYPE = re.compile(r"(?i)hdr|head|header|trl|tlr|trail|trailer|ftr|footer|eof|end|zhv|zpt")
 
 
 class Kind(Enum):
@@ -151,8 +154,8 @@ class ReadingsTable:
             return sum(map(bool, numeric)) >= FEWEST_DAY_COLUMNS
         if any(kind_of(cells[column]) in WHEN for column in self.columns(*WHEN)):
             return False
-        is_total = bool(cells[0]) and says(TOTAL, cells[0]) and Kind.NUMBER in map(kind_of, cells)
-        return any(numeric) and not is_total
+        is_other = says(TOTAL, cells[0]) or RECORD_TYPE.fullmatch(cells[0])
+        return any(numeric) and not (is_other and {Kind.NUMBER, *WHEN} & set(map(kind_of, cells)))
 
 
 def _continues_heading(

@@ -47,7 +47,12 @@ def read_values(
         return table.place(used[cell // len(columns)], columns[cell % len(columns)])
 
     if numbers.doubtful is not None:
-        message = f'Nothing shows whether "{cells[numbers.doubtful]}" has decimals or thousands.'
+        cell = cells[numbers.doubtful : numbers.doubtful + 1]
+        point, comma = (f"{read_numbers(cell, None, mark).values[0]:.10g}" for mark in ".,")
+        message = (
+            f'Nothing shows whether "{cell[0]}" has decimals or thousands. It is {point} with a '
+            f"decimal point, and {comma} with a decimal comma."
+        )
         raise question(place(numbers.doubtful), message, "decimal")
     if len(faulty := np.flatnonzero(numbers.unreadable)):
         remedy = "Type the reading, or clear the cell to have it filled as a gap."

@@ -1,5 +1,6 @@
 """When clocks change: in a named time zone, or anywhere that the site might be."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
@@ -21,6 +22,11 @@ _ZONES = (
     "Europe/Berlin", "America/New_York", "Australia/Sydney", "Pacific/Auckland",
     "America/Santiago", "America/Mexico_City", "America/Sao_Paulo", "America/Asuncion",
     "Asia/Jerusalem", "Africa/Cairo", "Africa/Casablanca",
+)  # fmt: skip
+# Where nearly all sites with summer time are: a zone for each date and hour of a change.
+_COMMON_ZONES = (
+    "Europe/London", "Europe/Berlin", "Europe/Helsinki", "America/New_York", "Australia/Sydney",
+    "Pacific/Auckland",
 )  # fmt: skip
 _USUAL_CHANGE = 2 * HOUR
 
@@ -79,6 +85,14 @@ def may_change(day: int, shift: int, time_zone: str) -> bool:
         if _offset(zone, noon) - _offset(zone, noon - SECONDS_A_DAY) == shift:
             return True
     return False
+
+
+def zones_skipping(hour: int, time_zone: str, *, rare_ones_too: bool) -> Iterator[str]:
+    """The zones whose clocks skip the hour that begins at this time of their own."""
+    for name in [time_zone] if time_zone else (*_COMMON_ZONES, *_ZONES * rare_ones_too):
+        clock = clock_of_zone(name, hour - SECONDS_A_DAY, hour + SECONDS_A_DAY)
+        if hour in (clock.changes + clock.offsets[:-1])[np.diff(clock.offsets) == HOUR]:
+            yield name
 
 
 def zone_changing_on(nights: list[tuple[int, int]]) -> "ZoneInfo | None":

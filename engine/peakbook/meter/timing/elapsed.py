@@ -6,8 +6,14 @@ import numpy as np
 
 from peakbook.arrays import Bools, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.meter.channel import Readings, Remarks
-from peakbook.meter.timing.clock_changes import HOUR, SiteClock, clock_of_zone, may_change
+from peakbook.meter.channel import Finding, Readings, Remark, Remarks
+from peakbook.meter.timing.clock_changes import (
+    HOUR,
+    SiteClock,
+    clock_of_zone,
+    may_change,
+    zones_skipping,
+)
 from peakbook.meter.timing.gaps import runs_of
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, moment
@@ -29,7 +35,7 @@ def find_changes(
 ) -> list[Change]:
     """The clock changes that stamps without offsets show, on nights when clocks do change.
 
-    With `zeros_may_pad`, an hour of zeros on such a night also counts as the skipped hour.
+    With `zeros_may_pad`, zeros in the very hour that clocks skip also count as that hour.
     """
     if readings.utc_offsets is not None:
         return []
@@ -39,15 +45,31 @@ def find_changes(
     usual = np.r_[step, distances[:-1]]
     is_hole = (distances == step + HOUR) | ((distances == usual + HOUR) & (usual > 0))
     holes = (stamps[1:][is_hole] - HOUR).tolist()
-    if zeros_may_pad:
-        holes += _hours_of_zeros(stamps, values == 0, step)
     found = [*(Change(first, HOUR) for first in holes), *_repeated_hours(stamps)]
     by_night: dict[int, Change] = {}
     for change in found:
         day, since_evening = divmod(change.first + 2 * HOUR, _DAY)
         if since_evening <= 6 * HOUR + step and may_change(day, change.shift, time_zone):
             by_night.setdefault(day, change)
+    for first in _hours_of_zeros(stamps, values == 0, step) if zeros_may_pad else ():
+        day = (first + 2 * HOUR) // _DAY
+        # An end stamp shows the hour a step late.
+        hours = {first, first - step * (readings.marks != "start")}
+        if day not in by_night and _pads_a_change(day, hours, by_night, time_zone):
+            by_night[day] = Change(first, HOUR)
     return [by_night[day] for day in sorted(by_night)]
+
+
+def _pads_a_change(day: int, hours: set[int], shown: dict[int, Change], time_zone: str) -> bool:
+    """Whether some clock skips one of these `hours`, and makes the other changes that are `shown`.
+
+    Deleting readings takes more evidence than allowing for an hour that is not there.
+    """
+    return may_change(day, HOUR, time_zone) and any(
+        all(may_change(night, change.shift, zone) for night, change in shown.items())
+        for hour in hours
+        for zone in zones_skipping(hour, time_zone, rare_ones_too=bool(shown))
+    )
 
 
 def _hours_of_zeros(stamps: Ints, is_zero: Bools, step: int) -> list[int]:
@@ -126,24 +148,29 @@ def site_clock(
 
 
 def without_repeats(
-    readings: Readings, clock: SiteClock, source: str, remarks: Remarks
+    readings: Readings, clock: SiteClock, lag: int, source: str, remarks: Remarks
 ) -> Readings:
     """One reading for each stamp, the highest. Raises InputError if many repeats differ."""
     opens = np.flatnonzero(np.diff(readings.stamps, prepend=readings.stamps[0] - 1))
     if len(opens) == len(readings):
         return readings
     highest = np.maximum.reduceat(readings.values, opens)
-    differ = np.flatnonzero(highest != np.minimum.reduceat(readings.values, opens))
-    if not len(differ):
-        remarks.notes.append(
-            f"Left out: {counted(len(readings) - len(opens), 'reading')} given twice."
-        )
-    else:
-        first = moment(clock.shows(readings.stamps[opens[differ[:1]]])[0])
-        times = counted(len(differ), "time")
-        message = f"Different readings share a time stamp, {times} from {first} on."
-        if len(differ) > max(1, _SHARE_IN_CONFLICT * len(opens)):
-            remedy = "Keep one meter's rows, and check that stamps show minutes, and AM or PM."
-            raise InputError(Problem(source, message, remedy))
-        remarks.warnings.append(f"{message} The higher is kept.")
+    differs = highest != np.minimum.reduceat(readings.values, opens)
+    spare = np.diff(opens, append=len(readings)) - 1
+    shown = clock.shows(readings.stamps[opens])
+
+    def conflicts(among: Bools) -> str:
+        times, first = counted(int(among.sum()), "time"), moment(shown[among][0])
+        return f"Different readings share a time stamp, {times} from {first} on."
+
+    def worded(among: Bools) -> Remark | None:
+        if (differs & among).any():
+            return Remark(f"{conflicts(differs & among)} The higher is kept.", is_warning=True)
+        count = int(spare[among].sum())
+        return Remark(f"Left out: {counted(count, 'reading')} given twice.") if count else None
+
+    if differs.sum() > max(1, _SHARE_IN_CONFLICT * len(opens)):
+        remedy = "Keep one meter's rows, and check that stamps show minutes, and AM or PM."
+        raise InputError(Problem(source, conflicts(differs), remedy))
+    remarks.findings.append(Finding(shown - lag, worded))
     return replace(readings.take(opens), values=highest)

@@ -1,15 +1,17 @@
 """Missing readings, filled so that they never make a new peak."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints, Stamps
-from peakbook.meter.channel import Remarks
+from peakbook.meter.channel import Finding, Remark, Remarks
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration, moment
 
 LONGEST_SHORT_GAP_SECONDS = 2 * 3600
+PEAK_MAY_BE_MISSING = "The true peak may be missing."
 _SHARE_WORTH_A_WARNING = 0.02
 
 
@@ -40,36 +42,55 @@ class Gaps:
             return values
         positions, known = np.arange(len(values)), np.flatnonzero(~self.missing)
         filled = np.where(self.missing, np.interp(positions, known, values[known]), values)
-        _, lengths = runs_of(self.missing)
-        is_long = np.repeat(lengths, lengths) * self.step_seconds > LONGEST_SHORT_GAP_SECONDS
-        wanted = np.flatnonzero(self.missing)[is_long]
+        wanted = np.flatnonzero(self._in_long_gap())
         for period in (SECONDS_A_DAY, 7 * SECONDS_A_DAY) if len(wanted) else ():
             like = self._nearest_known(period // self.step_seconds)[wanted]
             filled[wanted[like >= 0]] = values[like[like >= 0]]
         return np.where(self.missing, np.minimum(filled, self._peak_of_month(values)), values)
 
-    def report(self, remarks: Remarks, consequence: str) -> None:
-        firsts, lengths = runs_of(self.missing)
+    def findings(self, consequence: str) -> list[Finding]:
+        """What is to be said of the long gaps, and of the short ones."""
+        if not self.missing.any():
+            return []
+        stamps = self.starts.astype(np.int64)
+        return [Finding(stamps, partial(each, consequence)) for each in (self._long, self._short)]
+
+    def _in_long_gap(self) -> Bools:
+        _, lengths = runs_of(self.missing)
+        is_long = self.missing.copy()
+        is_long[self.missing] = (
+            np.repeat(lengths, lengths) * self.step_seconds > LONGEST_SHORT_GAP_SECONDS
+        )
+        return is_long
+
+    def _short(self, consequence: str, among: Bools) -> Remark | None:
+        firsts, lengths = runs_of(self.missing & ~self._in_long_gap() & among)
+        if not len(firsts):
+            return None
+        text = (
+            f"Filled by a straight line: {counted(int(lengths.sum()), 'missing interval')} in "
+            f"{counted(len(firsts), 'short gap')}, the first at {moment(self.starts[firsts[0]])}."
+        )
+        is_much = bool(lengths.sum() > _SHARE_WORTH_A_WARNING * among.sum())
+        return Remark(f"{text} {consequence}" if is_much else text, is_much)
+
+    def _long(self, consequence: str, among: Bools) -> Remark | None:
+        firsts, lengths = runs_of(self._in_long_gap() & among)
+        if not len(firsts):
+            return None
         seconds = lengths * self.step_seconds
-        is_short = seconds <= LONGEST_SHORT_GAP_SECONDS
-        if short := int(lengths[is_short].sum()):
-            remark = (
-                f"Filled by a straight line: {counted(short, 'missing interval')} in "
-                f"{counted(int(is_short.sum()), 'short gap')}, the first at "
-                f"{moment(self.starts[firsts[is_short][0]])}."
-            )
-            if short > _SHARE_WORTH_A_WARNING * len(self.missing):
-                remarks.warnings.append(f"{remark} {consequence}")
-            else:
-                remarks.notes.append(remark)
-        if not is_short.all():
-            warning = (
-                f"Readings are missing for {duration(seconds[~is_short].sum())} in "
-                f"{counted(int((~is_short).sum()), 'long gap')}; the longest is "
-                f"{duration(seconds.max())} from {moment(self.starts[firsts[seconds.argmax()]])}. "
-                f"They are filled from the nearest week or day. {consequence}"
-            )
-            remarks.warnings.insert(0, warning)
+        text = (
+            f"Readings are missing for {duration(seconds.sum())} in "
+            f"{counted(len(firsts), 'long gap')}; the longest is "
+            f"{duration(seconds.max())} from {moment(self.starts[firsts[seconds.argmax()]])}. "
+            f"They are filled from the nearest week or day. {consequence}"
+        )
+        return Remark(text, is_warning=True)
+
+    def warnings(self, consequence: str) -> list[str]:
+        remarks = Remarks(findings=self.findings(consequence))
+        remarks.word_findings()
+        return remarks.warnings
 
     def _nearest_known(self, period: int) -> Ints:
         """For each interval, the nearest reading a whole number of periods away; -1 if none."""

@@ -1,14 +1,15 @@
 """A channel's readings, placed on consecutive intervals of equal length."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from peakbook.arrays import Floats, Ints, Stamps
+from peakbook.arrays import Bools, Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
-from peakbook.meter.channel import Channel, Marks, Readings, Remarks
+from peakbook.meter.channel import Channel, Finding, Marks, Readings, Remark, Remarks
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.timing import stamps
 from peakbook.meter.timing.clock_changes import HOUR, SiteClock
@@ -20,12 +21,11 @@ from peakbook.meter.timing.elapsed import (
     without_repeats,
 )
 from peakbook.meter.timing.gaps import LONGEST_SHORT_GAP_SECONDS
+from peakbook.meter.timing.lengths import lengths_of
 from peakbook.meter.vocabulary import REGISTER, UNIT_SIZES, is_energy, says
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration
 
-# This many equal distances in a row mean that the step has changed, and not that there are gaps.
-_SHORTEST_RUN = 6
 _SHARE_WORTH_A_WARNING = 0.01
 
 
@@ -97,16 +97,19 @@ class Placer:
         clock = site_clock(readings, changes, lag, self.options.time_zone, self.remarks)
         convention = Convention(marks, changes, clock, is_register)
         periods = self._periods(readings, unit, step, convention)
+        self._pass_on_findings(channel.readings, convention, lag)
         blank = (
             shown.stamps.min() - every_row.stamps.min(),
             every_row.stamps.max() - shown.stamps.max(),
         )
         interval_grid = _grid_over(periods, step, blank, convention)
         limits.check_readings(interval_grid.count, self.source)
-        return interval_grid, self._on(interval_grid, periods)
+        return interval_grid, self._on(interval_grid, periods, unit)
 
     def beside(self, interval_grid: IntervalGrid, channel: Channel, unit: str) -> Floats:
         """A further channel's kW, on the intervals that the first channel set."""
+        lag = interval_grid.step * (interval_grid.convention.marks == "end")
+        self._pass_on_findings(channel.readings, interval_grid.convention, lag)
         readings = stamps.oldest_first(channel.readings, self.remarks)
         if np.isnan(readings.values).all():
             return np.full(interval_grid.count, np.nan)
@@ -124,7 +127,17 @@ class Placer:
             and _never_falls(readings.values)
         )
         convention = replace(interval_grid.convention, is_register=is_register)
-        return self._on(interval_grid, self._periods(readings, unit, step, convention))
+        return self._on(interval_grid, self._periods(readings, unit, step, convention), unit)
+
+    def _pass_on_findings(self, readings: Readings, convention: Convention, lag: int) -> None:
+        """Keep what was found in the readings, with its stamps as starts on the site's clock."""
+        for finding in readings.findings:
+            starts = finding.stamps - lag
+            if self.options.time_zone and readings.utc_offsets is not None:
+                order = np.argsort(readings.stamps)
+                offsets = np.interp(starts, readings.stamps[order], readings.utc_offsets[order])
+                starts = convention.clock.shows(starts - offsets.astype(np.int64))
+            self.remarks.findings.append(replace(finding, stamps=starts))
 
     def _is_register(
         self, channel: Channel, readings: Readings, unit: str | None, step: int
@@ -151,23 +164,25 @@ class Placer:
     def _periods(
         self, readings: Readings, unit: str | None, step: int, convention: Convention
     ) -> _Periods:
-        readings = without_repeats(readings, convention.clock, self.source, self.remarks)
+        lag = step * (convention.marks == "end")
+        readings = without_repeats(readings, convention.clock, lag, self.source, self.remarks)
         starts, values = readings.stamps, readings.values
         if convention.is_register and len(readings) > 1:
-            lengths = _lengths(starts, step, None)[:-1]
+            lengths = lengths_of(starts, step, None)[:-1]
             values = np.where(np.diff(starts) > lengths, np.nan, _differences(values))
             # Where a row gives a period, its total is the one at the period's end.
-            starts = starts[:-1] + lengths * (readings.lengths is not None)
+            starts = starts[:-1] + lengths * (readings.lengths is not None and not lag)
         elif convention.marks == "end":
-            lengths = _lengths(-starts[::-1], step, None)[::-1]
+            stated = None if readings.lengths is None else readings.lengths[::-1]
+            lengths = lengths_of(-starts[::-1], step, stated)[::-1]
             starts = starts - lengths
         else:
-            lengths = _lengths(starts, step, readings.lengths)
+            lengths = lengths_of(starts, step, readings.lengths)
         if unit:
             values = values * UNIT_SIZES[unit] * (HOUR / lengths if is_energy(unit) else 1)
         return _Periods(starts, lengths, values)
 
-    def _on(self, interval_grid: IntervalGrid, periods: _Periods) -> Floats:
+    def _on(self, interval_grid: IntervalGrid, periods: _Periods, unit: str | None) -> Floats:
         slots, astray = np.divmod(periods.starts - interval_grid.first, interval_grid.step)
         odd = (periods.lengths != interval_grid.step) | (astray != 0)
         if not odd.any():
@@ -175,16 +190,10 @@ class Placer:
             placed = np.full(interval_grid.count, np.nan)
             placed[slots[inside]] = periods.values[inside]
             return placed
-        remark = (
-            f"The step is not even: {counted(int(odd.sum()), 'reading')} had to be averaged or "
-            f"spread to intervals of {duration(interval_grid.step)}."
-        )
-        share = periods.lengths[odd].sum() / periods.lengths.sum()
-        if share > _SHARE_WORTH_A_WARNING and periods.lengths.max() > 60:
-            self.remarks.warnings.append(f"{remark} The true peak may be hidden.")
-        else:
-            self.remarks.notes.append(remark)
-        return _resampled(interval_grid, periods)
+        starts = interval_grid.convention.clock.shows(periods.starts)
+        worded = partial(_uneven_step, periods, odd, interval_grid.step)
+        self.remarks.findings.append(Finding(starts, worded))
+        return _resampled(interval_grid, periods, of_energy=is_energy(unit or ""))
 
 
 def _grid_over(
@@ -226,30 +235,20 @@ def _differences(totals: Floats) -> Floats:
     return differences
 
 
-def _lengths(starts: Ints, step: int, stated: Ints | None) -> Ints:
-    """How long each reading lasts: until the next one, unless a gap lies between."""
-    if len(starts) < 2 or ((distances := np.diff(starts)) == step).all():
-        return np.full(len(starts), step)
-    if stated is not None:
-        # An interval to 00:59 or 00:59:59 lasts an hour.
-        whole = np.where(
-            np.isin(step - stated, (1, 60)) | (stated <= 0) | (stated > HOUR), step, stated
-        )
-        return np.minimum(whole, np.r_[distances, HOUR])
-    opens = np.flatnonzero(np.diff(distances, prepend=0))
-    runs = np.diff(np.r_[opens, len(distances)])
-    is_step = (np.repeat(runs, runs) >= _SHORTEST_RUN) & (distances <= HOUR) | (
-        distances < 1.5 * step
+def _uneven_step(periods: _Periods, odd: Bools, step: int, among: Bools) -> Remark | None:
+    if not (count := int((odd & among).sum())):
+        return None
+    text = (
+        f"The step is not even: {counted(count, 'reading')} had to be averaged or "
+        f"spread to intervals of {duration(step)}."
     )
-    # Before a gap, a reading lasts as long as the last one whose length is known.
-    known = np.maximum.accumulate(
-        np.where(is_step & (np.repeat(runs, runs) > 1), np.arange(len(distances)), -1)
-    )
-    usual = np.where(known >= 0, distances[known], step)
-    return np.r_[np.where(is_step, distances, np.minimum(usual, distances)), usual[-1]]
+    share = periods.lengths[odd & among].sum() / periods.lengths[among].sum()
+    if share > _SHARE_WORTH_A_WARNING and periods.lengths[among].max() > 60:
+        return Remark(f"{text} The true peak may be hidden.", is_warning=True)
+    return Remark(text)
 
 
-def _resampled(interval_grid: IntervalGrid, periods: _Periods) -> Floats:
+def _resampled(interval_grid: IntervalGrid, periods: _Periods, *, of_energy: bool) -> Floats:
     """The mean in each interval of the grid, or NaN where readings cover less than half of it."""
     starts, lengths, values = periods
     knots = np.c_[starts, starts + lengths].ravel() - interval_grid.first
@@ -261,6 +260,9 @@ def _resampled(interval_grid: IntervalGrid, periods: _Periods) -> Floats:
 
     covered = in_each_interval(np.where(np.isnan(values), 0.0, lengths))
     total = in_each_interval(np.where(np.isnan(values), 0.0, values * lengths))
+    if of_energy:
+        # A file may begin or end within an interval. That holds the energy of its readings.
+        covered[[0, -1]] = np.where(covered[[0, -1]] > 0, interval_grid.step, 0)
     return np.divide(
         total,
         covered,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from peakbook.arrays import Ints
+from peakbook.arrays import Bools, Ints
 from peakbook.errors import InputError, Problem
 from peakbook.meter.channel import Marks, Readings, Remarks
 from peakbook.meter.options import MeterOptions
@@ -75,11 +75,24 @@ def without_jitter(readings: Readings, step: int) -> Readings:
         is_near = np.abs(astray) <= tolerance
         if is_near.mean() < 0.5:
             continue
-        moved = stamps - astray * is_near
-        if astray.any() and len(np.unique(moved)) > 0.99 * len(np.unique(stamps)):
+        if not astray.any():
+            break
+        moved = stamps - astray * (is_near & ~_in_finer_stretch(stamps, is_near, step))
+        if len(np.unique(moved)) > 0.99 * len(np.unique(stamps)):
             return replace(readings, stamps=moved)
         break
     return readings
+
+
+def _in_finer_stretch(stamps: Ints, is_near: Bools, step: int) -> Bools:
+    """The stamps in runs of a finer step. There 09:01 is a minute of its own, and no late 09:00."""
+    if is_near.all():
+        return ~is_near
+    distinct, which = np.unique(stamps, return_inverse=True)
+    runs = np.r_[0, np.cumsum(np.diff(distinct) >= step / 2)]
+    leaves_the_step = np.bincount(runs[which], ~is_near) > 0
+    is_finer: Bools = (leaves_the_step & (np.bincount(runs) > 2))[runs[which]]
+    return is_finer
 
 
 def check_for_strays(readings: Readings, source: str) -> None:
@@ -106,7 +119,8 @@ def settle_marks(
     first stamp of each hour that a clock change skips or repeats.
     """
     # With both ends of each interval given there is nothing to choose.
-    marks = readings.marks if readings.lengths is not None else options.stamps or readings.marks
+    is_settled = readings.lengths is not None and readings.marks == "start"
+    marks = readings.marks if is_settled else options.stamps or readings.marks
     if marks:
         remarks.notes += ["Each time stamp is the end of its interval."] * (marks == "end")
         return marks

@@ -1,0 +1,121 @@
+"""Header and trailer records: rows that frame the readings, and that may look like one."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from peakbook.arrays import Bools, Ints
+from peakbook.meter.table.row_times import Timing
+from peakbook.meter.table.structure import RECORD_TYPE, Kind, ReadingsTable, find_table, kind_of
+from peakbook.meter.timing.clock_changes import HOUR
+from peakbook.meter.vocabulary import QUALITY, says
+from peakbook.text.words import counted
+
+_ROWS_COMPARED = 24
+_MOST_RECORDS = 200
+_MOST_AT_AN_END = 3
+_CODE = re.compile(r"[A-Za-z0-9]{1,8}")
+# What a cell is, and what the rest of its column is.
+_HARMLESS = ((Kind.BLANK, Kind.NUMBER), (Kind.TEXT, Kind.BLANK), (Kind.TEXT, Kind.NUMBER))
+
+
+def without_typed_records(table: ReadingsTable) -> tuple[ReadingsTable, tuple[str, ...]]:
+    """The table without the rows whose first cell gives another type than the readings have.
+
+    Such a row becomes one cell of text. Between readings, it then heads a block like any title.
+    """
+    if table.grid.width < 3 or len(table) < _ROWS_COMPARED // 2 or table.grid.is_transposed:
+        return table, ()
+    body = _body(table, np.arange(len(table)))
+    usual, count = Counter(cells[0] for cells in body).most_common(1)[0]
+    is_typed = count > 0.8 * len(body) and _CODE.fullmatch(usual)
+    if not is_typed or says(QUALITY, table.heading.names[0]):
+        return table, ()
+    others = np.flatnonzero(table.cells(0) != usual)
+    body = [cells for cells in body if cells[0] == usual]
+    if len(others) > max(_MOST_RECORDS, 0.1 * len(table)):
+        return table, ()
+    forms = _forms(body)
+    rows = [
+        row
+        for row in (table.first + others).tolist()
+        if _is_record(table.grid.row(row), forms)
+        and Kind.NUMBER in map(kind_of, table.grid.row(row))
+    ]
+    if not rows:
+        return table, ()
+    text = table.grid.text.copy()
+    for row in rows:
+        text[row] = [" ".join(filter(None, table.grid.row(row))), *[""] * (table.grid.width - 1)]
+    first = next(row for row in range(table.first, len(text)) if row not in rows)
+    grid = replace(table.grid, text=text, first_reading=first)
+    return find_table(grid, table.options), (_note(len(rows)),)
+
+
+def without_odd_ends(table: ReadingsTable, timing: Timing) -> Timing:
+    """The timing without first and last rows that differ in form, and are out of turn in time."""
+    rows = np.flatnonzero(timing.known)
+    if len(rows) < _ROWS_COMPARED // 2 or timing.is_daily or not timing.columns:
+        return timing
+    body = _body(table, rows)
+    forms, odd = _forms(body), []
+    is_labelled = len({cells[0] for cells in body}) == 1
+    for end in (rows[: 4 * _ROWS_COMPARED], rows[: -4 * _ROWS_COMPARED : -1]):
+        distances = np.abs(np.diff(timing.stamps[end]))
+        in_turn: Bools = (distances <= HOUR) & ((distances > 0) | ((distances == 0).mean() > 0.2))
+        for at, row in enumerate(end[:_MOST_AT_AN_END].tolist()):
+            cells = table.grid.row(table.first + row)
+            is_other = _misfits(cells, forms) or (is_labelled and cells[0] != body[0][0])
+            if not is_other or in_turn[at]:
+                break
+            odd.append(row)
+    if not odd:
+        return timing
+    is_odd = np.isin(np.arange(len(table)), odd)
+    return replace(
+        timing,
+        known=timing.known & ~is_odd,
+        notes=(*timing.notes, _note(len(odd))),
+        passed_over=is_odd if timing.passed_over is None else is_odd | timing.passed_over,
+    )
+
+
+def _note(count: int) -> str:
+    return f"Left out: {counted(count, 'header or trailer record')}."
+
+
+def _body(table: ReadingsTable, rows: Ints) -> list[list[str]]:
+    """Rows from all over the table but its ends."""
+    inner = rows[_MOST_AT_AN_END:-_MOST_AT_AN_END]
+    picked = inner[(np.arange(_ROWS_COMPARED) * 0.6180339887 % 1 * len(inner)).astype(int)]
+    return [table.grid.row(table.first + row) for row in picked.tolist()]
+
+
+def _form_of(cell: str) -> Kind:
+    kind = kind_of(cell)
+    # A spreadsheet leaves out the time at midnight, and "N/A" takes the place of a number.
+    return {Kind.DATE: Kind.STAMP, Kind.BLANK: Kind.NUMBER if cell else kind}.get(kind, kind)
+
+
+def _forms(body: list[list[str]]) -> list[set[Kind]]:
+    return [set(map(_form_of, column)) for column in zip(*body, strict=True)]
+
+
+def _misfits(cells: list[str], forms: list[set[Kind]]) -> list[int]:
+    """The columns in which a row has a kind of cell that the readings never have."""
+    return [at for at, cell in enumerate(cells) if _form_of(cell) not in forms[at]]
+
+
+def _is_record(cells: list[str], forms: list[set[Kind]]) -> bool:
+    """Whether a row of another type is a record. It could instead be a second meter's reading."""
+    if not _CODE.fullmatch(cells[0]):
+        return False
+    # A reading too may have a gap, a remark or a fault.
+    misfits = [
+        at
+        for at in _misfits(cells, forms)
+        if at and (_form_of(cells[at]), *forms[at]) not in _HARMLESS
+    ]
+    return bool(misfits or RECORD_TYPE.fullmatch(cells[0]))
