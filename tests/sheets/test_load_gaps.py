@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from peakbook import MeterOptions, read_meter
+from peakbook import InputError, MeterOptions, read_meter
 from peakbook.meter.reader import HEADINGS, read_rows
 from peakbook_sheets.book.input_cells import InputReader
 from peakbook_sheets.book.port import value_of
@@ -130,3 +130,17 @@ def test_the_gaps_of_an_earlier_import_are_found_again_even_after_an_edit(book):
     assert_same(load_in(book), load)
     rewrite(book, lambda rows: rows[24:])
     assert gaps_in(book) == (GAPS[1:] - 24).tolist()
+
+
+def test_not_available_on_the_sheet_is_a_gap_with_a_warning(book):
+    rewrite(book, lambda rows: [*rows[:10], [rows[10][0], "#N/A", None], *rows[11:]])
+    assert gaps_in(book) == GAPS.tolist() and "1 cell with #N/A" in " ".join(load_in(book).warnings)
+
+
+def test_each_open_question_names_its_cell(tmp_path):
+    frame = pd.DataFrame({"North": readings(hours=48), "South": 5.5}).resample("15min").ffill()
+    frame.to_csv(tmp_path / "meter.csv")
+    with pytest.raises(InputError) as raised:
+        import_load(new_book(), tmp_path / "meter.csv")
+    places = [problem.where.partition(" ")[0] for problem in raised.value.problems]
+    assert len(set(places)) == 2 and all(place.startswith("Assumptions!") for place in places)

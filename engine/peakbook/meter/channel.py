@@ -104,6 +104,8 @@ class Channel:
     column_number: int | None = None
     # Its first cells as the file has them, to be shown where they cannot be read yet.
     first_cells: tuple[str, ...] = ()
+    # Whether the file or its format suggests a unit that was not settled. None may then be assumed.
+    hints_at_a_unit: bool = True
 
     @cached_property
     def readings(self) -> Readings:

@@ -13,7 +13,7 @@ from peakbook.meter.options import MeterOptions, OpenChoice
 Result = TypeVar("Result")
 # Columns differ in what else they leave open, so several are tried.
 _MOST_COLUMNS_TRIED = 4
-# The figures in the question of the unit depend on these.
+# The figures that the questions of the unit and the column show depend on these.
 _BEARING_ON_FIGURES = {"step": "a step of", "decimal": "a decimal"}
 
 
@@ -57,7 +57,7 @@ def _following(
             if not all(_option_of(each) in map(_option_of, other) for other in after.values()):
                 message = f'If you choose "{answer}": {each.message}'
                 each = replace(each, message=message, is_conditional=True)
-            if _option_of(each) == "unit" and name in _BEARING_ON_FIGURES:
+            if _option_of(each) in ("unit", "column") and name in _BEARING_ON_FIGURES:
                 basis = f"That is with {_BEARING_ON_FIGURES[name]} {answer}."
                 each = replace(each, message=f"{each.message} {basis}")
             found.setdefault(_option_of(each), each)

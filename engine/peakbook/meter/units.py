@@ -11,7 +11,7 @@ from peakbook.meter.channel import Channel, Remarks, Role
 from peakbook.meter.options import question, setting
 from peakbook.meter.timing.clock_changes import HOUR
 from peakbook.meter.timing.intervals import Placer
-from peakbook.meter.vocabulary import UNIT_SIZES, has_foreign_scale, is_energy
+from peakbook.meter.vocabulary import UNIT_SIZES, is_energy
 
 _LABELS = {Role.IMPORT: "Import", Role.EXPORT: "Export", Role.GENERATION: "Generation"}
 _HOURS_A_YEAR = 8760
@@ -54,7 +54,7 @@ def _assumed_or_asked(first: Channel, others: Sequence[Channel], placer: Placer)
     if not is_hourly or not (np.abs(as_kwh) > 0).any():
         raise _unit_question(first, ways, placer.source)
     peak_kw = float(np.nanmax(np.abs(as_kwh)))
-    is_plain = first.role is not Role.OTHER and not has_foreign_scale(first.name)
+    is_plain = first.role is not Role.OTHER and not first.hints_at_a_unit
     is_shared = all(
         UNIT_SIZES[each.unit] == 1 if each.unit else _is_hourly(each) for each in others
     )
@@ -79,7 +79,7 @@ def _are_alike(one_kw: Floats, other_kw: Floats) -> bool:
 
 
 def _is_hourly(channel: Channel) -> bool:
-    return bool((np.diff(np.unique(channel.readings.stamps)) > 0.9 * HOUR).all())
+    return bool((np.diff(np.unique(channel.readings.stamps)) > HOUR - 300).all())
 
 
 def _unit_question(channel: Channel, ways: dict[str, Floats], source: str) -> InputError:

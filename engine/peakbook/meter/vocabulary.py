@@ -218,9 +218,15 @@ def unit_in(text: str) -> str | None:
     return named.pop() if len(named) == 1 else None
 
 
-def has_foreign_scale(text: str) -> bool:
-    """Whether a heading multiplies its unit, as 万千瓦 and "x1000" do."""
-    return bool(re.search(r"万|\b[x*] ?10+\b|\b10+ ?[km]?wh?\b", words(text)))
+def unit_labelled(text: str) -> str | None:
+    """The unit in a cell that is known to hold one. There a bare J is no "Ja"."""
+    return unit_in(text) or unit_in(f"[{text}]")
+
+
+def may_hold_another_unit(heading: str) -> bool:
+    """Whether a heading of no known unit has one all the same, as "[Btu]" and "x1000" are."""
+    folded = re.sub(r"\(?kw ?/ ?h\)?", "", words(heading))
+    return bool(re.search(r"[(\[万]|w ?/ ?h\b|btu|\b[x*] ?10+\b", folded))
 
 
 def _is_other(folded: str) -> bool:

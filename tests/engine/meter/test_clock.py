@@ -187,3 +187,33 @@ def test_day_rows_with_room_for_the_repeated_hour(tmp_path, starts, layout):
         assert load.import_kwh == power_kw.sum() / 4
     else:
         assert_holds(load, starts, power_kw)
+
+
+@pytest.mark.parametrize(
+    ("day", "hour", "zone", "is_skipped"),
+    [
+        ("2024-04-26", 1, "", False),
+        ("2024-04-26", 0, "", False),
+        ("2024-04-26", 0, "Africa/Cairo", True),
+        ("2024-03-31", 0, "", False),
+        ("2024-03-31", 1, "", True),
+        ("2024-03-31", 1, "Europe/Berlin", False),
+        ("2024-03-10", 2, "", True),
+        ("2024-03-10", 3, "", False),
+        ("2024-03-10", 2, "Europe/Berlin", False),
+    ],
+)
+def test_zeros_are_a_clock_change_only_in_the_hour_that_is_skipped(
+    tmp_path, day, hour, zone, is_skipped
+):
+    starts = moments(str(np.datetime64(day) - 1), 3)
+    power_kw = powers(288)
+    power_kw[96 + 4 * hour : 100 + 4 * hour] = 0
+    assert len(read(tmp_path, plain(starts, power_kw), time_zone=zone)) == 288 - 4 * is_skipped
+
+
+def test_zeros_on_another_countrys_night_are_kept(tmp_path):
+    starts = moments("2024-03-09", 24, 60, "Europe/Berlin")
+    power_kw = powers(len(starts))
+    power_kw[26] = 0
+    assert_holds(read(tmp_path, plain(starts, power_kw)), starts, power_kw)

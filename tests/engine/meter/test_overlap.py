@@ -109,3 +109,37 @@ def test_blocks_that_are_headed_alike_are_chosen_by_number(tmp_path):
     lines = ["Readings", *table("kW", KW / 2), "Readings", *table("kW", KW)]
     assert "block 1" in refusal(tmp_path, lines)
     assert_holds(read(tmp_path, lines, column="block 2"), STARTS, KW)
+
+
+BOTH_AT_ONCE = np.where(IS_SUNNY, 300, 0)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Consumption kW,Generation kW,Net kW",
+        "Delivered kW,Received kW,Net kW",
+        "Import kW,Export kW,Net import kW",
+        "Bezug kW,Einspeisung kW,Saldo",
+    ],
+)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_import_and_export_are_preferred_to_their_net(tmp_path, heading, sign):
+    load = read(tmp_path, table(heading, KW, BOTH_AT_ONCE, sign * (KW - BOTH_AT_ONCE)))
+    assert_holds(load, STARTS, KW, BOTH_AT_ONCE)
+    assert any("is not used, since" in note for note in load.notes) and not load.warnings
+
+
+def test_the_net_can_be_chosen_and_is_used_beside_a_gross_load(tmp_path):
+    net_kw = KW - BOTH_AT_ONCE
+    for heading, options in (("Consumption,Generation", {"column": "Net"}), ("Load,PV", {})):
+        lines = table(f"{heading},Net", KW, BOTH_AT_ONCE, net_kw)
+        load = read(tmp_path, lines, unit="kW", **options)
+        assert_holds(load, STARTS, net_kw.clip(0), (-net_kw).clip(0))
+    assert 'Not used: "Load", "PV"' in " ".join(load.notes)
+
+
+def test_a_net_that_disagrees_is_warned_of(tmp_path):
+    load = read(tmp_path, table("Import kW,Export kW,Net kW", KW, BOTH_AT_ONCE, KW))
+    assert_holds(load, STARTS, KW, BOTH_AT_ONCE)
+    assert "not the import less the export in 24 readings" in load.warnings[0]

@@ -1,11 +1,14 @@
 """What a file says of its own readings. The values are synthetic."""
 
+import re
+
+import numpy as np
 import pytest
 import xlsxwriter
 
 from peakbook.errors import InputError
-from peakbook.meter.reader import read_meter
-from support.meter_files import assert_holds, moments, plain, powers, read
+from peakbook.meter.reader import read_meter, read_series
+from support.meter_files import assert_holds, moments, plain, powers, read, written
 
 STARTS, KW = moments(), powers(192)
 AT = 50
@@ -76,3 +79,67 @@ def test_an_error_cell_among_a_workbooks_readings_is_named(tmp_path, column, is_
             read_meter(path)
     else:
         assert_holds(read_meter(path), STARTS, KW)
+
+
+@pytest.mark.parametrize("error", ["#N/A", "#NV", "#N/D", "#N/B", "#I/T", "#Н/Д", "#HIÁNYZIK"])
+def test_not_available_is_a_gap_with_a_warning(tmp_path, error):
+    path = written(tmp_path, flagged(f"{error},OK"))
+    assert_holds(read_meter(path), STARTS, FILLED)
+    for warnings in (read_meter(path).warnings, read_series(path).warnings):
+        assert warnings == (
+            f"Taken as missing: 1 cell with {error}, the first at meter.csv, line 52.",
+        )
+
+
+def test_not_available_in_a_workbook(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet("Data")
+        sheet.write_column("A1", ["Start", *(f"{t:%Y-%m-%d %H:%M}" for t in STARTS)])
+        sheet.write_column("B1", ["kW", *KW])
+        sheet.write_formula(AT + 1, 1, "=NA()", None, "#N/A")
+    load = read_meter(tmp_path / "a.xlsx")
+    assert_holds(load, STARTS, FILLED)
+    assert "Data!B52" in load.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Start,{A+ kW},{A- kW},Status A+,[Status A-]",
+        "Start,{A+ kW},{A- kW},[Status A-],Status A+",
+        "Start,{Import kW},{Export kW},[Export quality]",
+        "Start,{Import kW},{Export kW},[Export remark]",
+        "Start,{Import kW},{Export kW},Status,[Status]",
+        "Start,Status,{Import kW},[Status],{Export kW}",
+    ],
+)
+def test_a_flag_concerns_only_its_own_channel(tmp_path, heading):
+    drawn_kw = np.where(np.arange(192) == AT, 0, KW)
+    lines = [re.sub(r"[][{}]", "", heading)]
+    for at, start in enumerate(STARTS):
+        values = iter([drawn_kw[at], 3])
+        flag = "Missing" if at in (AT, 99) else ""
+        cells = [
+            str(next(values)) if name[0] == "{" else flag if name[0] == "[" else "OK"
+            for name in heading.split(",")[1:]
+        ]
+        lines.append(",".join([f"{start:%Y-%m-%d %H:%M}", *cells]))
+    load = read(tmp_path, lines)
+    assert load.import_kw.tolist() == drawn_kw.tolist() and not load.is_filled.any()
+    if "remark" not in heading:
+        assert np.flatnonzero(load.export_kw == 0).tolist() == [AT, 99]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Status", "2.8.0"), ("Code", "1.5.259"), ("Notes", "Solar test"), ("Block", "0-500 kWh")],
+)
+def test_a_code_on_some_rows_makes_no_second_meter(tmp_path, heading, cell):
+    cells = [f"{p},{cell if t.hour < 6 else ''}" for t, p in zip(STARTS, KW, strict=True)]
+    assert_holds(read(tmp_path, plain(STARTS, cells, f"Start,kW,{heading}")), STARTS, KW)
+
+
+def test_a_second_download_under_another_status_is_the_same_meter(tmp_path):
+    lines = flagged(f"{KW[AT]},OK")
+    again = [line.replace("OK", "Final") for line in lines[1:97]]
+    assert_holds(read(tmp_path, lines + again), STARTS, KW)

@@ -1,6 +1,7 @@
 """`backtest` with the next year given apart, against `quote` and a bill worked out here."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import peakbook
@@ -25,3 +26,11 @@ def test_the_promise_is_the_quotes_and_the_earnings_are_the_bills(kind):
 def test_a_next_load_that_is_no_whole_year_is_refused():
     with pytest.raises(peakbook.InputError, match="one whole year, and covers 7 days"):
         peakbook.backtest(factory_case(), hourly_week())
+
+
+def test_a_gap_in_the_year_that_is_quoted_from_is_warned_of():
+    starts = np.datetime64("2025-01-01T00:00") + np.arange(2 * 8760) * np.timedelta64(1, "h")
+    load = peakbook.read_meter(pd.Series(300.0, np.delete(starts, range(48, 96)), name="kW"))
+    assert not load.warnings
+    warnings = peakbook.backtest(factory_case().changed(load=load)).warnings
+    assert "In the year from 2025-01-01: Readings are missing for 2 days" in warnings[0]

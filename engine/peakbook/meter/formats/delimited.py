@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
 from peakbook.meter.table.grid import Grid, grid_of_text, is_filled
-from peakbook.meter.table.structure import Kind, kind_of, sample
+from peakbook.meter.table.structure import WHEN, Kind, kind_of, sample
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,7 +17,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CHINESE_HEADINGS = {"gb18030": "日期|时间|功率|电|负荷|数据", "big5": "日期|時間|功率|電"}
+_CHINESE_HEADINGS = {"gb18030": "日期|时间|功率|电|负荷|数据|有功", "big5": "日期|時間|功率|電"}
 _DELIMITERS = ";\t|,，"
 _SPACES = " "
 _SNIFFED_CHARACTERS = 20_000
@@ -133,9 +133,17 @@ def _understood(lines: list[str], delimiter: str) -> float:
     parted = [line for line in lines if delimiter in line]
     if delimiter == _SPACES:
         parted = [line for line in parted if kind_of(line.strip()) is Kind.TEXT]
+    if delimiter == ",":
+        # After "2024-05-13 00:15;" the commas are those of a number.
+        parted = [line for line in parted if not _has_other_separator(line.partition(",")[0])]
     rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in parted]
     kinds = [kind_of(cell.strip(" =\"'\xa0")) for row in rows for cell in row[:12]]
     return len(kinds) - kinds.count(Kind.BLANK) - 1.01 * kinds.count(Kind.TEXT)
+
+
+def _has_other_separator(opening: str) -> bool:
+    *cells, _ = re.split(r"[;\t|]", opening)
+    return any(kind_of(cell.strip(' "')) in WHEN for cell in cells)
 
 
 def _is_one_column_with_commas(text: str) -> bool:

@@ -32,7 +32,7 @@ from peakbook.meter.table.structure import (
     sample,
 )
 from peakbook.meter.table.values import read_values
-from peakbook.meter.vocabulary import role_of, says, unit_in
+from peakbook.meter.vocabulary import UNIT_SIZES, role_of, says, unit_in, unit_labelled
 from peakbook.text.cells import column_letters
 
 _Values = Callable[[tuple[int, ...]], tuple[Floats, tuple[str, ...]]]
@@ -159,7 +159,13 @@ def _channel(
     )
     aliases = (*channel.aliases, str(number), column_letters(number))
     cells = tuple(table.cells(column)[part.rows[:_CELLS_SHOWN]].tolist())
-    return replace(channel, aliases=aliases, column_number=number, first_cells=cells)
+    return replace(
+        channel,
+        aliases=aliases,
+        column_number=number,
+        first_cells=cells,
+        hints_at_a_unit=not unit and _hints_at_a_unit(table, part, heading),
+    )
 
 
 def _day_channel(
@@ -176,7 +182,11 @@ def _day_channel(
     unit = unit_in(day.name) or _first(corner) or _unit_around(table, part, day.columns[0])
     channel = _labelled(day.name or "readings", role_of(day.name), unit, part, read)
     cells = (str(table.cells(column)[part.rows[0]]) for column in day.columns[:_CELLS_SHOWN])
-    return replace(channel, first_cells=tuple(cells))
+    return replace(
+        channel,
+        first_cells=tuple(cells),
+        hints_at_a_unit=not unit and _hints_at_a_unit(table, part, day.name),
+    )
 
 
 def _labelled(
@@ -191,7 +201,9 @@ def _labelled(
     if told and role in (Role.UNNAMED, Role.CONSUMPTION, Role.IMPORT):
         role = Role.OTHER if Role.OTHER in told else told[0]
     meter = ", ".join(
-        label for label, each in roles.items() if each is Role.UNNAMED and not unit_in(label)
+        label
+        for label, each in roles.items()
+        if each is Role.UNNAMED and not unit_in(label) and label != part.unit_label
     )
     return Channel(
         ", ".join(
@@ -218,7 +230,7 @@ def _first(units: Iterable[str | None]) -> str | None:
 
 def _unit_around(table: ReadingsTable, part: RowGroup, column: int) -> str | None:
     """The unit in the rows' labels or in a title, unless that names several."""
-    if unit := _first(map(unit_in, part.labels)):
+    if unit := _first(map(unit_in, part.labels)) or unit_labelled(part.unit_label):
         return unit
     for title in (part.heading.title, table.heading.title):
         labelled, loose = {}, set()
@@ -227,19 +239,29 @@ def _unit_around(table: ReadingsTable, part: RowGroup, column: int) -> str | Non
                 kind_of(cell) is Kind.NUMBER or says(vocabulary.TOTAL, cell) for cell in cells
             )
             for at, cell in enumerate(cells):
-                if not (unit := unit_in(cell)):
+                if not (unit := unit_labelled(cell)):
                     continue
                 beside = (cell, cells[0], cells[at - 1], title[row - 1][at] if row else "")
                 if any(map(partial(says, vocabulary.UNIT_LABEL), beside)):
                     labelled[at] = unit
                 # "Contracted power: 500 kW" says nothing of the readings.
-                elif not is_figure and not says(vocabulary.QUANTITY, cell):
+                elif unit_in(cell) and not is_figure and not says(vocabulary.QUANTITY, cell):
                     loose.add(unit)
         if column in labelled:
             return labelled[column]
         if units := set(labelled.values()) or loose:
             return units.pop() if len(units) == 1 else None
     return None
+
+
+def _hints_at_a_unit(table: ReadingsTable, part: RowGroup, heading: str) -> bool:
+    """Whether anything speaks of a unit, though none could be settled."""
+    title = [cell for cells in (*part.heading.title, *table.heading.title) for cell in cells]
+    return (
+        vocabulary.may_hold_another_unit(heading)
+        or any(says(vocabulary.UNIT_LABEL, cell) for cell in (*title, *table.heading.names))
+        or any(UNIT_SIZES[unit_in(cell) or "kW"] != 1 for cell in (*title, *table.heading.names))
+    )
 
 
 def _remarked(

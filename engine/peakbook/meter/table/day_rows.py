@@ -16,8 +16,10 @@ from peakbook.meter.table.row_times import Timing, step_of_day_count
 from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings, ReadingsTable
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.timing.stamps import commonest
+from peakbook.meter.timing.totals import days_that_are_sums
 from peakbook.meter.vocabulary import TOTAL, role_of, says, unit_in
 from peakbook.text.times import SECONDS_A_DAY
+from peakbook.text.words import counted
 
 _DAY = SECONDS_A_DAY
 _TIME = re.compile(r"\d\d?[:h]\d\d(?::\d\d)?(?: ?[ap]\.?m\b)?|\d\d? ?[ap]m\b", re.IGNORECASE)
@@ -36,6 +38,13 @@ class DayColumns:
         self, table: ReadingsTable, timing: Timing, rows: Ints, values: Floats
     ) -> Readings:
         limits.check_readings(values.size, table.grid.name)
+        is_total = days_that_are_sums(timing.stamps[rows], values)
+        notes = timing.notes
+        if is_total.any():
+            rows, values = rows[~is_total], values[~is_total]
+            notes += (
+                f"Left out: {counted(int(is_total.sum()), 'row')} with the total of other days.",
+            )
         filled = ~np.isnan(values)
         # A last hour of zeros on any day but the one of 25 hours is padding.
         spare = self.starts >= self.starts.min() + _DAY
@@ -49,7 +58,7 @@ class DayColumns:
         else:
             stamps = days * _DAY + opening + since_midnight
         lengths = np.full(len(stamps), self.step)
-        return Readings(stamps, values[filled], "start", None, lengths, timing.notes)
+        return Readings(stamps, values[filled], "start", None, lengths, notes)
 
 
 def find_day_columns(table: ReadingsTable, timing: Timing) -> list[DayColumns]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from peakbook.arrays import Ints
 from peakbook.meter.channel import Role
+from peakbook.meter.table.grid import is_filled
 from peakbook.meter.table.structure import Kind, ReadingsTable
 from peakbook.meter.vocabulary import METER, QUALITY, UNUSABLE, role_of, says, words
 
@@ -34,7 +35,9 @@ def flag_columns(table: ReadingsTable, columns: Sequence[int], zero_rows: Ints) 
         flag: _named_in(names[flag], table, measured) or _by_place(flag, headed, measured)
         for flag in headed
     }
-    own = [flag for flag in headed if columns[0] in owners[flag] and kinds[flag] is not Kind.BLANK]
+    own = [
+        flag for flag in headed if columns[0] in owners[flag] and is_filled(table.cells(flag)).any()
+    ]
     if own:
         return [min(own, key=lambda flag: (len(owners[flag]), abs(flag - columns[0] - 0.5)))]
     # A column that calls a reading of zero missing holds flags, whatever its name.

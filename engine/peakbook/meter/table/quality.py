@@ -38,7 +38,9 @@ def screened(
         values = np.where(values < 0, np.nan, values)
     if not (flagging := flag_columns(table, columns, rows[(values == 0).all(axis=1)])):
         return values, found
-    flags = np.broadcast_to(table.grid.text[np.ix_(table.first + rows, flagging)], values.shape)
+    flags = np.broadcast_to(
+        table.grid.text[np.ix_(table.first + rows, np.array(flagging))], values.shape
+    )
     unusable = _unusable(flags, values, role, found)
     if unusable.any():
         found.append(partial(_of_flags, flags, values, unusable))

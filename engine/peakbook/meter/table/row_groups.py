@@ -38,6 +38,8 @@ class RowGroup:
     heading: Heading
     # What sets these rows apart, or tells their direction or unit.
     labels: tuple[str, ...] = ()
+    # The label that stands in a column of units.
+    unit_label: str = ""
 
 
 def _repeats(stamps: Ints, keys: Ints | int = 0) -> int:
@@ -135,7 +137,10 @@ def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[
     ):
         heading, label = blocks[block_of[members[0]]]
         cells = [str(table.cells(column)[rows[members[0]]]) for column in sorted(labelling)]
-        parts.append(RowGroup(rows[members], heading, tuple(filter(None, (label, *cells)))))
+        names = (table.heading.names[column] for column in sorted(labelling))
+        units = (cell for cell, name in zip(cells, names, strict=True) if says(UNIT_LABEL, name))
+        labels = tuple(filter(None, (label, *cells)))
+        parts.append(RowGroup(rows[members], heading, labels, next(units, "")))
     return parts
 
 

@@ -29,6 +29,8 @@ _SUM = r"(?:(?:sub|grand )?totaa?l[e]?|sum|summe|somme|suma|gesamt|合计|小计
 _MOST_KINDS_OF_ROW = 40
 # One row in 24 totals a day of hours. A tariff's "Day" is on many more.
 _SHARE_OF_TOTALS = 0.07
+# A word such as "Total" does not say which days it spans. Its row is given longer than any period.
+_ANY_PERIOD = 1000 * _DAY
 
 
 def lengths_until(moments: Moments, until: Moments | None, known: Bools) -> Ints | None:
@@ -73,9 +75,9 @@ def lengths_in_columns(
         if not 1 < len(distinct) <= _MOST_KINDS_OF_ROW:
             continue
         seconds = {cell: _seconds_in(cell, kind) for cell in distinct}
-        distances = np.diff(np.unique(stamps[known])) if any(seconds.values()) else stamps[:0]
-        if not len(distances):
+        if not any(seconds.values()) or len(times := np.unique(stamps[known])) < 2:
             continue
+        distances = times[1:] - times[:-1]
         stated = _fitted(np.array([seconds[cell] for cell in cells]), commonest(distances), kind)
         if stated is not None:
             lengths = np.zeros(len(table), dtype=np.int64)
@@ -91,7 +93,7 @@ def _fitted(stated: Floats, step: int, kind: Kind) -> Ints | None:
     if kind is Kind.TEXT and not usual:
         is_total = stated >= _DAY
         is_rare = 0 < is_total.mean() <= _SHARE_OF_TOTALS
-        return np.where(is_total, stated, 0).astype(np.int64) if is_rare else None
+        return is_total * _ANY_PERIOD if is_rare else None
     # A bare number may be seconds, minutes or hours.
     for size in (1, 60, HOUR) if kind is Kind.NUMBER else (1,):
         if round(usual * size) == step <= HOUR:

@@ -24,7 +24,7 @@ _LOOK_AHEAD = 20
 _MOST_HEADING_ROWS = 6
 FEWEST_DAY_COLUMNS = 23
 # The first cell of a header or trailer record.
-RECORD_TYPE = re.compile(r"(?i)hdr|head|header|trl|tlr|trail|trailer|ftr|footer|eof|end|zhv|zpt")
+RECORD_TYPE = re.compile(r"(?i)hdr|head|header|trl|tlr|trail|trailer|ftr|footer|eof|zhv|zpt")
 
 
 class Kind(Enum):

@@ -48,8 +48,7 @@ def in_given_year(table: ReadingsTable, moments: Moments, column: int) -> Placed
     months = dates.astype("datetime64[M]")
     month, day = months.astype(np.int64) % 12 + 1, (dates - months).astype(np.int64) + 1
     start = _start(table, column, int(run[0]), int(month[0]), int(day[0]))
-    # A new year begins wherever the dates run far back.
-    years = start.year + np.r_[0, np.cumsum(np.diff(moments.days[run]) < -_DAYS_A_YEAR / 2)]
+    years = start.year + _years_passed(moments.days[run], run)
     days = np.full(len(table), ABSENT, dtype=np.int64)
     days[run] = days_of(years, month, day)
     notes.append(f"The stamps have no year. The first is placed in {start.year}.")
@@ -57,6 +56,11 @@ def in_given_year(table: ReadingsTable, moments: Moments, column: int) -> Placed
         warnings.append(
             f"The stamps begin on {dates[0].item():%d %B}, "
             "so only the year of the given start is used."
+        )
+    if days[run].max() - days[run[0]] > _DAYS_A_YEAR:
+        warnings.append(
+            "The same dates come again, and are taken as the next year's. If they are another "
+            "meter's, keep only one meter's rows."
         )
     if (days[run] == ABSENT).any():
         warnings.append(
@@ -67,11 +71,22 @@ def in_given_year(table: ReadingsTable, moments: Moments, column: int) -> Placed
     return PlacedStamps(placed, (moments.days != ABSENT) & (days == ABSENT), tuple(warnings))
 
 
+def _years_passed(days: Ints, rows: Ints) -> Ints:
+    """A new year begins wherever the dates run far back, but not under a new heading."""
+    passed = np.zeros(len(days), dtype=np.int64)
+    moves = np.diff(days)
+    for at in (1 + np.flatnonzero(np.abs(moves) > _DAYS_A_YEAR / 2)).tolist():
+        starts_over = abs(rows[at] - rows[at - 1]) > 1 and days[at] == days[0]
+        passed[at:] = 0 if starts_over else max(passed[at - 1] - np.sign(moves[at - 1]), 0)
+    return passed
+
+
 def _design_rows(days: Ints, where: str) -> int:
     """How many rows the single days have that a simulation runs first, to size its plant."""
     opens = np.flatnonzero(np.diff(days, prepend=days[0] - 1))
-    # Each day's distance to the next, counted through the end of the year.
-    is_apart = np.diff(days[opens]) % _DAYS_A_YEAR > _LONGEST_GAP_DAYS
+    # Each day's distance to the next, counted through the end of the year if that is shorter.
+    apart = np.abs(np.diff(days[opens]))
+    is_apart = np.minimum(apart, _DAYS_A_YEAR - apart) > _LONGEST_GAP_DAYS
     if len(is_apart) and is_apart.all():
         message = "The rows are single days that lie far apart, as a simulation's design days do."
         raise NoReadings(Problem(where, message, "Simulate a run period, or keep one of the days."))

@@ -28,7 +28,10 @@ def lengths_of(starts: Ints, step: int, stated: Ints | None) -> Ints:
         np.where(is_step & (np.repeat(runs, runs) > 1), np.arange(len(distances)), -1)
     )
     usual = np.where(known >= 0, distances[known], step)
-    return np.r_[np.where(is_step, distances, np.minimum(usual, distances)), usual[-1]]
+    usual = np.r_[usual, usual[-1]]
+    # A finer stretch may have ended. Energy that is given too short a time would make a false peak.
+    usual = np.where(starts % step == 0, np.maximum(usual, step), usual)
+    return np.r_[np.where(is_step, distances, np.minimum(usual[:-1], distances)), usual[-1]]
 
 
 def _stated_lengths(starts: Ints, step: int, stated: Ints) -> Ints:

@@ -35,18 +35,21 @@ def without_totals(readings: Readings) -> Readings:
 
 
 def _without_long_rows(readings: Readings) -> Readings:
-    lengths = readings.lengths
-    if lengths is None or lengths.max() < 1.5 * lengths.min(where=lengths > 0, initial=_DAY):
+    if readings.lengths is None or readings.lengths.max() <= 1.5 * readings.lengths.min():
         return readings
+    distinct = np.unique(readings.stamps)
+    step = commonest(distinct[1:] - distinct[:-1]) if len(distinct) > 1 else HOUR
+    lengths = np.where(readings.lengths > 0, readings.lengths, step)
     starts = readings.stamps - (0 if readings.utc_offsets is None else readings.utc_offsets)
     starts = starts - lengths * (readings.marks == "end")
     has_value = ~np.isnan(readings.values)
     is_long = (lengths > LONGEST_SHORT_GAP_SECONDS) | _holds_a_finer_row(starts, lengths, has_value)
-    if not is_long.any() or not (has_value & ~is_long & (lengths > 0)).any():
+    if not is_long.any() or not (has_value & ~is_long).any():
         return readings
     is_mistyped = _only_its_length_is_wrong(readings, lengths, is_long)
-    readings = replace(readings, lengths=np.where(is_mistyped, 0, lengths))
-    is_long &= ~is_mistyped
+    stated = np.where(is_mistyped, 0, readings.lengths)
+    lengths = np.where(is_mistyped, step, lengths)
+    readings, is_long = replace(readings, lengths=lengths), is_long & ~is_mistyped
     rows, rest = np.flatnonzero(is_long & has_value), np.flatnonzero(~is_long & has_value)
     rest = rest[np.argsort(starts[rest], kind="stable")]
     # A minute's grace lets a period run from 00:00:01 or to 23:59.
@@ -58,18 +61,22 @@ def _without_long_rows(readings: Readings) -> Readings:
     for at in np.flatnonzero(is_comparable & (closes > opens)).tolist():
         parts = rest[opens[at] : closes[at]]
         differs[at] = not _is_made_of(readings.values[rows[at]], readings.take(parts))
-    stamps, is_alone = readings.stamps[rows], (closes == opens) & (readings.marks is not None)
+    stamps, is_alone = readings.stamps[rows], (closes == opens) & (readings.marks == "start")
     findings = (
         Finding(stamps[~is_alone], partial(_of_totals, stamps[~is_alone], differs[~is_alone])),
         Finding(stamps[is_alone], partial(_of_coarse_rows, stamps[is_alone])),
     )
-    return replace(readings.take(~is_long), findings=(*readings.findings, *findings))
+    return replace(
+        readings.take(~is_long),
+        lengths=stated[~is_long] if stated[~is_long].any() else None,
+        findings=(*readings.findings, *findings),
+    )
 
 
 def _holds_a_finer_row(starts: Ints, lengths: Ints, has_value: Bools) -> Bools:
     """Such as an hour's row beside the rows of its quarters."""
     holds = np.zeros(len(starts), dtype=bool)
-    rows = np.flatnonzero(has_value & (lengths > 0) & (lengths <= LONGEST_SHORT_GAP_SECONDS))
+    rows = np.flatnonzero(has_value & (lengths <= LONGEST_SHORT_GAP_SECONDS))
     rows = rows[np.lexsort((-lengths[rows], starts[rows]))]
     is_new = np.r_[True, (np.diff(starts[rows]) != 0) | (np.diff(lengths[rows]) != 0)][: len(rows)]
     opens, length = starts[rows[is_new]], lengths[rows[is_new]]
@@ -81,7 +88,7 @@ def _holds_a_finer_row(starts: Ints, lengths: Ints, has_value: Bools) -> Bools:
 def _only_its_length_is_wrong(readings: Readings, lengths: Ints, is_long: Bools) -> Bools:
     """The long rows that take a reading's place among their neighbours, and have its size."""
     usual = readings.take(~is_long & ~np.isnan(readings.values))
-    step = commonest(lengths[~is_long & (lengths > 0)])
+    step = commonest(lengths[~is_long])
     beside = readings.stamps + (-step if readings.marks == "end" else step)
     is_modest = np.abs(readings.values) <= _FAR_ABOVE * np.abs(usual.values).max()
     in_turn = ~np.isin(readings.stamps, usual.stamps) & np.isin(beside, usual.stamps)
@@ -129,6 +136,20 @@ def _without_sums(readings: Readings) -> Readings:
     finding = Finding(found, partial(_of_totals, found, is_unmatched[is_total]))
     kept = np.delete(np.arange(len(readings)), rows[suspects[is_total]])
     return replace(readings.take(kept), findings=(*readings.findings, finding))
+
+
+def days_that_are_sums(midnights: Ints, values: Floats) -> Bools:
+    """Of rows that are each a day, those that repeat a date and hold the sum of other rows."""
+    sums = np.nansum(values, axis=1)
+    order = np.lexsort((np.abs(sums), midnights))
+    is_extra = np.r_[False, np.diff(midnights[order]) == 0] & (sums[order] != 0)
+    extra, rest = order[is_extra], order[~is_extra]
+    is_sum = np.zeros(len(sums), dtype=bool)
+    if len(extra):
+        is_sum[extra] = _equals_a_sum(
+            midnights[extra], sums[extra], midnights[rest], sums[rest], HOUR
+        )
+    return is_sum
 
 
 def _near_midnight(stamps: Ints, seconds: int) -> Bools:

@@ -84,7 +84,9 @@ def _read(block: Block, options: MeterOptions, noted: Any) -> Load:
     if noted is None:
         return _load_in(block, options)
     total, tolerance = checksum(block.columns_beneath_header()[: len(HEADINGS)])
-    is_edited = abs(total - noted["checksum"]) > tolerance
+    # Text such as #N/A in the place of a blank or a zero leaves the checksum as it was.
+    has_text = any(isinstance(cell, str) for row in block.rows[1:] for cell in row[1:3])
+    is_edited = has_text or abs(total - noted["checksum"]) > tolerance
     load = None
     if noted.get(_BLANKS) and not is_edited and options == MeterOptions():
         load = _as_imported(block, noted["step_seconds"])
