@@ -7,7 +7,7 @@ import numpy as np
 
 from peakbook.errors import InputError
 from peakbook.meter.channel import Channel, Role
-from peakbook.meter.channel_overlap import as_one
+from peakbook.meter.channel_overlap import as_one, is_readable
 from peakbook.meter.options import question
 
 LOAD_ROLES = (Role.IMPORT, Role.CONSUMPTION, Role.NET, Role.UNNAMED)
@@ -67,12 +67,21 @@ def column_question(
     source: str, message: str, option: str, channels: Sequence[Channel], *also: str
 ) -> InputError:
     """Asks for one of the channels, and shows how each begins."""
+    # The first is the one that further questions show figures of.
+    channels = sorted(channels, key=_stands_still)
     names = names_of(channels)
     shown = (
         f'"{name}" {_beginning(each)}.'
         for name, each in zip(names[:_MOST_SHOWN], channels, strict=False)
     )
     return question(source, " ".join([message, *shown]), option, [*names, *also])
+
+
+def _stands_still(channel: Channel) -> bool:
+    if not is_readable(channel):
+        return False
+    values = channel.readings.values[~np.isnan(channel.readings.values)]
+    return not (values != values[:1]).any()
 
 
 def _beginning(channel: Channel) -> str:

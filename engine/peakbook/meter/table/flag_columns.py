@@ -38,6 +38,9 @@ def flag_columns(table: ReadingsTable, columns: Sequence[int], zero_rows: Ints) 
     own = [
         flag for flag in headed if columns[0] in owners[flag] and is_filled(table.cells(flag)).any()
     ]
+    # The status of an export that is not in the file is nobody's.
+    direction = _DIRECTIONS.get(role_of(names[columns[0]]))
+    own = [flag for flag in own if not direction or direction_in(names[flag]) in (None, direction)]
     if own:
         return [min(own, key=lambda flag: (len(owners[flag]), abs(flag - columns[0] - 0.5)))]
     # A column that calls a reading of zero missing holds flags, whatever its name.

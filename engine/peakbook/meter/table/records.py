@@ -18,7 +18,8 @@ _MOST_RECORDS = 200
 _MOST_AT_AN_END = 3
 _CODE = re.compile(r"[A-Za-z0-9]{1,8}")
 # What a cell is, and what the rest of its column is.
-_HARMLESS = ((Kind.BLANK, Kind.NUMBER), (Kind.TEXT, Kind.BLANK), (Kind.TEXT, Kind.NUMBER))
+_REMARK = (Kind.TEXT, Kind.BLANK)
+_HARMLESS = ((Kind.BLANK, Kind.NUMBER), _REMARK, (Kind.TEXT, Kind.NUMBER))
 
 
 def without_typed_records(table: ReadingsTable) -> tuple[ReadingsTable, tuple[str, ...]]:
@@ -35,13 +36,13 @@ def without_typed_records(table: ReadingsTable) -> tuple[ReadingsTable, tuple[st
         return table, ()
     others = np.flatnonzero(table.cells(0) != usual)
     body = [cells for cells in body if cells[0] == usual]
-    if len(others) > max(_MOST_RECORDS, 0.1 * len(table)):
+    if not 0 < len(others) <= max(_MOST_RECORDS, 0.1 * len(table)):
         return table, ()
-    forms = _forms(body)
+    forms, counts = _forms(body), Counter(table.cells(0)[others].tolist())
     rows = [
         row
         for row in (table.first + others).tolist()
-        if _is_record(table.grid.row(row), forms)
+        if _is_record(table.grid.row(row), forms, counts)
         and Kind.NUMBER in map(kind_of, table.grid.row(row))
     ]
     if not rows:
@@ -59,16 +60,13 @@ def without_odd_ends(table: ReadingsTable, timing: Timing) -> Timing:
     rows = np.flatnonzero(timing.known)
     if len(rows) < _ROWS_COMPARED // 2 or timing.is_daily or not timing.columns:
         return timing
-    body = _body(table, rows)
-    forms, odd = _forms(body), []
-    is_labelled = len({cells[0] for cells in body}) == 1
+    odd = []
     for end in (rows[: 4 * _ROWS_COMPARED], rows[: -4 * _ROWS_COMPARED : -1]):
         distances = np.abs(np.diff(timing.stamps[end]))
         in_turn: Bools = (distances <= HOUR) & ((distances > 0) | ((distances == 0).mean() > 0.2))
         for at, row in enumerate(end[:_MOST_AT_AN_END].tolist()):
             cells = table.grid.row(table.first + row)
-            is_other = _misfits(cells, forms) or (is_labelled and cells[0] != body[0][0])
-            if not is_other or in_turn[at]:
+            if in_turn[at] or not _is_odd(table, cells, _body(table, rows)):
                 break
             odd.append(row)
     if not odd:
@@ -80,6 +78,14 @@ def without_odd_ends(table: ReadingsTable, timing: Timing) -> Timing:
         notes=(*timing.notes, _note(len(odd))),
         passed_over=is_odd if timing.passed_over is None else is_odd | timing.passed_over,
     )
+
+
+def _is_odd(table: ReadingsTable, cells: list[str], body: list[list[str]]) -> bool:
+    """Whether a row has a type of its own, or other kinds of cell than just a remark more."""
+    if len({each[0] for each in body}) == 1 and cells[0] != body[0][0]:
+        return bool((table.cells(0) == cells[0]).sum() <= _MOST_AT_AN_END)
+    forms = _forms(body)
+    return any((_form_of(cells[at]), *forms[at]) != _REMARK for at in _misfits(cells, forms))
 
 
 def _note(count: int) -> str:
@@ -100,7 +106,7 @@ def _form_of(cell: str) -> Kind:
 
 
 def _forms(body: list[list[str]]) -> list[set[Kind]]:
-    return [set(map(_form_of, column)) for column in zip(*body, strict=True)]
+    return [set(map(_form_of, set(column))) for column in zip(*body, strict=True)]
 
 
 def _misfits(cells: list[str], forms: list[set[Kind]]) -> list[int]:
@@ -108,7 +114,7 @@ def _misfits(cells: list[str], forms: list[set[Kind]]) -> list[int]:
     return [at for at, cell in enumerate(cells) if _form_of(cell) not in forms[at]]
 
 
-def _is_record(cells: list[str], forms: list[set[Kind]]) -> bool:
+def _is_record(cells: list[str], forms: list[set[Kind]], counts: Counter[str]) -> bool:
     """Whether a row of another type is a record. It could instead be a second meter's reading."""
     if not _CODE.fullmatch(cells[0]):
         return False
@@ -118,4 +124,5 @@ def _is_record(cells: list[str], forms: list[set[Kind]]) -> bool:
         for at in _misfits(cells, forms)
         if at and (_form_of(cells[at]), *forms[at]) not in _HARMLESS
     ]
-    return bool(misfits or RECORD_TYPE.fullmatch(cells[0]))
+    is_rare = counts[cells[0]] <= _MOST_AT_AN_END
+    return bool((misfits and is_rare) or RECORD_TYPE.fullmatch(cells[0]))

@@ -70,7 +70,7 @@ def lengths_in_columns(
         is_headed = says(DURATION, name) and not unit_in(name)
         if column in used or not (is_headed or kind is Kind.TEXT):
             continue
-        cells = table.cells(column)[known].tolist()
+        cells = table.cells(column).tolist()
         distinct = set(cells)
         if not 1 < len(distinct) <= _MOST_KINDS_OF_ROW:
             continue
@@ -78,7 +78,9 @@ def lengths_in_columns(
         if not any(seconds.values()) or len(times := np.unique(stamps[known])) < 2:
             continue
         distances = times[1:] - times[:-1]
-        stated = _fitted(np.array([seconds[cell] for cell in cells]), commonest(distances), kind)
+        stated = _fitted(
+            np.array([seconds[cell] for cell in cells])[known], commonest(distances), kind
+        )
         if stated is not None:
             lengths = np.zeros(len(table), dtype=np.int64)
             lengths[known] = stated

@@ -121,6 +121,8 @@ def _without_sums(readings: Readings) -> Readings:
         return readings
     is_huge = np.abs(values) > _FAR_ABOVE * np.abs(values[~at_edge]).max()
     suspects = np.flatnonzero(at_edge & (is_extra | is_huge))
+    if not values[suspects].any():
+        return readings
     is_sum = np.zeros(len(suspects), dtype=bool)
     # Other repeated stamps may be the autumn's second hour, or readings that are given twice.
     for left_out in (suspects, np.union1d(suspects, np.flatnonzero(is_extra))):
