@@ -34,7 +34,7 @@ class Remark(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class MeterFinding:
     """A fault in some readings. It is put into words only once the billed year is known."""
 
     stamps: Ints
@@ -55,7 +55,7 @@ class Readings:
     lengths: Ints | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[MeterFinding, ...] = ()
 
     def __len__(self) -> int:
         return len(self.stamps)
@@ -123,7 +123,7 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     # Their stamps are the starts of intervals on the site's clock.
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[MeterFinding] = field(default_factory=list)
     # The note that stamps were taken as the ends of their intervals, if nothing said so.
     guessed_ends: str = ""
     # What remarks call an option. Prices are read like a load, but have options of their own.

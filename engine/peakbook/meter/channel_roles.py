@@ -38,11 +38,13 @@ def choose(channels: list[Channel], options: MeterOptions, source: str, remarks:
             each for name in terms(channels, options.column) for each in matches(channels, name)
         }
         nets = [each for each in nets if each.net not in asked_for or asked_for & {*each.drawn}]
-    nets = [each for each in nets if each.gives_way]
-    choice = _chosen(with_roles(channels, nets), options, source, remarks)
+    unused_nets = [each for each in nets if each.gives_way]
+    choice = _chosen(with_roles(channels, unused_nets), options, source, remarks)
     for each in nets:
         if each.net.meter in {channel.meter for channel in choice.load}:
-            each.report(remarks)
+            each.report_differences(remarks)
+            if each in unused_nets:
+                each.report_unused(remarks)
     if choice.load[0].role is Role.NET and not options.column:
         parts = (Role.IMPORT, Role.CONSUMPTION, Role.EXPORT, Role.GENERATION)
         if unused := [each.name for each in channels if each.role in parts]:

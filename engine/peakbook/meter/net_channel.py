@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from peakbook.arrays import Bools
-from peakbook.meter.channel import Channel, Finding, Remark, Remarks, Role
+from peakbook.meter.channel import Channel, MeterFinding, Remark, Remarks, Role
 from peakbook.meter.channel_overlap import as_one, is_export_beside, is_readable, is_running_total
 from peakbook.meter.options import setting
 from peakbook.meter.vocabulary import BEHIND_THE_METER, NET, UNIT_SIZES, is_energy, says
@@ -35,6 +35,9 @@ class NetBeside:
         """Whether the other two are used. "Generation" is export only if the Net bears it out."""
         if self.fed[0].role is Role.EXPORT:
             return True
+        # A fault in either is to be raised, and not passed over for the Net.
+        if not all(map(is_readable, (*self.drawn, *self.fed))):
+            return True
         is_gross = any(says(BEHIND_THE_METER, each.name) for each in (*self.drawn, *self.fed))
         return (
             self.differs is not None
@@ -46,13 +49,15 @@ class NetBeside:
         directions = dict.fromkeys(self.drawn, Role.IMPORT) | dict.fromkeys(self.fed, Role.EXPORT)
         return directions | {self.net: Role.OTHER}
 
-    def report(self, remarks: Remarks) -> None:
+    def report_unused(self, remarks: Remarks) -> None:
         remarks.notes.append(
             f'"{self.net.name}" is not used, since the import and export beside it also show what '
             f"flows both ways in one interval. To use it, name it in {setting('column')}."
         )
+
+    def report_differences(self, remarks: Remarks) -> None:
         if self.differs is not None and self.differs.any():
-            remarks.findings.append(Finding(self.net.readings.stamps, self._of_differences))
+            remarks.findings.append(MeterFinding(self.net.readings.stamps, self._of_differences))
 
     def _of_differences(self, among: Bools) -> Remark | None:
         assert self.differs is not None

@@ -19,7 +19,7 @@ from peakbook.arrays import Bools, Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
 from peakbook.load.billing_year import calendar_year, full_years
 from peakbook.load.series import Load
-from peakbook.meter.channel import Channel, Finding, Readings, Remark, Remarks, Role
+from peakbook.meter.channel import Channel, MeterFinding, Readings, Remark, Remarks, Role
 from peakbook.meter.channel_names import named, only_series
 from peakbook.meter.channel_roles import Choice, choose
 from peakbook.meter.doubts import doubts_about
@@ -327,5 +327,7 @@ def _added(
         return Remark(text, is_warning=role is not Role.EXPORT) if count else None
 
     if is_blank.any():
-        placer.remarks.findings.append(Finding(interval_grid.starts().astype(np.int64), worded))
+        placer.remarks.findings.append(
+            MeterFinding(interval_grid.starts().astype(np.int64), worded)
+        )
     return np.nan_to_num(power_kw)

@@ -97,6 +97,9 @@ def _values(given: Any, options: SolarOptions, place: dict[str, Any]) -> tuple[V
 def _as_one_year(series: ValueSeries) -> ValueSeries:
     """Values without dates, if there are as many as a year has intervals."""
     count = len(series.values)
+    if series.starts[0].astype("datetime64[D]") > np.datetime64(f"{TYPICAL_YEAR}-01-01"):
+        # Stamps that lack only the year have put the values in their season.
+        return series
     for year, hours in ((TYPICAL_YEAR, 8760), (_A_LEAP_YEAR, 8784)):
         if count / hours in _STEPS_AN_HOUR:
             step = 3600 * hours // count

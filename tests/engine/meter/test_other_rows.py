@@ -71,6 +71,17 @@ def test_totals_anywhere_among_the_intervals_are_left_out(tmp_path, name, at):
     assert "total of a longer period" in " ".join(load.notes) and not load.warnings
 
 
+@pytest.mark.parametrize(
+    "stamp", ["2024-03-25,", "March 2024,", "2024-03,", "Q1 2024,", "2024-04-07,24:00"]
+)
+def test_a_total_under_the_name_of_its_period(tmp_path, stamp):
+    rows = [f"{t:%Y-%m-%d,%H:%M},{p}" for t, p in zip(HOURS, KWH, strict=True)]
+    rows.insert(336 if "24:00" in stamp else 168, f"{stamp},{APRIL}")
+    assert_holds(read(tmp_path, ["Date,Time,kWh", *rows]), HOURS, KWH)
+    rows[30] = f"2024-03-26,,{KWH[30]}"
+    assert "line 32" in refusal(tmp_path, ["Date,Time,kWh", *rows])
+
+
 @pytest.mark.parametrize("label", ["", "Hourly"])
 def test_hours_among_their_quarters(tmp_path, label):
     rows = [f"{period(t, 15, p / 4)},{label and 'Detail'}" for t, p in zip(STARTS, KW, strict=True)]

@@ -143,3 +143,8 @@ def test_a_net_that_disagrees_is_warned_of(tmp_path):
     load = read(tmp_path, table("Import kW,Export kW,Net kW", KW, BOTH_AT_ONCE, KW))
     assert_holds(load, STARTS, KW, BOTH_AT_ONCE)
     assert "not the import less the export in 24 readings" in load.warnings[0]
+
+
+def test_a_fault_beside_the_net_is_not_passed_over(tmp_path):
+    lines = table("Consumption kW,Generation kW,Net kW", KW, ["#REF!", *KW[1:] * 0], KW)
+    assert "#REF!" in refusal(tmp_path, lines)

@@ -11,7 +11,7 @@ import numpy as np
 from peakbook.arrays import Floats, Ints
 from peakbook.errors import Problem
 from peakbook.meter import vocabulary
-from peakbook.meter.channel import Channel, Finding, Readings, Role
+from peakbook.meter.channel import Channel, MeterFinding, Readings, Role
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.table.cell_shapes import shape_of
 from peakbook.meter.table.day_rows import DayColumns, find_day_columns
@@ -19,7 +19,7 @@ from peakbook.meter.table.grid import Grid
 from peakbook.meter.table.numbers import unit_after
 from peakbook.meter.table.quality import Wording, screened, substitute_column
 from peakbook.meter.table.records import without_odd_ends, without_typed_records
-from peakbook.meter.table.row_groups import RowGroup, check_other_rows, find_parts, own_units
+from peakbook.meter.table.row_groups import RowGroup, find_parts, own_units
 from peakbook.meter.table.row_times import Timing, find_timing
 from peakbook.meter.table.structure import (
     FEWEST_DAY_COLUMNS,
@@ -31,6 +31,7 @@ from peakbook.meter.table.structure import (
     kind_of,
     sample,
 )
+from peakbook.meter.table.unstamped_rows import check_other_rows
 from peakbook.meter.table.values import read_values
 from peakbook.meter.vocabulary import UNIT_SIZES, role_of, says, unit_in, unit_labelled
 from peakbook.text.cells import column_letters
@@ -275,7 +276,7 @@ def _remarked(
         readings,
         notes=(*readings.notes, *notes),
         warnings=(*readings.warnings, *_multipliers(table)),
-        findings=tuple(Finding(stamps_of_cells, worded) for worded in found),
+        findings=tuple(MeterFinding(stamps_of_cells, worded) for worded in found),
     )
 
 

@@ -85,7 +85,11 @@ def _is_odd(table: ReadingsTable, cells: list[str], body: list[list[str]]) -> bo
     if len({each[0] for each in body}) == 1 and cells[0] != body[0][0]:
         return bool((table.cells(0) == cells[0]).sum() <= _MOST_AT_AN_END)
     forms = _forms(body)
-    return any((_form_of(cells[at]), *forms[at]) != _REMARK for at in _misfits(cells, forms))
+    names = table.heading.names
+    return any(
+        not names[at] or (_form_of(cells[at]), *forms[at]) != _REMARK
+        for at in _misfits(cells, forms)
+    )
 
 
 def _note(count: int) -> str:

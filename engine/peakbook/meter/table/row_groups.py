@@ -1,4 +1,4 @@
-"""The rows of a table, parted by meter, register or direction, and the rows that are no reading."""
+"""The rows of a table, parted by meter, register or direction."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -6,12 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from peakbook.arrays import Ints
-from peakbook.errors import Problem
 from peakbook.meter.channel import Role
 from peakbook.meter.table.grid import is_filled
 from peakbook.meter.table.row_times import Timing
-from peakbook.meter.table.structure import WHEN, Heading, Kind, ReadingsTable, kind_of, sample
-from peakbook.meter.table.values import MOST_CELLS_NAMED, refuse_cells
+from peakbook.meter.table.structure import Heading, Kind, ReadingsTable, kind_of, sample
 from peakbook.meter.vocabulary import (
     DIRECTION,
     QUALITY,
@@ -23,12 +21,10 @@ from peakbook.meter.vocabulary import (
     says,
     unit_in,
 )
-from peakbook.text.words import counted
 
 _MOST_LABELS = 1000
 # A clock change repeats far fewer stamps than this share; a second meter repeats more.
 _SHARE_REPEATED = 0.1
-_LONGEST_FOOTER = 8
 _DIRECTIONS = (Role.IMPORT, Role.CONSUMPTION, Role.EXPORT, Role.GENERATION, Role.NET)
 
 
@@ -48,51 +44,6 @@ def _repeats(stamps: Ints, keys: Ints | int = 0) -> int:
 
 def is_repeated(timing: Timing) -> bool:
     return _repeats(timing.stamps[timing.known]) > _SHARE_REPEATED * timing.known.sum()
-
-
-def check_other_rows(table: ReadingsTable, timing: Timing, values: list[int]) -> tuple[str, ...]:
-    """Refuse readings whose stamp cannot be read, and note the totals that are left out."""
-    is_explained = timing.known if timing.passed_over is None else timing.known | timing.passed_over
-    others = np.flatnonzero(~is_explained)
-    has_value = np.zeros(len(others), dtype=bool)
-    for column in values[:4] if len(others) else []:
-        has_value |= np.array(
-            [kind_of(cell) is Kind.NUMBER for cell in table.cells(column)[others].tolist()]
-        )
-    last = np.flatnonzero(timing.known).max(initial=-1)
-    footer_is_long = (others[has_value] > last).sum() > _LONGEST_FOOTER
-    has_blocks = len(others) > 0 and is_repeated(timing)
-    faulty, left_out = [], 0
-    for row in others[has_value].tolist():
-        cells = table.grid.row(table.first + row)
-        stamp = [cells[column] for column in timing.columns]
-        is_dated = any(kind_of(cell) in WHEN or cell.startswith("#") for cell in stamp)
-        is_among_readings = (
-            row < last and not has_blocks and timing.known[row - 1] and timing.known[row + 1]
-        )
-        is_unstamped = row < last and not any(stamp)
-        if any(says(TOTAL, cell) for cell in cells) or cells == list(table.heading.names):
-            left_out += 1
-        elif is_dated or is_among_readings or is_unstamped or (row > last and footer_is_long):
-            faulty.append(row)
-        else:
-            left_out += 1
-    if faulty:
-        raise refuse_cells(
-            [_unstamped(table, timing, row) for row in faulty[:MOST_CELLS_NAMED]],
-            len(faulty),
-            table.grid.name,
-        )
-    return (f"Left out: {counted(left_out, 'row')} with a total or the like.",) if left_out else ()
-
-
-def _unstamped(table: ReadingsTable, timing: Timing, row: int) -> Problem:
-    columns = sorted(set(timing.columns))
-    shown = " ".join(str(table.cells(column)[row]) for column in columns).strip()
-    message = (
-        f'"{shown[:60]}" is not a date and time.' if shown else "The reading has no time stamp."
-    )
-    return Problem(table.place(row, columns[0]), message, "Mend it, or delete the row.")
 
 
 def find_parts(table: ReadingsTable, timing: Timing, values: list[int]) -> list[RowGroup]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from peakbook.arrays import Bools, Ints
 from peakbook.errors import InputError, Problem
-from peakbook.meter.channel import Finding, Readings, Remark, Remarks
+from peakbook.meter.channel import MeterFinding, Readings, Remark, Remarks
 from peakbook.meter.timing.clock_changes import (
     HOUR,
     SiteClock,
@@ -172,5 +172,5 @@ def without_repeats(
     if differs.sum() > max(1, _SHARE_IN_CONFLICT * len(opens)):
         remedy = "Keep one meter's rows, and check that stamps show minutes, and AM or PM."
         raise InputError(Problem(source, conflicts(differs), remedy))
-    remarks.findings.append(Finding(shown - lag, worded))
+    remarks.findings.append(MeterFinding(shown - lag, worded))
     return replace(readings.take(opens), values=highest)

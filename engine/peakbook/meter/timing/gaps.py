@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints, Stamps
-from peakbook.meter.channel import Finding, Remark, Remarks
+from peakbook.meter.channel import MeterFinding, Remark, Remarks
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted, duration, moment
 
@@ -48,12 +48,14 @@ class Gaps:
             filled[wanted[like >= 0]] = values[like[like >= 0]]
         return np.where(self.missing, np.minimum(filled, self._peak_of_month(values)), values)
 
-    def findings(self, consequence: str) -> list[Finding]:
+    def findings(self, consequence: str) -> list[MeterFinding]:
         """What is to be said of the long gaps, and of the short ones."""
         if not self.missing.any():
             return []
         stamps = self.starts.astype(np.int64)
-        return [Finding(stamps, partial(each, consequence)) for each in (self._long, self._short)]
+        return [
+            MeterFinding(stamps, partial(each, consequence)) for each in (self._long, self._short)
+        ]
 
     def _in_long_gap(self) -> Bools:
         _, lengths = runs_of(self.missing)

@@ -9,7 +9,7 @@ import numpy as np
 from peakbook.arrays import Bools, Floats, Ints, Stamps
 from peakbook.errors import InputError, Problem
 from peakbook.meter import limits
-from peakbook.meter.channel import Channel, Finding, Marks, Readings, Remark, Remarks
+from peakbook.meter.channel import Channel, Marks, MeterFinding, Readings, Remark, Remarks
 from peakbook.meter.options import MeterOptions
 from peakbook.meter.timing import stamps
 from peakbook.meter.timing.clock_changes import HOUR, SiteClock
@@ -192,7 +192,7 @@ class Placer:
             return placed
         starts = interval_grid.convention.clock.shows(periods.starts)
         worded = partial(_uneven_step, periods, odd, interval_grid.step)
-        self.remarks.findings.append(Finding(starts, worded))
+        self.remarks.findings.append(MeterFinding(starts, worded))
         return _resampled(interval_grid, periods, of_energy=is_energy(unit or ""))
 
 

@@ -30,7 +30,7 @@ def lengths_of(starts: Ints, step: int, stated: Ints | None) -> Ints:
     usual = np.where(known >= 0, distances[known], step)
     usual = np.r_[usual, usual[-1]]
     # A finer stretch may have ended. Energy that is given too short a time would make a false peak.
-    usual = np.where(starts % step == 0, np.maximum(usual, step), usual)
+    usual[(starts % step == 0) & (usual < step)] = step
     return np.r_[np.where(is_step, distances, np.minimum(usual[:-1], distances)), usual[-1]]
 
 

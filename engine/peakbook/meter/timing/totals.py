@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
-from peakbook.meter.channel import Finding, Readings, Remark
+from peakbook.meter.channel import MeterFinding, Readings, Remark
 from peakbook.meter.timing.clock_changes import HOUR
 from peakbook.meter.timing.gaps import LONGEST_SHORT_GAP_SECONDS
 from peakbook.meter.timing.stamps import commonest
@@ -63,8 +63,8 @@ def _without_long_rows(readings: Readings) -> Readings:
         differs[at] = not _is_made_of(readings.values[rows[at]], readings.take(parts))
     stamps, is_alone = readings.stamps[rows], (closes == opens) & (readings.marks == "start")
     findings = (
-        Finding(stamps[~is_alone], partial(_of_totals, stamps[~is_alone], differs[~is_alone])),
-        Finding(stamps[is_alone], partial(_of_coarse_rows, stamps[is_alone])),
+        MeterFinding(stamps[~is_alone], partial(_of_totals, stamps[~is_alone], differs[~is_alone])),
+        MeterFinding(stamps[is_alone], partial(_of_coarse_rows, stamps[is_alone])),
     )
     return replace(
         readings.take(~is_long),
@@ -135,9 +135,13 @@ def _without_sums(readings: Readings) -> Readings:
     if not (is_total := is_sum | is_unmatched).any():
         return readings
     found = stamps[suspects[is_total]]
-    finding = Finding(found, partial(_of_totals, found, is_unmatched[is_total]))
+    finding = MeterFinding(found, partial(_of_totals, found, is_unmatched[is_total]))
     kept = np.delete(np.arange(len(readings)), rows[suspects[is_total]])
-    return replace(readings.take(kept), findings=(*readings.findings, finding))
+    left = readings.take(kept)
+    # Totals at 24:00 make readings from 00:00 to 23:45 seem to have end stamps.
+    is_misled = left.stamps.min() % _DAY == 0 and left.stamps.max() + step == found.max()
+    marks = None if is_misled and left.marks == "end" else left.marks
+    return replace(left, marks=marks, findings=(*readings.findings, finding))
 
 
 def days_that_are_sums(midnights: Ints, values: Floats) -> Bools:
