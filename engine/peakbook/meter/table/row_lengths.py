@@ -1,12 +1,13 @@
 """How long each row of a table lasts, by its end, a column of durations or a word like "Month"."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
 from peakbook.meter.table.dates import ABSENT, Moments
-from peakbook.meter.table.structure import Kind, ReadingsTable
+from peakbook.meter.table.structure import Kind, ReadingsTable, sample
 from peakbook.meter.timing.clock_changes import HOUR, may_change
 from peakbook.meter.timing.stamps import commonest
 from peakbook.meter.vocabulary import DURATION, says, unit_in, words
@@ -68,7 +69,7 @@ def lengths_in_columns(
     for column in table.columns(Kind.NUMBER, Kind.TIME, Kind.TEXT):
         name, kind = table.heading.names[column], table.kinds[column]
         is_headed = says(DURATION, name) and not unit_in(name)
-        if column in used or not (is_headed or kind is Kind.TEXT):
+        if column in used or not (is_headed or (kind is Kind.TEXT and _may_tell(table, column))):
             continue
         cells = table.cells(column).tolist()
         distinct = set(cells)
@@ -86,6 +87,14 @@ def lengths_in_columns(
             lengths[known] = stated
             return lengths
     return None
+
+
+def _may_tell(table: ReadingsTable, column: int) -> bool:
+    """A quick look at a column of text: does it hold lengths, or nearly always the same word?"""
+    seen = sample(table.cells(column))
+    usual, count = Counter(seen).most_common(1)[0]
+    is_plain = count > 0.7 * len(seen) and bool((table.cells(column) != usual).any())
+    return is_plain or any(_seconds_in(cell, Kind.TEXT) for cell in set(seen))
 
 
 def _fitted(stated: Floats, step: int, kind: Kind) -> Ints | None:

@@ -51,10 +51,11 @@ def find_changes(
         day, since_evening = divmod(change.first + 2 * HOUR, _DAY)
         if since_evening <= 6 * HOUR + step and may_change(day, change.shift, time_zone):
             by_night.setdefault(day, change)
+    may_be_ends = readings.marks == "end" or (not readings.marks and bool(stamps[0] % _DAY))
     for first in _hours_of_zeros(stamps, values == 0, step) if zeros_may_pad else ():
         day = (first + 2 * HOUR) // _DAY
         # An end stamp shows the hour a step late.
-        hours = {first, first - step * (readings.marks != "start")}
+        hours = {first, first - step * may_be_ends}
         if day not in by_night and _pads_a_change(day, hours, by_night, time_zone):
             by_night[day] = Change(first, HOUR)
     return [by_night[day] for day in sorted(by_night)]
