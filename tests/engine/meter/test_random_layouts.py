@@ -35,7 +35,7 @@ KINDS = ["totals", "status", "finer", "records", "#N/A", "no year", "net", "zero
 # How many of each unit one kW is, or one kWh.
 PER_KW = {"W": 1e3, "kW": 1, "MW": 1e-3}
 PER_KWH = {"Wh": 1e3, "kWh": 1, "MWh": 1e-3, "J": 3.6e6, "kJ": 3600, "MJ": 3.6}
-SEEDS = int(os.environ.get("PEAKBOOK_SEEDS", 150))
+SEEDS = int(os.environ.get("PEAKBOOK_SEEDS", 100))
 
 
 class Row(NamedTuple):

@@ -39,7 +39,9 @@ def _stated_lengths(starts: Ints, step: int, stated: Ints) -> Ints:
     room = np.r_[np.diff(starts), LONGEST_SHORT_GAP_SECONDS]
     # An interval to 00:59 or 00:59:59 lasts an hour.
     whole = stated + (stated % 60 == 59) * (step >= 60)
-    whole = whole + 60 * ((whole % 300 == 240) & (whole != step) & (step >= 300))
+    whole = whole + 60 * (step >= 300) * (
+        (whole % 300 == 240) & (whole != step) & (starts % 300 == 0)
+    )
     # A row that is cut short, with no other to go on from it, stands for its whole interval.
     is_alone = (whole < step) & (room >= step) & (np.r_[step, room[:-1]] >= step)
     return np.minimum(np.where(is_alone | (stated <= 0) | (step - stated == 60), step, whole), room)
