@@ -13,7 +13,7 @@ from support.small_cases import factory_case
 
 MOST_CALLS = 500
 # These have tests of their own, or need other data.
-_LEFT_OUT = ("size", "inspect", "quote", "backtest", "hybrid", "portfolio")
+_LEFT_OUT = ("size", "inspect", "quote", "backtest", "hybrid", "portfolio", "estimate")
 
 
 def test_the_studies_in_turn(open_in_calc, tmp_path):

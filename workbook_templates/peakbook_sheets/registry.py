@@ -76,6 +76,9 @@ STUDIES = (
     Registration(
         "portfolio", "Portfolio", "Size every meter file of a folder.", "studies.portfolio"
     ),
+    Registration(
+        "estimate", "Estimate", "Find a first range from twelve monthly bills.", "studies.estimate"
+    ),
     # One line for each further study, in the order of their sheets.
     Registration(
         "audit", "Audit", "Solve again with the full model. It can take minutes.", "studies.audit"

@@ -10,4 +10,5 @@ technologies with services, `decision/` chooses under uncertain futures, `replay
 without foresight, `backtest.py` sets a quote against the year after, and `portfolio/` ranks many
 sites. `solar_and_battery.py` sizes each of the two alone, and `backup.py` follows outages.
 `size_answer.py` sets those and the realistic saving beside a sizing, for the Size study.
+`estimate/` gives a range from twelve monthly bills, where there is no load.
 """

@@ -20,6 +20,7 @@ COMMANDS = {
     "demo": "size",
     "size": "size",
     "quote": "quote",
+    "estimate": "estimate",
     "new": "workbook",
     "run": "workbook",
     "upgrade": "workbook",

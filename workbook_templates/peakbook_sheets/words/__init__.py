@@ -1,9 +1,9 @@
 """Results in sentences, which the sheets and the terminal share.
 
 Each study has a module of its own name, whose `summary` gives a headline and lines of label and
-text: `audit`, `backtest`, `backup`, `breakeven`, `catalogue`, `compare`, `decision`, `hybrid`,
-`lookup`, `portfolio`, `quote`, `replay`, `sensitivity` and `services`. Begin with `sizing`, which
-words the main study. `systems` words a battery with any new solar for the others, and `quote_parts`
-solar and backup for a quote. `labels` replaces an input's `--set` name in a warning by its label.
-No logic depends on any of these words.
+text: `audit`, `backtest`, `backup`, `breakeven`, `catalogue`, `compare`, `decision`, `estimate`,
+`hybrid`, `lookup`, `portfolio`, `quote`, `replay`, `sensitivity` and `services`. Begin with
+`sizing`, which words the main study. `systems` words a battery with any new solar for the others,
+and `quote_parts` solar and backup for a quote. `labels` replaces an input's `--set` name in a
+warning by its label. No logic depends on any of these words.
 """

@@ -141,6 +141,7 @@ def fingerprint(load: Load, site: Site) -> str:
 def _refuse_unreadable(block: Block) -> None:
     if not any(cell is not None for row in block.rows[1:] for cell in row):
         remedy = "Paste readings there, press Import meter file, or give `--load METER`."
+        remedy += " With only monthly bills, use Estimate."
         raise InputError(Problem(block.address(1), "There are no meter readings.", remedy))
     refuse_uncalculated(block)
 

@@ -20,7 +20,8 @@ _PROBLEMS = Lines("last_problems", 20, "warning", width=115, verbatim=True)
 _LINKS, _TARGETS, _GO = "last_problem_links", "last_problem_cells", "Go to cell"
 _LAST_STEP, _FIRST_STUDY = "start_last_step", "start_study"
 _STEPS = {
-    load.SHEET: "Press Import meter file, or paste a year of meter readings.",
+    load.SHEET: "Press Import meter file, or paste a year of meter readings. With only monthly "
+    "bills, press Estimate.",
     tariff.SHEET: "Type the prices from the site's bill.",
     technologies.SHEET: "Replace the example figures with a vendor's.",
     assumptions.SHEET: "Check the discount rate, and set any limits.",
