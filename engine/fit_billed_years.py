@@ -34,6 +34,8 @@ CONSTANTS = Path(real_peaks.__file__).with_suffix(".toml")
 # The share of real sites that each end of the range leaves out. Two of them make less than the one
 # in five that is allowed, since other sites than these will be estimated.
 TAIL = 0.04
+# Set by hand. Over twelve peaks, a made load earns more than a real one that is as sharp.
+LOW_END_WIDENING = 1.55
 FOLDS = 8
 _LEAST_SHARPNESS = 0.003
 # Only a shape was published of one site. Any size would do, since no case has a fixed cost.
@@ -171,9 +173,9 @@ def _fit(terms: Any, values: Any, weights: Any) -> Floats:
     return np.linalg.lstsq(np.asarray(terms, float) * root[:, None], values * root, rcond=None)[0]
 
 
-def _ends(misses: Any, weights: Any) -> dict[str, float]:
+def _ends(misses: Any, weights: Any, widening: float = 1) -> dict[str, float]:
     low, high = np.quantile(misses, (TAIL, 1 - TAIL), weights=weights, method="inverted_cdf")
-    return {"below": -low, "above": high}
+    return {"below": -low * widening, "above": high}
 
 
 def _sharpness_of(months: pd.DataFrame) -> dict[str, Any]:
@@ -192,7 +194,7 @@ def _sharpness_of(months: pd.DataFrame) -> dict[str, Any]:
     by_year = months.groupby("year")
     return {
         "slopes": slopes,
-        "year": _ends(np.log(years.found / years.expected), years.weight),
+        "year": _ends(np.log(years.found / years.expected), years.weight, LOW_END_WIDENING),
         "highest_month": _ends(np.log(highest.found / highest.expected), highest.weight),
         "scatter_per_excess": (by_year.scatter.first() / by_year.excess.median()).median(),
     }

@@ -152,7 +152,7 @@ def estimate(
 
             if is_blank:
                 template.new_workbook(output, example)
-                advice = f"Fill in its Estimate sheet, then press Estimate or type: peakbook run {output}"
+                advice = f"Fill in the bills, then press Estimate or type: peakbook run {output}"
                 return terminal.report({"warnings": []}, (advice, ()), as_json, output)
             result = template.write_solved(example, output, remarks=inputs.remarks).result
     return terminal.report(result.to_dict(), summary(result), as_json, output)

@@ -60,7 +60,8 @@ def read_amount(cell: object, marks: str, unit: str) -> float:
     if len(values) > 1:
         raise ValueError(
             f"{shown} could be {min(values):.15g} or {max(values):.15g}. Write it without a "
-            'thousands mark, or set --decimal-mark ("Decimal mark" in a workbook) to point or comma.'
+            'thousands mark, or set --decimal-mark ("Decimal mark" on the Estimate sheet) to '
+            "point or comma."
         )
     if is_energy(own_unit) != is_energy(unit):
         raise ValueError(f"{shown} is in {own_unit}, and not in {unit}. Are two columns swapped?")

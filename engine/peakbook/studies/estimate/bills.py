@@ -145,7 +145,7 @@ class _BillReader:
         return months, days
 
     def _months_of_spans(self, known: dict[int, BillPeriod], days: Floats) -> dict[int, int]:
-        """Bills in a row go to months in a row, since a middle near the 1st could fall either way."""
+        """Bills in a row get months in a row, as a middle near the 1st could fall either way."""
         rows = sorted(known, key=lambda row: str(known[row].day))
         first = np.array([known[row].day for row in rows], "datetime64[D]")
         end = np.array([known[row].last_day for row in rows], "datetime64[D]")

@@ -38,18 +38,17 @@ class Habits:
     leaning: float
     # Where in the busy hours the month's peak falls, from 0 to 1.
     peak_time: float
-    # How far the slackest working day sinks, as a share of how far the idle hours do.
+    # How far the slackest working day sinks, if the idle hours sink by 1.
     unevenness: float
     # How far the days off are like working days.
     weekend_work: float = 0.0
 
 
-USUAL = Habits("Usual peaks", 0, 0.55, 0.25)
+USUAL = Habits("Usual peaks", 0, 0.55, 0.4, 0.2)
 ALL_HABITS = (
-    Habits("Flat peaks, uneven days", -1, 0.3, 0.9, 0.5),
+    Habits("Flat peaks, uneven days", -1, 0.3, 2, 0.8),
     Habits("Flat peaks, even days", -1, 0.6, 0.05),
     USUAL,
-    Habits("Sharp peaks, uneven days", 1, 0.3, 0.9, 0.5),
     Habits("Sharp peaks, even days", 1, 0.6, 0.05),
 )
 
@@ -66,6 +65,9 @@ class LoadMaker:
         self._weekdays = np.where(
             tariff.holidays.among(self._days), _SUNDAY, weekday_of(self._days)
         )
+        # All loads share these very stamps, so that their calendar is worked out once.
+        steps = np.arange(len(self._days) * self._a_day) * np.timedelta64(self._step_seconds, "s")
+        self._starts = self._days[0].astype("datetime64[s]") + steps
         ends = np.cumsum(year.days)
         self._months = [slice(end - days, end) for end, days in zip(ends, year.days, strict=True)]
 
@@ -108,9 +110,8 @@ class LoadMaker:
             for month, each in enumerate(shares)
         ]
         import_kw = np.concatenate(months)
-        offsets = np.arange(len(import_kw)) * np.timedelta64(self._step_seconds, "s")
         return Load(
-            self._days[0].astype("datetime64[s]") + offsets,
+            self._starts,
             self._step_seconds,
             import_kw,
             np.zeros_like(import_kw),
@@ -149,9 +150,12 @@ def _falls(
     hours = np.minimum(order.argsort(axis=1) * 24 / a_day, _LONGEST_FALL_HOURS)
 
     top_hours = np.arange(max(SHARPNESS_HOURS * a_day // 24, 2)) * 24 / a_day
+    if habits.leaning < 0:
+        # A flat peak lasts a whole hour.
+        hours, top_hours = np.floor(hours), np.floor(top_hours)
     depth = -np.log1p(-sharpness)
     fall = depth * (hours**roundness / np.mean(top_hours**roundness) + np.log1p(rank)[:, None] / 2)
-    slack_days = np.where(rank == 0, 0, (rank * _GOLDEN**2) % 1) ** 2
+    slack_days = np.sin(np.pi / 2 * (rank * _GOLDEN**2 % 1)) ** 4
     idleness = np.where(is_busiest, 1 - busy.max(axis=1, keepdims=True), 1 - busy)
     idleness = idleness - idleness.min() + habits.unevenness * slack_days[:, None]
     return fall.ravel(), idleness.ravel()

@@ -1,4 +1,4 @@
-"""When each bill was for, as people write it: a month, a date in it, or from one date to another."""
+"""When each bill was for, as people write it: a month, a date in it, or a span of dates."""
 
 import re
 from collections.abc import Sequence

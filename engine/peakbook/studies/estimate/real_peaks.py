@@ -24,7 +24,8 @@ _LEAST_EXCESS, _LEAST_SCATTER, _MOST_SHARPNESS = 0.01, 0.005, 0.7
 # With fewer peaks than this, their scatter says nothing.
 _FEWEST_FOR_SCATTER = 6
 # Where a peak is unknown, a site is seldom at an extreme in both its height and its sharpness.
-_SHARE_OF_EACH = 0.75
+# These shares of each spread were set by hand, so that the range held as often as with peaks.
+_SHARE_OF_EACH = {"below": 0.62, "above": 0.5}
 
 
 @cache
@@ -70,7 +71,7 @@ def peaks_kw(
     # The more peaks are billed, the more they say of the others.
     weight = len(misses) / (len(misses) + fit["months_worth"])
     expected += weight * misses.mean() if len(misses) else 0
-    expected += leaning * _SHARE_OF_EACH * of_kind["spread"] * np.sqrt(1 - weight)
+    expected += leaning * _SHARE_OF_EACH[_side(leaning)] * of_kind["spread"] * np.sqrt(1 - weight)
     guessed_kw = year.mean_kw * np.exp(np.minimum(np.exp(expected), 4))
     limit_kw = most_kw or np.inf
     if len(misses):
@@ -90,11 +91,11 @@ def sharpness_of(year: BilledYear, peak_kw: Floats, leaning: float, constants: C
     excess = np.nan_to_num(excess_of(peak_kw, year.mean_kw), nan=1.0)
     is_telling = np.isfinite(billed).sum() >= _FEWEST_FOR_SCATTER
     scatter = scatter_of(billed) if is_telling else fit["scatter_per_excess"] * np.median(excess)
-    side = "below" if leaning < 0 else "above"
+    side = _side(leaning)
     spread = np.full(12, fit["year"][side])
     # One afternoon can set a whole year's charge, and one month varies far more than twelve do.
     spread[peak_kw.argmax()] = fit["highest_month"][side]
-    spread *= 1 if year.has_peak.any() else _SHARE_OF_EACH
+    spread *= 1 if year.has_peak.any() else _SHARE_OF_EACH[side]
     expected = sharpness_terms(excess, scatter) @ fit["slopes"]
     return np.minimum(np.exp(expected + leaning * spread), _MOST_SHARPNESS)
 
@@ -103,3 +104,7 @@ def roundness_of(sharpness: float, constants: Constants) -> float:
     """The power of time by which the load falls from its peak. Sharp peaks are also pointed."""
     constant, slope = constants["roundness"]
     return float(np.clip(constant + slope * np.log(sharpness), 0.3, 2))
+
+
+def _side(leaning: float) -> str:
+    return "below" if leaning < 0 else "above"

@@ -26,6 +26,7 @@ from peakbook.studies.estimate.made_load import ALL_HABITS, NOT_METERED, USUAL, 
 from peakbook.studies.estimate.real_peaks import ANY_KIND, Constants, fitted_peaks
 from peakbook.studies.estimate.result import Estimate, MadeLoadSizing, MatchedMonth
 from peakbook.studies.estimate.weeks import SiteKind, week_of_kind, week_of_load
+from peakbook.text.words import counted
 
 NO_OFFER = (
     "Not an offer: this is an estimate from monthly bills, on loads that were made up to match "
@@ -203,8 +204,8 @@ def _cautions(case: Case, year: BilledYear, shape: Load | None) -> Iterator[str]
         yield "The bills give the load's size, so annual_kwh and load_scale are not used."
     if 0 < (unknown := int((~year.has_peak).sum())) < 12:
         yield (
-            f"{unknown} of the bills give no peak. Those months are taken to stay below the "
-            f"highest that is given, {np.nanmax(year.peak_kw):,.0f} kW, unless they use more energy."
+            f"The peak is unknown for {counted(unknown, 'month')}. It is taken to stay below the "
+            f"highest that is given, {np.nanmax(year.peak_kw):,.0f} kW, unless more energy is used."
         )
     if shape is not None:
         yield from (f"The shape: {each}" for each in shape.warnings)

@@ -82,8 +82,8 @@ def _lay_out_ranges(page: Page) -> None:
         page.name(_range_name(key), page.row, 1, 1, 3)
         page.skip()
     page.text(
-        "Each line has its own lowest and highest over the made loads below, so a column is not "
-        "one battery. The middle is the load with usual peaks.",
+        "Each line has its own lowest and highest over the made loads below, so a column need not "
+        "be one battery. The middle is the load with usual peaks.",
         "note",
     )
 
