@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
 from typing import Literal
+from unicodedata import normalize
 
 from peakbook.meter.vocabulary import MISSING_MARKS, UNIT_SIZES, is_energy
 
@@ -71,7 +72,7 @@ def read_amount(cell: object, marks: str, unit: str) -> float:
 
 
 def _parted(cell: str) -> tuple[str, str | None]:
-    found = _WITH_UNIT.fullmatch(cell.strip().replace("−", "-"))
+    found = _WITH_UNIT.fullmatch(normalize("NFKC", cell).strip().replace("−", "-"))
     assert found
     return found[1], _UNITS[found[2].casefold()] if found[2] else None
 

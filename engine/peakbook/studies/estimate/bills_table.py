@@ -1,6 +1,7 @@
 """Finding the months, the energy and the peaks in a table, whether they run down or across."""
 
 import re
+from collections.abc import Container
 from dataclasses import replace
 from statistics import median
 
@@ -90,9 +91,12 @@ class _BillTable:
     def _dated_rows(self) -> list[int]:
         """Those with a month. One between them with numbers is kept too, so that it is refused."""
         dated = {row for found in self.months.values() for row in found}
+        # A title may be a date, and a list may go on into months that are yet to come.
+        filled = {row for row in dated if self._has_amounts(row, self.months)}
+        ends = filled if len(filled) >= 12 else dated
         return [
             row
-            for row in range(min(dated), max(dated) + 1)
+            for row in range(min(ends), max(ends) + 1)
             if row in dated or (self._has_amounts(row) and not self._sums_up(row))
         ]
 
@@ -110,17 +114,20 @@ class _BillTable:
                 return rows if is_bare else []
         return []
 
-    def _has_amounts(self, row: int) -> bool:
-        return any(map(amounts.is_amount, self._text[row]))
+    def _has_amounts(self, row: int, but_for: Container[int] = ()) -> bool:
+        cells = enumerate(self._text[row])
+        return any(amounts.is_amount(cell) for column, cell in cells if column not in but_for)
 
     def _sums_up(self, row: int) -> bool:
         return any(says(_SUMMING_UP, cell) for cell in self._text[row])
 
     def _heading(self, column: int) -> str:
-        """The text above a column. A row of units, or an empty cell, takes the row above too."""
+        """The text above a column. A unit or an empty cell takes the row above too."""
         above = [row for row in range(self.rows[0]) if not self._is_like_a_bill(row)]
         cells = [self._text[row][column] for row in above[-2:]]
-        if cells and cells[-1] and not _ONLY_A_UNIT.fullmatch(words(cells[-1])):
+        # Above a row of headings stands a title, which fills fewer cells.
+        is_full = len(cells) == 2 and all(self._text[above[-2]][1:])
+        if cells and cells[-1] and not (is_full or _ONLY_A_UNIT.fullmatch(words(cells[-1]))):
             return cells[-1]
         return " ".join(filter(None, cells))
 

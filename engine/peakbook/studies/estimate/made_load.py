@@ -45,12 +45,18 @@ class Habits:
 
 
 USUAL = Habits("Usual peaks", 0, 0.55, 0.4, 0.2)
-ALL_HABITS = (
+_HABITS = (
     Habits("Flat peaks, uneven days", -1, 0.3, 2, 0.8),
     Habits("Flat peaks, even days", -1, 0.6, 0.05),
     USUAL,
     Habits("Sharp peaks, even days", 1, 0.6, 0.05),
 )
+# Low peaks leave no room for uneven days, so this matters where the peaks are guessed.
+_WITH_GUESSED_PEAKS = Habits("Sharp peaks, uneven days", 1, 0.3, 2, 0.8)
+
+
+def habits_for(year: BilledYear) -> tuple[Habits, ...]:
+    return _HABITS if year.has_peak.all() else (*_HABITS, _WITH_GUESSED_PEAKS)
 
 
 class LoadMaker:

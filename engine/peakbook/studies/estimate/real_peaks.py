@@ -24,8 +24,8 @@ _LEAST_EXCESS, _LEAST_SCATTER, _MOST_SHARPNESS = 0.01, 0.005, 0.7
 # With fewer peaks than this, their scatter says nothing.
 _FEWEST_FOR_SCATTER = 6
 # Where a peak is unknown, a site is seldom at an extreme in both its height and its sharpness.
-# These shares of each spread were set by hand, so that the range held as often as with peaks.
-_SHARE_OF_EACH = {"below": 0.62, "above": 0.5}
+# These shares of each spread were set by hand, for how often the range then held.
+_SHARE_OF_EACH = {"below": 0.62, "above": 0.58}
 
 
 @cache

@@ -22,7 +22,7 @@ from peakbook.studies.estimate.inputs import (
     has_amounts,
     typed_bills,
 )
-from peakbook.studies.estimate.made_load import ALL_HABITS, NOT_METERED, USUAL, LoadMaker
+from peakbook.studies.estimate.made_load import NOT_METERED, USUAL, LoadMaker, habits_for
 from peakbook.studies.estimate.real_peaks import ANY_KIND, Constants, fitted_peaks
 from peakbook.studies.estimate.result import Estimate, MadeLoadSizing, MatchedMonth
 from peakbook.studies.estimate.weeks import SiteKind, week_of_kind, week_of_load
@@ -159,9 +159,9 @@ def made_loads(
     maker = LoadMaker(year, kind or ANY_KIND, case.tariff, constants)
     if shape is None:
         assert kind
-        return {each.name: maker.on_week(week_of_kind(kind), each) for each in ALL_HABITS}
+        return {each.name: maker.on_week(week_of_kind(kind), each) for each in habits_for(year)}
     week = week_of_load(shape.year)
-    loads = {each.name: maker.on_week(week, each) for each in ALL_HABITS}
+    loads = {each.name: maker.on_week(week, each) for each in habits_for(year)}
     return loads | {_AS_METERED: maker.on_readings(shape.year)}
 
 
@@ -188,6 +188,9 @@ def _matched(year: BilledYear, sizings: list[Sizing]) -> Iterator[MatchedMonth]:
     for at, month in enumerate(year.months.astype(np.int64) % 12):
         made = [next(m for m in each.before.months if m.month == month) for each in sizings]
         made_kwh = np.array([each.import_kwh for each in made])
+        if not np.allclose(made_kwh, year.kwh[at], rtol=1e-9):
+            message = f"No load has both the kWh and the peak of {year.labels[at]}."
+            raise InputError(Problem("bills", message, "Check them and the demand window.", BILLS))
         yield MatchedMonth(
             year.labels[at],
             float(year.billed_kwh[at]),
