@@ -38,7 +38,7 @@ TAIL = 0.04
 LOW_END_WIDENING = 1.55
 FOLDS = 8
 _LEAST_SHARPNESS = 0.003
-# Only a shape was published of one site. Any size would do, since no case has a fixed cost.
+# Of one site, only a shape of 1,000 kWh a year was published.
 _SCALED_BELOW_KW, _SCALED_BY = 1, 1000
 
 
@@ -55,6 +55,7 @@ CASES: dict[str, tuple[dict[str, Any] | str, dict[str, float]]] = {
     "monthly, dear": (TARIFFS["monthly"], _battery(550, 400)),
     "yearly, cheap": (TARIFFS["yearly"], _battery(130, 120)),
     "PG&E E-19": ("tariffs/pge_e19_secondary.json", _battery(400, 300)),
+    "monthly, fixed cost": (TARIFFS["monthly"], {"fixed_cost": 10_000}),
 }
 
 
@@ -275,6 +276,10 @@ def _draw(text: str, count: int) -> int:
     return zlib.crc32(text.encode()) % count
 
 
+def fold_of(year: RealYear) -> int:
+    return _draw(year.site, FOLDS)
+
+
 def one_year_a_site(years: list[RealYear], shift: int = 0) -> list[RealYear]:
     sites: dict[str, list[RealYear]] = {}
     for year in years:
@@ -310,7 +315,7 @@ def measure(
     """`truths` keeps each true NPV and bill, so that a later trial need not size them again."""
 
     def group_of(year: RealYear) -> object:
-        return year.source if trial.without == "source" else _draw(year.site, FOLDS)
+        return year.source if trial.without == "source" else fold_of(year)
 
     fits: dict[object, Constants] = {
         group: tomllib.loads(constants_text([each for each in years if group_of(each) != group]))
@@ -358,7 +363,7 @@ def main() -> None:
     parser.add_argument("--cache", type=Path, help="keep the true NPVs in this file")
     parser.add_argument("--trial", action="append", choices=TRIALS, help="the default is all")
     parser.add_argument("--case", action="append", choices=CASES, help="the default is all")
-    parser.add_argument("--shift", type=int, default=0, help="score a later year of each site")
+    parser.add_argument("--shift", type=int, default=1, help="score another year of each site")
     parser.add_argument("--rows", type=Path, help="add each estimate's figures to this CSV file")
     options = parser.parse_args()
     years = real_years(options.folder)

@@ -1,10 +1,12 @@
 """Each study's button gives the cells of `peakbook run`, in few calls to Excel."""
 
+from peakbook import EstimateInputs
 from peakbook_sheets import registry
 from peakbook_sheets.book.xlsx.book import ClosedBook
 from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.template import new_workbook
+from support.bills import KWH, PEAK_KW
 from support.calc_addin import BUTTONS, AddIn
 from support.excel_calls import COLD_WINDOWS
 from support.excel_rules import excel_faults
@@ -13,12 +15,13 @@ from support.small_cases import factory_case
 
 MOST_CALLS = 500
 # These have tests of their own, or need other data.
-_LEFT_OUT = ("size", "inspect", "quote", "backtest", "hybrid", "portfolio", "estimate")
+_LEFT_OUT = ("size", "inspect", "quote", "backtest", "hybrid", "portfolio")
 
 
 def test_the_studies_in_turn(open_in_calc, tmp_path):
     path = tmp_path / "site.xlsx"
-    new_workbook(path, Example(factory_case()))
+    bills = EstimateInputs(bills={"kwh": KWH, "peak_kw": [None, *PEAK_KW[1:]]}, kind="office")
+    new_workbook(path, Example(factory_case(), {"estimate": bills}))
     # Windows takes more calls for the same work than a Mac, and most when Python is cold.
     add_in, closed = AddIn(open_in_calc(path), COLD_WINDOWS), ClosedBook(path)
     for entry in registry.STUDIES:

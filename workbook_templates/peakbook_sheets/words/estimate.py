@@ -8,6 +8,12 @@ from peakbook.studies.estimate.result import Estimate, Span
 
 _MARK = "It is not an offer, and a real controller earns less."
 
+# docs/estimate.md has the figures that this rests on.
+HOW_SURE = (
+    "At about eight in ten of the real sites that were tried, the NPV's range held the true one. "
+    "A site with short, tall peaks, or with solar of its own, can lie far above it."
+)
+
 
 def headline(result: Estimate) -> str:
     pays, count = result.loads_where_a_battery_pays, len(result.loads)
@@ -61,6 +67,7 @@ def summary(result: Estimate) -> tuple[str, list[tuple[str, str]]]:
         ("Ideal saving", in_words(result.saving, f"{money} a year")),
         ("Today's bill", in_words(result.span("bill_before"), f"{money} a year")),
         ("Based on", basis(result)),
+        ("How sure", HOW_SURE),
         ("To narrow it", narrowing(result)),
     ]
     return headline(result), lines

@@ -190,7 +190,10 @@ class _BillReader:
         if len(self._rows) <= 12 and is_dated:
             # The year that holds most of them, so that one mistyped year is one problem.
             ends = sorted({month + later for month in first_row for later in (0, 11)})
-            last = max(ends, key=lambda end: (sum(0 <= end - m < 12 for m in first_row), end))
+            held = {end: sum(0 <= end - month < 12 for month in first_row) for end in ends}
+            *others, last = (end for end in ends if held[end] == max(held.values()))
+            # Months that are missing at one end could as well be missing at the other.
+            is_dated = not others
         if missing := [named(each) for each in range(last - 11, last + 1) if each not in first_row]:
             remedy = "Give twelve months in a row. They may start in any month."
             self._add_for_all(f"There is no bill for {', '.join(missing)}.", remedy)

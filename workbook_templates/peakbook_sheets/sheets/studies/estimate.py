@@ -17,13 +17,13 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.inputs import load as load_sheet
-from peakbook_sheets.words.estimate import basis, headline, narrowing, summary
+from peakbook_sheets.words.estimate import HOW_SURE, basis, headline, narrowing, summary
 
 _WIDTHS = (32, *[15] * 7)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _HEADLINE = Lines("estimate_headline", look="headline", width=sum(_WIDTHS))
 _WARNINGS = Lines("estimate_warnings", 8, "warning", sum(_WIDTHS))
-_ADVICE = Lines("estimate_advice", 2, "note", sum(_WIDTHS))
+_ADVICE = Lines("estimate_advice", 3, "note", sum(_WIDTHS))
 # By the key of each range: its label, number format and unit.
 _RANGES = {
     "npv": ("Ideal net present value", style.MONEY, _MONEY),
@@ -139,7 +139,7 @@ def _write(book: Book, _: Case, __: EstimateInputs, result: Estimate) -> None:
         book.write(_range_name(key), [list(result.span(key))])
     _RESULTS.show(book, True)
     show_rows(book, [_range_name("solar_kwp")], result.solar_kwp.high > 0)
-    _ADVICE.write(book, [basis(result), narrowing(result)])
+    _ADVICE.write(book, [basis(result), HOW_SURE, narrowing(result)])
     _LOADS.write_rows(book, (each.to_dict() for each in result.loads))
     _MONTHS.write_rows(book, map(_month_row, result.months))
 
