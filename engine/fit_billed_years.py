@@ -46,7 +46,7 @@ def _battery(per_kwh: float, per_kw: float) -> dict[str, float]:
     return {"energy_cost_per_kwh": per_kwh, "power_cost_per_kw": per_kw}
 
 
-# No constant is fitted to a price. The method was chosen with the first five in view.
+# No constant is fitted to a price. What is set by hand was set with the first five in view.
 CASES: dict[str, tuple[dict[str, Any] | str, dict[str, float]]] = {
     "monthly": (TARIFFS["monthly"], {}),
     "yearly": (TARIFFS["yearly"], {}),

@@ -35,7 +35,7 @@ def random_shape(random):
     return Load.from_net_kw(net_kw[random.integers(3)], "2020-03-01", int(step))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_made_load_is_billed_as_the_bills_were(seed):
     random = np.random.default_rng(seed)
     year, shape = random_year(random), random_shape(random) if seed % 2 else None

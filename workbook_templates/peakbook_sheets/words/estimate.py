@@ -10,8 +10,9 @@ _MARK = "It is not an offer, and a real controller earns less."
 
 # docs/estimate.md has the figures that this rests on.
 HOW_SURE = (
-    "At about eight in ten of the real sites that were tried, the NPV's range held the true one. "
-    "A site with short, tall peaks, or with solar of its own, can lie far above it."
+    "At eight in ten or more of the real factories and buildings that were tried, the range held "
+    "the true ideal NPV. Other sorts of site may lie outside it, and one with short, tall peaks or "
+    "its own solar far above."
 )
 
 
