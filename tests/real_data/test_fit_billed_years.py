@@ -26,13 +26,13 @@ def test_the_constants_are_those_that_the_script_fits(years):
     assert tomllib.loads(constants_text(years)) == fitted_peaks()
 
 
-def test_the_range_holds_eight_in_ten(years, shared_data):
-    """On hourly peaks, which are the quickest to size. Each trial takes one fold of the sites."""
-    rows = []
-    for fold, trial in enumerate(
-        [Trial(is_hourly=True), Trial("none", "any file", is_hourly=True)]
-    ):
-        scored = [each for each in one_year_a_site(years) if fold_of(each) == fold]
-        rows += measure(years, scored, trial, ["monthly"], shared_data, {})
-    figures = figures_of(pd.DataFrame(rows))
-    assert figures["pays"] >= 12 and figures["held there"] >= 0.8 and figures["high/low"] <= 12
+@pytest.mark.parametrize(
+    ("trial", "folds", "widest"),
+    [(Trial(is_hourly=True), (0, 1), 5), (Trial("none", "any file", is_hourly=True), (2, 3), 15)],
+)
+def test_the_range_holds_eight_in_ten(years, shared_data, trial, folds, widest):
+    """On hourly peaks, which are the quickest to size."""
+    scored = [each for each in one_year_a_site(years) if fold_of(each) in folds]
+    figures = figures_of(pd.DataFrame(measure(years, scored, trial, ["monthly"], shared_data, {})))
+    assert figures["pays"] >= 12 and figures["held there"] >= 0.8
+    assert figures["high/low"] <= widest
