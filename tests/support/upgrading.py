@@ -40,6 +40,7 @@ INPUTS_SINCE_FORMAT_1 = (
     "technologies.fade_per_year",
     "solar_series",
     "catalogue_products.fade_over_life",
+    "suspect_readings",
     "controller_kind",
     "backup_hours",
     "backup_load_share",

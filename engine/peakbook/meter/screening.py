@@ -19,7 +19,7 @@ from peakbook.text.words import counted, kilowatts
 
 Answer = Literal["ask", "drop", "keep"]
 ANSWER_PATH = ("site", "suspect_readings")
-_ANSWER = 'suspect_readings ("Suspect readings" in a workbook)'
+ANSWER_IN_WORDS = 'suspect_readings ("Suspect readings" in a workbook)'
 
 # A study makes thousands of cases of one load.
 _SUSPECTS: WeakKeyDictionary[Load, Suspects] = WeakKeyDictionary()
@@ -159,8 +159,8 @@ def _question(load: Load, suspects: Suspects) -> InputError:
         "reading or a meter that catches up after an outage looks like this."
     )
     remedy = (
-        f"Check the peak on a bill. Then set {_ANSWER} to drop, which fills {them} as gaps are, or "
-        f"to keep if the site did draw {them}. On the command line, add --set "
+        f"Check the peak on a bill. Then set {ANSWER_IN_WORDS} to drop, which fills {them} as gaps "
+        f"are, or to keep if the site did draw {them}. On the command line, add --set "
         "suspect_readings=drop or --set suspect_readings=keep."
     )
     return InputError(Problem(load.source or "load", message, remedy, ANSWER_PATH))
@@ -170,8 +170,8 @@ def _refuse_odd_size(year: Load, factor: float) -> None:
     if found := odd_size(year, factor):
         remedy = (
             'Check its unit. If it is only a shape, give --annual-kwh ("Annual consumption" in a '
-            f"workbook). If it is right as it is, set {_ANSWER} to keep: on the command line, add "
-            "--set suspect_readings=keep."
+            f"workbook). If it is right as it is, set {ANSWER_IN_WORDS} to keep: on the command "
+            "line, add --set suspect_readings=keep."
         )
         message = f"{found} So no battery is sized."
         raise InputError(Problem(year.source or "load", message, remedy, ANSWER_PATH))

@@ -118,3 +118,28 @@ def test_all_that_is_lacking_is_asked_for_at_once():
         peakbook.estimate(hourly_case(), EstimateInputs())
     with pytest.raises(InputError, match="give the shape is empty"):
         peakbook.estimate(hourly_case(), INPUTS.changed(shape_from_load=True))
+
+
+def test_a_peak_that_dwarfs_the_others_is_asked_about():
+    def with_third_peak(peak_kw):
+        return INPUTS.changed(bills={"kwh": KWH, "peak_kw": [*PEAK_KW[:2], peak_kw, *PEAK_KW[3:]]})
+
+    def answered(answer):
+        case = hourly_case().with_settings({"suspect_readings": answer})
+        return peakbook.estimate(case, with_third_peak(31_000))
+
+    with pytest.raises(InputError, match=r"dwarfs it: 31,000\.0 kW in Mar"):
+        answered("ask")
+    assert answered("keep").months[2].highest_made_peak_kw == pytest.approx(31_000)
+    assert answered("drop").npv == peakbook.estimate(hourly_case(), with_third_peak(None)).npv
+
+
+def test_a_shape_may_be_small_but_must_have_no_suspect_reading():
+    power_kw = hourly_factory().net_kw / 10_000
+    power_kw[100] = 99
+    shape = peakbook.read_meter(hourly_factory().with_net_kw(power_kw).to_frame())
+    with pytest.raises(InputError, match=r"dwarfs all others: 99\.0 kW"):
+        peakbook.estimate(hourly_case(), INPUTS.changed(shape=shape))
+    dropping = hourly_case().with_settings({"suspect_readings": "drop"})
+    told = " ".join(peakbook.estimate(dropping, INPUTS.changed(shape=shape)).warnings)
+    assert "Dropped" in told and "too small" not in told

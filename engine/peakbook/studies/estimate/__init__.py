@@ -5,4 +5,5 @@ they span. `inputs` declares what it is told. `bills_file` opens a file or a fra
 `bills_table` finds the months in it and `bill_columns` the kWh and kW. `periods` and `amounts` read
 such cells, and `bills` checks them and makes the `billed_year`. `made_load` draws a load through
 that year, on a working week from `weeks`, with peaks as high and as sharp as `real_peaks` expects.
+`suspect_peaks` asks about a peak or a reading of the shape that dwarfs the others.
 """

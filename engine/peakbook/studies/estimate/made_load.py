@@ -123,6 +123,7 @@ class LoadMaker:
             np.zeros_like(import_kw),
             MADE_FROM_BILLS,
             warnings=(NOT_METERED,),
+            filled=np.ones(len(import_kw), dtype=np.bool_),
         )
 
 

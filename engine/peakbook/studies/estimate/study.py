@@ -25,6 +25,7 @@ from peakbook.studies.estimate.inputs import (
 from peakbook.studies.estimate.made_load import NOT_METERED, USUAL, LoadMaker, habits_for
 from peakbook.studies.estimate.real_peaks import ANY_KIND, Constants, fitted_peaks
 from peakbook.studies.estimate.result import Estimate, MadeLoadSizing, MatchedMonth
+from peakbook.studies.estimate.suspect_peaks import screened
 from peakbook.studies.estimate.weeks import SiteKind, week_of_kind, week_of_load
 from peakbook.text.words import counted
 
@@ -71,6 +72,7 @@ def estimate(case: Case, inputs: EstimateInputs) -> Estimate:
     if shape is not None and not len(shape):
         message, remedy = "The load that is to give the shape is empty.", "Choose a kind of site."
         raise InputError(Problem("shape", message, remedy, ("estimate", "shape_from_load")))
+    year, shape = screened(year, shape, case.site.suspect_readings)
     return estimate_year(case, year, inputs.kind, shape, fitted_peaks())
 
 
@@ -125,9 +127,8 @@ def estimate_year(
     loads = made_loads(case, year, kind, shape, constants)
     # The bills fix the load's size. The loads share the time limit.
     seconds = case.solving.time_limit_seconds / len(loads)
-    unscaled = case.with_settings(
-        {"annual_kwh": None, "load_scale": 1, "time_limit_seconds": seconds}
-    )
+    as_made = {"annual_kwh": None, "load_scale": 1, "suspect_readings": "ask"}
+    unscaled = case.with_settings({**as_made, "time_limit_seconds": seconds})
     sizings = {}
     for count, (name, load) in enumerate(loads.items()):
         progress.report("Sizing loads that match the bills", count / len(loads))
