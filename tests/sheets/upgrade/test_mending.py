@@ -185,10 +185,10 @@ def test_a_workbook_without_its_run_record_is_mended(tmp_path):
     report = upgrade_workbook(tmp_path / "bare.xlsx", tmp_path / "out.xlsx")
     # Without the record, an input that came later cannot be told from one that was lost.
     places = [note.where.partition("!")[0] for note in report.notes]
-    later = ["Technologies", "Catalogue", "Assumptions", "Compare", "Lookup", "Portfolio"]
+    later = ["Technologies", "Catalogue", "Assumptions", "Compare", "Lookup", "Portfolio", "Start"]
     assert places[0] == "The hidden sheet Run record"
     assert sorted(places[1:]) == sorted(
-        [*later, *["Tariff"] * 10, *["Assumptions"] * 5, *["Solar"] * 20]
+        [*later, *["Tariff"] * 10, *["Assumptions"] * 5, *["Solar"] * 20, *["Estimate"] * 6]
     )
     out = ClosedBook(report.workbook)
     assert value_of(out, format_version.NAME) == format_version.CURRENT
