@@ -42,7 +42,7 @@ def test_an_answer_holds_for_the_readings_that_it_was_given_for():
         peak_kw(book)
     assert peak_kw(book) == 99999
     load_sheet.write(book, week_with(65535))
-    assert peak_kw(book, suspect_readings="drop") < 1000
+    assert peak_kw(book, suspect_readings="drop") == value_of(book, "inspect_peak_kw") < 1000
 
 
 def test_an_older_workbook_is_told_how_to_answer_and_may_clear_the_reading():

@@ -115,6 +115,7 @@ def show_data_check(book: Book, load: Load) -> None:
     run_record.note_inputs(book)
     _note_begun(book, entry)
     data_check.write(book, data_check.profile_of(load, site))
+    suspect_readings.unfold_if_needed(book, load, site)
     try:
         solar = solar_sheet.read_for_checking(book)
         solar_check.write(book, solar, load)

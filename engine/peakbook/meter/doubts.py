@@ -37,13 +37,16 @@ def doubts_about(load: Load, factor: float = 1.0, *, is_confirmed: bool = False)
 def _dwarfing(suspects: Suspects, factor: float, is_confirmed: bool) -> str:
     is_one = len(suspects) == 1
     found = "There is a lone spike" if is_one else f"Each of {len(suspects):,} readings is a spike"
-    found += (
-        f" that dwarfs all others, which reach {kilowatts(suspects.highest_other_kw * factor)}: "
-        f"{suspects.listed(factor)}."
-    )
+    found += " that dwarfs all others"
     if is_confirmed:
-        return f"{found} {'It is' if is_one else 'They are'} kept, as you confirmed."
-    return f"{found} That may be a total, or a code for a missing reading. {_UNTIL_ANSWERED}"
+        kept = f"{'It is' if is_one else 'They are'} kept, as you confirmed."
+        return f"{found}: {suspects.listed(factor)}. {kept}"
+    # The scale itself is in doubt until then, and the file's own figures are what can be checked.
+    return (
+        f"{found}, which{' as read' * (factor != 1)} reach {kilowatts(suspects.highest_other_kw)}: "
+        f"{suspects.listed()}. That may be a total, or a code for a missing reading. "
+        f"{_UNTIL_ANSWERED}"
+    )
 
 
 def _odd_size(year: Load, factor: float, is_confirmed: bool) -> str | None:

@@ -10,12 +10,12 @@ from functools import cached_property
 from typing import Literal
 from weakref import WeakKeyDictionary
 
-from peakbook.errors import InputError, Problem
+from peakbook.errors import InputError, Problem, Problems
 from peakbook.load.billing_year import FINEST_STEP_SECONDS, factor_for, full_years
 from peakbook.load.series import Load
 from peakbook.meter.doubts import doubts_about
 from peakbook.meter.suspects import Suspects, odd_size, suspects_in
-from peakbook.text.words import counted, kilowatts
+from peakbook.text.words import counted, duration, kilowatts
 
 Answer = Literal["ask", "drop", "keep"]
 ANSWER_PATH = ("site", "suspect_readings")
@@ -53,7 +53,7 @@ class Screening:
     @property
     def dropped(self) -> list[str]:
         """The warning that lists the readings that are dropped, if any are."""
-        return [] if self.unscaled is self.load else [_dropped(self.suspects, self.factor)]
+        return [] if self.unscaled is self.load else [_dropped(self.suspects)]
 
     @cached_property
     def factor(self) -> float:
@@ -113,9 +113,15 @@ class Screening:
 
     def refuse_unless_a_site(self) -> None:
         """No battery is sized on suspect readings, or on a load of no site's size, unconfirmed."""
-        self.refuse_suspect_readings()
-        if self.answer != "keep":
-            _refuse_odd_size(self.unscaled.year, self.factor)
+        if self.answer == "keep":
+            return
+        problems = Problems()
+        with problems.gathering():
+            self.refuse_suspect_readings()
+        with problems.gathering():
+            rest = replace(self, answer="drop")
+            _refuse_odd_size(rest.unscaled.year, rest.factor, may_keep=not self.suspects)
+        problems.raise_if_any()
 
     def recording(self) -> Load:
         """The same guard for a recording of seconds, which is neither averaged nor made a year."""
@@ -128,7 +134,7 @@ class Screening:
         elif self.answer == "keep":
             load = replace(load, warnings=Screening(load, "keep").whole.warnings)
         if self.answer != "keep" and self.annual_kwh is None:
-            _refuse_odd_size(load, self.load_scale)
+            _refuse_odd_size(load, self.load_scale, may_keep=not suspects)
         return load
 
 
@@ -142,10 +148,10 @@ def _without(load: Load, suspects: Suspects) -> Load:
     return with_gaps_filled(load, missing)
 
 
-def _dropped(suspects: Suspects, factor: float = 1.0) -> str:
+def _dropped(suspects: Suspects) -> str:
     return (
         f"Dropped as you asked, and filled as gaps are: {counted(len(suspects), 'suspect reading')}"
-        f" ({suspects.listed(factor)})."
+        f" (as read: {suspects.listed()})."
     )
 
 
@@ -158,6 +164,11 @@ def _question(load: Load, suspects: Suspects) -> InputError:
         f"The others reach {kilowatts(suspects.highest_other_kw)}. A total, a code for a missing "
         "reading or a meter that catches up after an outage looks like this."
     )
+    if suspects.longest_seconds > max(2 * load.step_seconds, 1800):
+        message += (
+            f" But they last for up to {duration(suspects.longest_seconds)} on end, as the site's "
+            "own work might."
+        )
     remedy = (
         f"Check the peak on a bill. Then set {ANSWER_IN_WORDS} to drop, which fills {them} as gaps "
         f"are, or to keep if the site did draw {them}. On the command line, add --set "
@@ -166,12 +177,20 @@ def _question(load: Load, suspects: Suspects) -> InputError:
     return InputError(Problem(load.source or "load", message, remedy, ANSWER_PATH))
 
 
-def _refuse_odd_size(year: Load, factor: float) -> None:
-    if found := odd_size(year, factor):
-        remedy = (
-            'Check its unit. If it is only a shape, give --annual-kwh ("Annual consumption" in a '
-            f"workbook). If it is right as it is, set {ANSWER_IN_WORDS} to keep: on the command "
-            "line, add --set suspect_readings=keep."
+def _refuse_odd_size(year: Load, factor: float, *, may_keep: bool) -> None:
+    """To keep a load that also has suspect readings would keep those."""
+    if not (found := odd_size(year, factor)):
+        return
+    remedy = (
+        'Check its unit. If it is only a shape, give --annual-kwh ("Annual consumption" in a '
+        "workbook)."
+    )
+    if may_keep:
+        remedy += (
+            f" If it is right as it is, set {ANSWER_IN_WORDS} to keep: on the command line, add "
+            "--set suspect_readings=keep."
         )
-        message = f"{found} So no battery is sized."
-        raise InputError(Problem(year.source or "load", message, remedy, ANSWER_PATH))
+    lead = "" if may_keep else "Leave the suspect readings aside. "
+    path = ANSWER_PATH if may_keep else ("site", "annual_kwh")
+    message = f"{lead}{found} So no battery is sized."
+    raise InputError(Problem(year.source or "load", message, remedy, path))

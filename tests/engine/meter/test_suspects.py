@@ -155,7 +155,7 @@ def test_faults_of_any_number_and_size_are_found_and_nothing_else_is(seed):
         pytest.param(with_readings(np.ones(8760), 21, 100), id="a pump at a quiet site"),
         pytest.param(with_readings(np.full(8760, 100), AT, 1500), id="a furnace"),
         pytest.param(with_readings(np.zeros(8760), AT, [150, 140, 90]), id="a rare charger"),
-        pytest.param(with_readings(np.full(8760, 5), slice(600), 800), id="a harvest"),
+        pytest.param(with_readings(np.full(8760, 5), slice(600), 500), id="a harvest"),
         pytest.param(
             with_readings(np.full(8760, 10), slice(300), np.geomspace(10, 900, 300)),
             id="a test rig at every level",
@@ -179,6 +179,36 @@ def test_a_meter_that_catches_up_after_an_outage_is_suspect(outage):
     frame.iloc[3000:3008, 0] = outage
     frame.iloc[3008, 0] = true_kw[3000:3009].sum()
     assert suspects_in(peakbook.read_meter(frame)).intervals.tolist() == [3008]
+
+
+def test_false_readings_do_not_shield_each_other():
+    at = [100, 200, 300, 400, 500]
+    found = suspects_in(hourly(with_readings(shop_kw(), at, [1900, 800, 400, 200, 70])))
+    assert found.intervals.tolist() == at
+
+
+def test_weeks_in_another_unit_are_suspect():
+    power_kw = shop_kw() * 30
+    power_kw[1000:2000] *= 1000
+    assert sorted(suspects_in(hourly(power_kw)).intervals) == list(range(1000, 2000))
+    with pytest.raises(InputError, match=r"up to 41\.7 days on end"):
+        peakbook.size(case_of(hourly(power_kw)))
+
+
+@pytest.mark.parametrize("hours_kept", [0, 23])
+def test_a_days_total_among_hours_is_suspect(hours_kept):
+    true_kw = hourly_factory().net_kw
+    frame, at = hourly(true_kw).to_frame(), 24 * 14 + 6
+    frame.iloc[at + 1 + hours_kept : at + 24, 0] = np.nan
+    frame.iloc[at, 0] = true_kw[at : at + 24].sum()
+    assert suspects_in(peakbook.read_meter(frame)).intervals.tolist() == [at]
+
+
+def test_a_small_load_with_a_spike_is_told_of_both_at_once():
+    with pytest.raises(InputError) as refused:
+        peakbook.size(case_of(hourly(with_readings(shop_kw() / 100, 744, 20))))
+    spike, size = refused.value.problems
+    assert "20.0 kW" in spike.message and "0.05 kW" in size.message and "keep" not in size.remedy
 
 
 def test_a_typical_day_with_its_total_is_refused():

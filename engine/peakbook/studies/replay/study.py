@@ -110,7 +110,7 @@ def _metered_years(design: Design, tuned: Policy, warnings: list[str]) -> Iterat
         name = f"The year from {moment(year.starts[0])[:10]}"
         screening = other_year_of(design.case, year)
         if screening.suspects and screening.answer == "ask":
-            suspects = screening.suspects.listed(screening.factor)
+            suspects = screening.suspects.listed()
             warnings.append(f"{name} is not replayed, as it has suspect readings: {suspects}.")
             continue
         warnings += screening.dropped

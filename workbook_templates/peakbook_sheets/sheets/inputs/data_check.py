@@ -106,8 +106,9 @@ SHEET = Sheet(
 
 
 def profile_of(load: Load, site: Site) -> Profile:
-    """The figures are as read, and the warnings are of the year as the site has it billed."""
-    return Profile(load, screening_of(load, site).warnings)
+    """The figures are before any scaling, and the warnings are of the year as it is billed."""
+    screening = screening_of(load, site)
+    return Profile(screening.unscaled, screening.warnings)
 
 
 def write(book: Book, profile: Profile) -> None:

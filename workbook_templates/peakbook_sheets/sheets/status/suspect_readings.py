@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from peakbook.case import Case, screening_of
+from peakbook.case import Case, Site, screening_of
 from peakbook.errors import InputError, Problem
+from peakbook.load.series import Load
 from peakbook.meter.screening import ANSWER_PATH
 from peakbook_sheets.book.port import UPGRADE, Book, value_of
 from peakbook_sheets.kit.optional import show_rows
@@ -41,6 +42,11 @@ def check_answer(book: Book, case: Case, *, is_fresh: bool) -> None:
             f"add --set {ANSWER}={answer}. Or else change it."
         )
         raise InputError(Problem(case.load.source or "load", message, remedy, ANSWER_PATH))
+
+
+def unfold_if_needed(book: Book, load: Load, site: Site) -> None:
+    if screening_of(load, site).subject:
+        show_rows(book, [ANSWER], is_shown=True)
 
 
 @contextmanager
