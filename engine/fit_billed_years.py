@@ -29,6 +29,7 @@ from peakbook.studies.estimate import real_peaks
 from peakbook.studies.estimate.billed_year import BilledYear
 from peakbook.studies.estimate.real_peaks import ANY_KIND, SHARPNESS_HOURS, Constants
 from peakbook.studies.estimate.study import estimate_year
+from peakbook.studies.estimate.weeks import exports_materially
 
 CONSTANTS = Path(real_peaks.__file__).with_suffix(".toml")
 # The share of real sites that each end of the range leaves out. Two of them make less than the one
@@ -73,6 +74,7 @@ TRIALS = {
     "no peaks": Trial("none"),
     "peaks, file": Trial(shape="any file"),
     "no peaks, file": Trial("none", "any file"),
+    "peaks, file and kind": Trial(shape="file and kind"),
     "no peaks, file and kind": Trial("none", "file and kind"),
     "half the peaks": Trial("half"),
     "highest peak": Trial("highest"),
@@ -301,7 +303,10 @@ def _told(year: RealYear, trial: Trial, others: list[RealYear]) -> tuple[BilledY
         return bills, year.kind if trial.shape == "kind" else year.rough_kind, None
     kind = year.kind if trial.shape == "file and kind" else None
     lenders = [each for each in others if each.site != year.site and kind in (None, each.kind)]
-    return bills, kind, lenders[_draw(year.site, len(lenders))].load
+    at = _draw(year.site, len(lenders))
+    # A load that exports is refused as a shape, so the next one is taken.
+    loads = (each.load for each in lenders[at:] + lenders[:at])
+    return bills, kind, next(each for each in loads if not exports_materially(each))
 
 
 def measure(

@@ -43,6 +43,11 @@ class Habits:
     # How far the days off are like working days.
     weekend_work: float = 0.0
 
+    @property
+    def may_earn_least(self) -> bool:
+        """Flat peaks do under a demand charge, and uneven days under dear hours."""
+        return self.leaning < 0 or self.unevenness > 1
+
 
 USUAL = Habits("Usual peaks", 0, 0.55, 0.4, 0.2)
 _HABITS = (

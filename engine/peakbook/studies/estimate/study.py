@@ -26,7 +26,7 @@ from peakbook.studies.estimate.made_load import NOT_METERED, USUAL, LoadMaker, h
 from peakbook.studies.estimate.real_peaks import ANY_KIND, Constants, fitted_peaks
 from peakbook.studies.estimate.result import Estimate, MadeLoadSizing, MatchedMonth
 from peakbook.studies.estimate.suspect_peaks import screened
-from peakbook.studies.estimate.weeks import SiteKind, week_of_kind, week_of_load
+from peakbook.studies.estimate.weeks import SiteKind, exports_materially, week_of_kind, week_of_load
 from peakbook.text.words import counted
 
 NO_OFFER = (
@@ -72,6 +72,13 @@ def estimate(case: Case, inputs: EstimateInputs) -> Estimate:
     if shape is not None and not len(shape):
         message, remedy = "The load that is to give the shape is empty.", "Choose a kind of site."
         raise InputError(Problem("shape", message, remedy, ("estimate", "shape_from_load")))
+    if shape is not None and exports_materially(shape):
+        message = (
+            "The site that is to give the shape exports power, so the range would be too high."
+        )
+        remedy = "Give the readings of a site without solar, or only choose a kind of site."
+        name = "shape_from_load" if inputs.shape_from_load else "shape_file"
+        raise InputError(Problem("shape", message, remedy, ("estimate", name)))
     year, shape = screened(year, shape, case.site.suspect_readings)
     return estimate_year(case, year, inputs.kind, shape, fitted_peaks())
 
@@ -163,6 +170,10 @@ def made_loads(
         return {each.name: maker.on_week(week_of_kind(kind), each) for each in habits_for(year)}
     week = week_of_load(shape.year)
     loads = {each.name: maker.on_week(week, each) for each in habits_for(year)}
+    if kind:
+        # The other site may be unlike this one, so its hours must not lift the low end.
+        low = (each for each in habits_for(year) if each.may_earn_least)
+        loads |= {f"{each.name} (kind)": maker.on_week(week_of_kind(kind), each) for each in low}
     return loads | {_AS_METERED: maker.on_readings(shape.year)}
 
 

@@ -25,6 +25,8 @@ _WORKING_HOURS: dict[SiteKind, tuple[float, float, float, float, float, float]] 
 }
 # Another site counts as busy at the level that its busiest day holds for this long.
 _BUSY_QUARTERS = 32
+# Of the import. Less may be a lift that brakes, or a meter's noise.
+_MOST_EXPORT = 0.01
 
 
 def week_of_kind(kind: SiteKind) -> Floats:
@@ -32,6 +34,11 @@ def week_of_kind(kind: SiteKind) -> Floats:
     hours = (np.arange(QUARTERS_A_DAY) + 0.5) / 4
     day = np.interp(hours, (opens - ramp, opens, closes, closes + ramp), (at_night, 1, 1, at_night))
     return np.outer([1, 1, 1, 1, 1, saturday, sunday], day)
+
+
+def exports_materially(load: Load) -> bool:
+    """Its import then has a trough at noon, which is the sun's and says nothing of its work."""
+    return bool(load.export_kw.sum() > _MOST_EXPORT * load.import_kw.sum())
 
 
 def week_of_load(year: Load) -> Floats:
