@@ -1,5 +1,7 @@
 """The loads that are made from bills, and the range that they give. All bills are invented."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,8 @@ from peakbook import EstimateInputs, InputError, Load, Tariff
 from peakbook.studies.estimate.billed_year import BilledYear, days_in
 from peakbook.studies.estimate.real_peaks import fitted_peaks
 from peakbook.studies.estimate.study import made_loads
-from peakbook_sheets.words.estimate import headline, narrowing
+from peakbook.studies.estimate.suspect_peaks import screened
+from peakbook_sheets.words.estimate import headline, how_sure, narrowing, summary
 from support.bills import KWH, PEAK_KW, hourly_case
 from support.small_cases import hourly_factory
 
@@ -143,3 +146,58 @@ def test_a_shape_may_be_small_but_must_have_no_suspect_reading():
     dropping = hourly_case().with_settings({"suspect_readings": "drop"})
     told = " ".join(peakbook.estimate(dropping, INPUTS.changed(shape=shape)).warnings)
     assert "Dropped" in told and "too small" not in told
+
+
+def billed(kwh, peak_kw):
+    kwh, peak_kw = np.array(kwh, float), np.array(peak_kw, float)
+    return BilledYear(np.datetime64("2025-01"), kwh, peak_kw, tuple("JFMAMJJASOND"), kwh)
+
+
+def test_peaks_that_are_all_too_high_are_asked_about():
+    year = billed(KWH, 10 * np.array(PEAK_KW))
+    with pytest.raises(InputError, match=r"usually 2\d times.*Are they money"):
+        screened(year, None, "ask")
+    assert screened(year, None, "keep")[0].has_peak.all()
+    assert not screened(year, None, "drop")[0].has_peak.any()
+
+
+def test_a_digit_that_is_lost_under_its_peak_is_asked_about():
+    year = billed([8240, *KWH[1:]], PEAK_KW)
+    for answer in ("ask", "drop"):
+        with pytest.raises(InputError, match="too little energy for its peak: 8,240 kWh"):
+            screened(year, None, answer)
+    assert screened(year, None, "keep")[0] is year
+
+
+def test_a_shape_that_exports_is_refused():
+    load = hourly_factory()
+    shape = load.with_net_kw(load.net_kw - np.median(load.net_kw))
+    with pytest.raises(InputError, match="exports power"):
+        peakbook.estimate(hourly_case(), INPUTS.changed(shape=shape))
+
+
+def test_a_shape_leaves_the_kinds_flat_loads_in_the_range():
+    alone, both = (
+        made_loads(hourly_case(), billed(KWH, PEAK_KW), "office", shape, fitted_peaks())
+        for shape in (None, hourly_factory())
+    )
+    for name in ("Flat peaks, uneven days", "Flat peaks, even days"):
+        assert (both[f"{name} (kind)"].import_kw == alone[name].import_kw).all()
+
+
+def test_with_fixed_sizes_it_speaks_of_this_battery():
+    said = headline(peakbook.estimate(hourly_case(energy_kwh=400, power_kw=200), INPUTS))
+    assert "this battery (400 kWh, 200 kW)" in said and "no battery" not in said
+    assert "not measured with fixed sizes" in said
+
+
+def test_how_sure_gives_the_limits_of_its_figure(with_peaks):
+    assert all(each in how_sure(with_peaks) for each in ("tuned on", "university", "less often"))
+    assert "shop" not in how_sure(with_peaks)
+    assert "No shop was measured" in how_sure(replace(with_peaks, kind="shop"))
+
+
+def test_one_figure_has_no_middle(with_peaks):
+    loads = [replace(e, bill_before=220_000 + at / 1e9) for at, e in enumerate(with_peaks.loads)]
+    lines = dict(summary(replace(with_peaks, loads=loads, middle=loads[2]))[1])
+    assert lines["Today's bill"] == "about 220,000 EUR a year"

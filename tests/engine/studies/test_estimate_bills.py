@@ -68,6 +68,14 @@ FILES = {
     ),
     "units in the cells": lines("Month;Use;Most", lambda m, e, p: f"{m};{e / 1000} MWh;{p} kW"),
     "day and night": lines("Monat;HT kWh;NT kWh;kW", lambda m, e, p: f"{m};{e - 900};900;{p}"),
+    "periods and their total": lines(
+        "Month,Day kWh,Night kWh,Total kWh,kW", lambda m, e, p: f"{m},{e - 900},900,{e},{p}"
+    ),
+    "money": lines("Month,kWh,kW,kW charge", lambda m, e, p: f"{m},{e},{p},{p * 18}"),
+    "a row counter": lines(
+        "Period,Month,kWh,kW", lambda m, e, p: f"{int(m[5:]) % 12 + 1},{m},{e},{p}"
+    ),
+    "a page break": lines("Month,kWh,kW", plain).replace("2025-07", "Month,kWh,kW\n2025-07"),
     "from and to": lines("Von;Bis;kWh;kW", span),
     "across": "\n".join(
         ",".join(map(str, row))
@@ -170,6 +178,11 @@ def test_one_message_lists_every_fault(tmp_path):
         (FILES["from and to"].replace("31.03", "30.04"), "runs for 61 days"),
         ("Start,kW\n" + "2025-01-01 00:00,5\n" * 500, "no estimate is needed"),
         ("", "No monthly bills"),
+        (lines("All in MWh\nMonth,Usage,kW", plain), 'the table says "All in MWh"'),
+        (FILES["day and night"].replace("84100", ""), 'line 4: .* nothing under "HT kWh"'),
+        (FILES["plain"].replace("2025-07", "Month,MWh,MW\n2025-07"), "begin another table"),
+        (lines("Read date,kWh,kW", plain, [f"{m}-01" for m in ISO]), "close the month before"),
+        (lines("Month,Period,kWh", lambda m, e, p: f"{m},2024{m[4:]},{e}"), "different months"),
     ],
     ids=lambda each: each[:20],
 )
@@ -177,6 +190,47 @@ def test_what_is_in_doubt_is_refused(text, words, tmp_path):
     (tmp_path / "bills.csv").write_text(text)
     with pytest.raises(InputError, match=words):
         year_of(tmp_path / "bills.csv")
+
+
+@pytest.mark.parametrize(
+    ("heading", "shares", "words"),
+    [
+        ("Electricity kWh,Gas kWh,Total kWh", (1, 2, 3), "Several columns"),
+        ("Day kWh,Night kWh,Total kWh", (1, 1, 3), "Several columns"),
+        ("Solar kWh,Total consumption kWh", (1, 2), "Several columns"),
+        ("On-peak kWh total,Off-peak kWh", (1, 1), "Several columns"),
+        ("Summer kWh,Winter kWh", (1, 1), "Several columns"),
+        ("Actual,Budget kWh", (1, 2), "Several columns"),
+        ("2024 kWh,2025 kWh", (1, 1), 'Several columns.*"2024 kWh"'),
+        ("Gas kWh", (1,), "may not be electricity"),
+        ("kWh,Energy,Demand", (1, 0.15, 0.01), "may be money"),
+        ("kWh,Off-peak kW", (1, 0.003), "only some hours"),
+        ("Energy (1000 kWh)", (0.03,), "not be in plain kWh"),
+        ("Verbrauch in Tsd. kWh", (0.03,), "not be in plain kWh"),
+    ],
+)
+def test_a_column_in_doubt_is_refused(heading, shares, words, tmp_path):
+    text = lines(
+        f"Month,{heading}", lambda m, e, _: ",".join([m, *(f"{e * s:.0f}" for s in shares)])
+    )
+    (tmp_path / "bills.csv").write_text(text)
+    with pytest.raises(InputError, match=words):
+        year_of(tmp_path / "bills.csv")
+
+
+def test_a_frames_months_win_over_its_index_and_its_columns_are_named():
+    months = [str(np.datetime64("2025-04") + count) for count in range(12)]
+    year, said = year_of(pd.DataFrame({"month": months, "kwh": KWH, "tax": 5.5}, range(1, 13)))
+    assert year.labels[0] == "2025-04" and 'under "kwh", and no peaks. Not used: "tax"' in said
+
+
+def test_a_missing_value_of_pandas_is_an_unknown_peak():
+    assert year_of({"kwh": KWH, "peak_kw": [pd.NA, *PEAK_KW[1:]]})[0].has_peak.sum() == 11
+
+
+def test_a_month_that_is_typed_twice_names_the_other_bill():
+    with pytest.raises(InputError, match=r"July 2025 is also in bill 7\. "):
+        year_of({"month": [*ISO[:7], *ISO[6:11]], "kwh": KWH})
 
 
 def test_the_decimal_mark_settles_a_doubt():
@@ -188,6 +242,9 @@ def test_the_decimal_mark_settles_a_doubt():
     ("bills", "words"),
     [
         ([824000, *KWH[1:]], "Check 824,000 kWh in January"),
+        ([8240, *KWH[1:]], "Check 8,240 kWh in January"),
+        ([*KWH[:11], 35000], "part of a month"),
+        (pd.DataFrame({"date": [f"{m}-01" for m in ISO], "kwh": KWH}), "its bill's first day"),
         (np.cumsum(KWH), "running total"),
         ({"kwh": KWH, "peak_kw": [400] * 12}, "contracted"),
         ({"kwh": KWH, "month": [f"{each}-15" for each in ISO]}, "in which its date lies"),

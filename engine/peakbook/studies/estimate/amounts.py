@@ -27,7 +27,9 @@ _WRITTEN_WITH = {
 def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return cell.strip().casefold() in MISSING_MARKS
-    return cell is None or (isinstance(cell, Real) and math.isnan(cell))
+    # By name, so that pandas need not be imported.
+    is_pandas_na = type(cell).__name__ in ("NAType", "NaTType")
+    return cell is None or is_pandas_na or (isinstance(cell, Real) and math.isnan(cell))
 
 
 def is_amount(cell: object) -> bool:
@@ -37,6 +39,11 @@ def is_amount(cell: object) -> bool:
 def unit_of(cell: object) -> str | None:
     """The unit in a cell such as "82.4 MWh"."""
     return _parted(cell)[1] if isinstance(cell, str) and is_amount(cell) else None
+
+
+def size_of(cell: object) -> float:
+    """The number under the mark that makes it largest, or else 0. Only to compare columns."""
+    return max(_readings(cell).values(), default=0.0)
 
 
 def marks_for(cells: Iterable[object], given: DecimalMark | None) -> str:

@@ -3,9 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
+import numpy as np
+
+from peakbook.arrays import Floats
 from peakbook.errors import InputError, Problem, Problems
 from peakbook.meter.channel import Role
 from peakbook.meter.vocabulary import (
@@ -15,11 +18,11 @@ from peakbook.meter.vocabulary import (
     is_energy,
     role_of,
     says,
-    unit_in,
+    words,
 )
 from peakbook.studies.estimate import amounts
+from peakbook.studies.estimate.bill_headings import BillColumn, doubts_about, headings_of
 from peakbook.studies.estimate.bills import WrittenBills, WrittenCell
-from peakbook.text.words import listed
 
 _OF_PEAKS = re.compile(
     r"peak|demand|\bmax|spitze|hochst|leistung|pointe|puissance|poten[cz]|piek|picco|vermogen|需量"
@@ -30,57 +33,67 @@ _NOT_MEASURED = re.compile(
     r"|(per |pro |par |/ ?)(day|tag|jour)|(last|previous|prior) year|vorjahr|\bmin(imum)?\.?( |$)kw"
 )
 _BILLED = re.compile(r"\bbill(ed|ing)|ratchet|verrechn|factur")
-_WHOLE = re.compile(r"tota|gesamt|\bsum|\bsomm|合计|总")
-
-
-class BillColumn(NamedTuple):
-    heading: str
-    cells: list[WrittenCell]
-
-    @property
-    def unit(self) -> str | None:
-        in_cells = (amounts.unit_of(cell.value) for cell in self.cells)
-        return unit_in(self.heading) or next(filter(None, in_cells), None)
+_WHOLE = re.compile(r"\btota|gesamt|\bs[ou]mm?[ae]?\b|合计|总")
+_OF_MONEY = re.compile(r"\bcharges?\b|\bfees?\b|entgelt|gebuhr|betrag|^amount( due)?$")
+# A heading of only such words leaves no doubt that it is all of the site's electricity.
+_PLAIN = re.compile(rf"\w*({_OF_ENERGY.pattern}|ele[ck]tri|strom)\w*|\b([km]?wh|in|en|used?)\b")
+# A column with less than this share of the energy's figures is something else, such as days.
+_LEAST_RIVAL = 0.05
+_ROUNDING = 0.005
 
 
 def choose_columns(
-    columns: list[BillColumn], written: WrittenBills
+    columns: list[BillColumn], notes: list[str], written: WrittenBills
 ) -> tuple[WrittenBills, list[WrittenCell], list[WrittenCell]]:
-    """`written` with its units and warnings, the cells of energy, and those of any peaks."""
-    energies, peaks = _candidates(columns)
+    """`written` with its units and warnings, the cells of energy, and those of any peaks.
+
+    `notes` are the table's titles and footnotes.
+    """
+    energies, peaks, unnamed = _candidates(columns)
     if not energies:
-        message = f"No column says that it holds kWh. The headings are {_headings(columns)}."
+        message = f"No column says that it holds kWh. The headings are {headings_of(columns)}."
         remedy = 'Head the energy "kWh" or "MWh", and any peaks "Peak kW".'
         raise InputError(Problem(written.where, message, remedy, written.path))
     cells = [cell.value for column in (*energies, *peaks) for cell in column.cells]
     marks, problems = amounts.marks_for(cells, written.decimal_mark), Problems()
     with problems.gathering():
+        energies = _whole_energy(energies, unnamed, columns, marks, written)
         energy_unit, kwh = _as_one(energies, "kWh", math.fsum, marks, written)
     with problems.gathering():
+        _refuse_itemised_money(peaks, unnamed, written)
         power_unit, peak_kw = _as_one(peaks, "kW", max, marks, written)
+    problems.raise_if_any()
+    for doubt in (*doubts_about(energies, "kWh", notes), *doubts_about(peaks, "kW", notes)):
+        problems.add(written.where, *doubt, written.path)
     problems.raise_if_any()
     if any(says(_BILLED, each.heading) for each in peaks):
         written.warnings.append(
-            f"{_headings(peaks)} is taken as the measured peak. A billed demand may be higher."
+            f"{headings_of(peaks)} is taken as the measured peak. A billed demand may be higher."
         )
     unused = [each for each in columns if each not in (*energies, *peaks)]
     if any(role_of(each.heading) in (Role.EXPORT, Role.GENERATION) for each in unused):
         written.warnings.append(
             "The site generates power, but the made loads have no solar in them."
         )
-    if unused:
-        written.warnings.append(f"These columns of the bills are not used: {_headings(unused)}.")
+    written.warnings.append(
+        f"Read from {written.where}: the energy under {headings_of(energies)}, and "
+        + (f"the peaks under {headings_of(peaks)}." if peaks else "no peaks.")
+        + f" Not used: {headings_of(unused)}." * bool(unused)
+    )
     return replace(written, energy_unit=energy_unit, power_unit=power_unit), kwh, peak_kw
 
 
-def _candidates(columns: list[BillColumn]) -> tuple[list[BillColumn], list[BillColumn]]:
+def _candidates(
+    columns: list[BillColumn],
+) -> tuple[list[BillColumn], list[BillColumn], list[BillColumn]]:
+    """Those that may hold the energy, those that may hold the peak, and the rest without a unit."""
     if len(columns) <= 2 and not any(each.heading or each.unit for each in columns):
-        return columns[:1], columns[1:]
+        return columns[:1], columns[1:], []
     usable = [
         each
         for each in columns
         if role_of(each.heading) not in (Role.OTHER, Role.EXPORT, Role.GENERATION)
-        and not any(says(pattern, each.heading) for pattern in (_NOT_MEASURED, MEAN, REGISTER))
+        and not any(says(no, each.heading) for no in (_NOT_MEASURED, _OF_MONEY, MEAN, REGISTER))
     ]
     # A heading without a unit, such as "Demand", may as well be that of a sum of money.
     bare = [e for e in usable if not e.unit and not re.search(r"[(\[]|(?i:charge|gwh)", e.heading)]
@@ -88,9 +101,71 @@ def _candidates(columns: list[BillColumn]) -> tuple[list[BillColumn], list[BillC
     peaks = [each for each in usable if each.unit and not is_energy(each.unit)]
     energies = energies or [each for each in bare if says(_OF_ENERGY, each.heading)]
     peaks = peaks or [e for e in bare if says(_OF_PEAKS, e.heading) and e not in energies]
-    peaks = [each for each in peaks if not says(_BILLED, each.heading)] or peaks
+    unnamed = [each for each in usable if not each.unit and each not in (*energies, *peaks)]
+    return energies, [each for each in peaks if not says(_BILLED, each.heading)] or peaks, unnamed
+
+
+def _whole_energy(
+    energies: list[BillColumn],
+    unnamed: list[BillColumn],
+    columns: list[BillColumn],
+    marks: str,
+    written: WrittenBills,
+) -> list[BillColumn]:
+    """A total counts only if the others are the tariff's periods, and add up to it."""
+
+    def size(column: BillColumn) -> float:
+        return sum(amounts.size_of(cell.value) for cell in column.cells)
+
+    rivals = []
+    # "Budget kWh" may have its unit only because "Actual" beside it goes without saying.
+    if any(re.search(r"[^\W\d]", _PLAIN.sub("", words(each.heading))) for each in energies):
+        rivals = [each for each in unnamed if size(each) > _LEAST_RIVAL * max(map(size, energies))]
+    for total in energies:
+        parts = [each for each in (*energies, *rivals) if each is not total]
+        if _adds_up(parts, total, marks):
+            return [total]
     totals = [each for each in energies if says(_WHOLE, each.heading)]
-    return totals if len(totals) == 1 else energies, peaks
+    if any(role_of(each.heading) != Role.IMPORT for each in totals):
+        rivals += [each for each in columns if role_of(each.heading) == Role.GENERATION]
+    if rivals or 0 < len(totals) < len(energies):
+        raise _several([*energies, *rivals], "kWh", written)
+    return energies
+
+
+def _adds_up(parts: list[BillColumn], total: BillColumn, marks: str) -> bool:
+    def values(column: BillColumn, mark: str) -> Floats:
+        unit = column.unit or total.unit or "kWh"
+        return np.nan_to_num([amounts.read_amount(e.value, mark, unit) for e in column.cells])
+
+    if not parts or not all(says(TARIFF_PERIOD, each.heading) for each in parts):
+        return False
+    if says(TARIFF_PERIOD, total.heading):
+        return False
+    for mark in marks:
+        # Either mark will do here, since a doubt about it is refused later, cell by cell.
+        with suppress(ValueError):
+            added = sum(values(each, mark) for each in parts)
+            if np.allclose(added, values(total, mark), _ROUNDING, len(parts)):
+                return True
+    return False
+
+
+def _refuse_itemised_money(
+    peaks: list[BillColumn], unnamed: list[BillColumn], written: WrittenBills
+) -> None:
+    """If a bare "Energy" is not the kWh, it is a charge, and so is a bare "Demand" beside it."""
+    bare = [each for each in peaks if not each.unit]
+    if bare and (alike := [each for each in unnamed if says(_OF_ENERGY, each.heading)]):
+        message = f"{headings_of(bare)} names no unit, and like {headings_of(alike)} may be money."
+        remedy = 'If it is the peak, head it "Peak kW". If not, delete it.'
+        raise InputError(Problem(written.where, message, remedy, written.path))
+
+
+def _several(columns: list[BillColumn], unit: str, written: WrittenBills) -> InputError:
+    message = f"Several columns could hold the {unit}: {headings_of(columns)}."
+    remedy = f'Keep one column, headed "{unit}", for all the electricity from the grid.'
+    return InputError(Problem(written.where, message, remedy, written.path))
 
 
 def _as_one(
@@ -104,19 +179,15 @@ def _as_one(
     if not columns:
         return unit, []
     if any(not each.unit for each in columns):
-        named = f"The column {_headings(columns)}" if columns[0].heading else "A column"
+        named = f"The column {headings_of(columns)}" if columns[0].heading else "A column"
         written.warnings.append(f"{named} names no unit, and is read as {unit}.")
     if len(columns) == 1:
-        if unit == "kWh" and says(TARIFF_PERIOD, columns[0].heading):
-            written.warnings.append(f"{_headings(columns)} is taken as all of each month's energy.")
         return columns[0].unit or unit, columns[0].cells
     if not all(says(TARIFF_PERIOD, each.heading) for each in columns):
-        message = f"Several columns could hold the {unit}: {_headings(columns)}."
-        remedy = "Keep only the one that is meant, or add them up in one."
-        raise InputError(Problem(written.where, message, remedy, written.path))
+        raise _several(columns, unit, written)
     how = "added up" if unit == "kWh" else "taken at their highest"
-    written.warnings.append(f"The columns {_headings(columns)} are {how}.")
-    combined = []
+    written.warnings.append(f"The columns {headings_of(columns)} are {how}.")
+    combined, problems = [], Problems()
     for cells in zip(*(each.cells for each in columns), strict=True):
         values = []
         for cell, column in zip(cells, columns, strict=True):
@@ -127,10 +198,13 @@ def _as_one(
                 combined.append(cell)
                 break
         else:
-            known = [each for each in values if not math.isnan(each)]
-            combined.append(cells[0]._replace(value=combine(known) if known else None))
+            empty = [at for at, each in enumerate(values) if math.isnan(each)]
+            if 0 < len(empty) < len(values):
+                message = f"This bill has nothing under {headings_of(columns[at] for at in empty)}."
+                cell = cells[empty[0]]
+                problems.add(
+                    cell.where, message, "Fill it in, with 0 if there was none.", cell.path
+                )
+            combined.append(cells[0]._replace(value=None if empty else combine(values)))
+    problems.raise_if_any()
     return unit, combined
-
-
-def _headings(columns: list[BillColumn]) -> str:
-    return listed(each.heading or "no heading" for each in columns)

@@ -21,6 +21,8 @@ _LEAST_MEAN_KW = 1.0
 _LEAST_LOAD_FACTOR = 0.01
 # A month with so many times the usual one's energy or peak is worth a second look.
 _ODD_FACTOR = 4
+# A last bill below this share of every other one may have been read before its month was over.
+_PART_MONTH = 2 / 3
 
 
 class WrittenCell(NamedTuple):
@@ -181,7 +183,7 @@ class _BillReader:
         first_row: dict[int, int] = {}
         for row, month in months.items():
             if first_row.setdefault(month, row) != row:
-                other = self._rows[first_row[month]].month.where
+                other = self._rows[first_row[month]].month.where.removesuffix(", month")
                 remedy = "Correct the month. If two bills share it, add their kWh in one row."
                 self._add(self._rows[row].month, f"{named(month)} is also in {other}.", remedy)
         if not months:
@@ -249,13 +251,18 @@ class _BillReader:
         for values, unit in ((kwh, "kWh"), (peak_kw, "kW")):
             known = values[np.isfinite(values)]
             usual = np.median(known) if len(known) else np.nan
-            is_odd = (values > _ODD_FACTOR * usual) | (values < usual / _ODD_FACTOR**2)
+            is_odd = (values > _ODD_FACTOR * usual) | (values < usual / _ODD_FACTOR)
             if odd := [
                 f"{values[at]:,.0f} {unit} in {labels[at]}" for at in np.flatnonzero(is_odd)
             ]:
                 self._warnings.append(
                     f"Check {', '.join(odd)}: the usual month has {usual:,.0f} {unit}."
                 )
+        if kwh[-1] < _PART_MONTH * kwh[:-1].min():
+            self._warnings.append(
+                f"The last bill, {labels[-1]}, is far below all others. If it is for part of a "
+                "month, give the same month of the year before in its place."
+            )
         if (np.diff(kwh) > 0).all():
             self._warnings.append(
                 "The kWh rise in every month. If they are the meter's running total, this estimate "

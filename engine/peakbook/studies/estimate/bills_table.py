@@ -10,8 +10,10 @@ from peakbook.meter.table.grid import Grid
 from peakbook.meter.vocabulary import DATE_PARTS, is_energy, says, unit_in, words
 from peakbook.studies.estimate import amounts
 from peakbook.studies.estimate.amounts import DecimalMark
-from peakbook.studies.estimate.bill_columns import BillColumn, choose_columns
+from peakbook.studies.estimate.bill_columns import choose_columns
+from peakbook.studies.estimate.bill_headings import BillColumn
 from peakbook.studies.estimate.bills import WrittenBill, WrittenBills, WrittenCell
+from peakbook.studies.estimate.month_columns import OF_INVOICE, MonthColumn, choose_month
 from peakbook.studies.estimate.periods import BillPeriod, read_periods
 
 FILE: InputPath = ("estimate", "bills_file")
@@ -52,7 +54,11 @@ class _BillTable:
         self.rows = self._dated_rows() if self.months else self._undated_rows()
 
     def written(self, decimal_mark: DecimalMark | None) -> WrittenBills | None:
-        grid, dating = self._grid, self._dating_columns()
+        grid = self._grid
+        if not any(self._has_amounts(row, self.months) for row in self.rows):
+            return None
+        written = WrittenBills([], grid.name, FILE, decimal_mark=decimal_mark)
+        dating = self._dating_columns(written)
         columns = [
             BillColumn(self._heading(column), [self._cell(row, column) for row in self.rows])
             for column in range(grid.width)
@@ -62,11 +68,9 @@ class _BillTable:
         if not columns:
             return None
         self._refuse_split_numbers(columns)
+        self._refuse_a_second_block()
         empty = [WrittenCell(None, grid.place(row, 0), FILE) for row in self.rows]
-        chosen = choose_columns(
-            columns, WrittenBills([], grid.name, FILE, decimal_mark=decimal_mark)
-        )
-        written, kwh, peak_kw = chosen
+        written, kwh, peak_kw = choose_columns(columns, self._notes(columns), written)
         if grid.delimiter == "," and written.energy_unit == "kWh" and not decimal_mark:
             # A file that is parted by commas has them in its numbers only between thousands.
             cells = [cell.value for cell in (*kwh, *peak_kw)]
@@ -133,15 +137,23 @@ class _BillTable:
 
     def _is_like_a_bill(self, row: int) -> bool:
         """As a total above the months is, or a first month that is misspelt. Years are headings."""
-        cells = [each for each in self._text[row] if not re.fullmatch(r"20\d\d", each)]
+        if any(_OF_TIME.fullmatch(words(self._text[row][column])) for column in self.months):
+            return False
+        cells = [e for e in self._text[row] if not re.fullmatch(r"20\d\d( [kM]Wh?)?", e)]
         return any(map(amounts.is_amount, cells))
+
+    def _notes(self, columns: list[BillColumn]) -> list[str]:
+        """The titles and footnotes."""
+        around = (cells for row, cells in enumerate(self._text) if row not in self.rows)
+        texts = dict.fromkeys(cell for cells in around for cell in cells if cell)
+        return [text for text in texts if not any(text in each.heading for each in columns)]
 
     def _cell(self, row: int, column: int) -> WrittenCell:
         text, typed = self._text[row][column], self._grid.typed
         is_number = typed is not None and typed[row, column] and amounts.is_amount(text)
         return WrittenCell(float(text) if is_number else text, self._grid.place(row, column), FILE)
 
-    def _dating_columns(self) -> list[int]:
+    def _dating_columns(self, written: WrittenBills) -> list[int]:
         """A first and a last day, or else the month and any column for its year."""
         for first, opening in self.months.items():
             for last, closing in self.months.items():
@@ -150,17 +162,11 @@ class _BillTable:
                     for row, opens in opening.items()
                     if opens.day and (ends := closing.get(row)) and ends.day
                 ]
-                is_next = last == first + 1 and not re.search(
-                    r"due|fallig|invoice|rechnung|factur|fattur|issue|paid",
-                    words(self._heading(last)),
-                )
+                is_next = last == first + 1 and not says(OF_INVOICE, self._heading(last))
                 if days and is_next and 24 <= median(days) <= 100:
                     return [first, last]
-        # A month or a period says more than a date, which may be the invoice's.
-        month = sorted(
-            self.months,
-            key=lambda at: any(each.day and not each.last_day for each in self.months[at].values()),
-        )[:1]
+        found = list(map(self._month_column, self.months))
+        month = [choose_month(found, written).at] if found else []
         if month and not any(each.year for each in self.months[month[0]].values()):
             for column in range(self._grid.width):
                 cells = [self._text[row][column] for row in self.rows]
@@ -169,6 +175,11 @@ class _BillTable:
                 if is_headed and cells[0] and all(re.fullmatch(r"(20\d\d)?", c) for c in cells):
                     return [*month, column]
         return month
+
+    def _month_column(self, at: int) -> MonthColumn:
+        periods = {row: each for row, each in self.months[at].items() if row in self.rows}
+        is_numbered = all(re.fullmatch(r"\d\d?", self._text[row][at]) for row in periods)
+        return MonthColumn(at, self._heading(at), periods, is_numbered)
 
     def _month_cells(self, dating: list[int]) -> list[WrittenCell]:
         cells, second = [], ""
@@ -181,6 +192,19 @@ class _BillTable:
                 text = f"{text}{' to ' if is_span else ' '}{second}"
             cells.append(WrittenCell(text, self._grid.place(row, dating[0]), FILE))
         return cells
+
+    def _refuse_a_second_block(self) -> None:
+        """Only the first headings are read. A page break may repeat them, but nothing else."""
+        headings = [cells for cells in self._text[: self.rows[0]] if any(cells)][-1:]
+        for row in range(self.rows[0], self.rows[-1]):
+            texts = [each for each in self._text[row] if not amounts.is_blank(each)]
+            is_total = self._sums_up(row) and self._is_like_a_bill(row)
+            if texts and not (row in self.rows or is_total or self._text[row] in headings):
+                message = (
+                    f'"{texts[0]}" seems to begin another table, which may be of other things.'
+                )
+                remedy = "Keep only the site's electricity, under one set of headings."
+                raise InputError(Problem(self._grid.place(row, 0), message, remedy, FILE))
 
     def _refuse_split_numbers(self, columns: list[BillColumn]) -> None:
         if self._grid.delimiter == "," and columns[0].heading and not columns[-1].heading:

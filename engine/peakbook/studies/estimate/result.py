@@ -85,6 +85,10 @@ class Estimate:
         Each bill beside the made loads, in the order of time.
     warnings : tuple of str
         What a reader should know. The first says that this is an estimate.
+    has_fixed_size : bool
+        Whether the case fixes the capacity or the power, so that the battery need not be the best.
+    compares_technologies : bool
+        Whether each load chose among several technologies.
     """
 
     currency: str
@@ -94,6 +98,8 @@ class Estimate:
     middle: MadeLoadSizing
     months: tuple[MatchedMonth, ...]
     warnings: tuple[str, ...]
+    has_fixed_size: bool = False
+    compares_technologies: bool = False
 
     def span(self, key: str) -> Span:
         """The range of one of the loads' figures, by its key in `to_dict`."""

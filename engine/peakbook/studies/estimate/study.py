@@ -73,9 +73,7 @@ def estimate(case: Case, inputs: EstimateInputs) -> Estimate:
         message, remedy = "The load that is to give the shape is empty.", "Choose a kind of site."
         raise InputError(Problem("shape", message, remedy, ("estimate", "shape_from_load")))
     if shape is not None and exports_materially(shape):
-        message = (
-            "The site that is to give the shape exports power, so the range would be too high."
-        )
+        message = "The site that gives the shape exports power, so the range would be too high."
         remedy = "Give the readings of a site without solar, or only choose a kind of site."
         name = "shape_from_load" if inputs.shape_from_load else "shape_file"
         raise InputError(Problem("shape", message, remedy, ("estimate", name)))
@@ -83,9 +81,9 @@ def estimate(case: Case, inputs: EstimateInputs) -> Estimate:
     return estimate_year(case, year, inputs.kind, shape, fitted_peaks())
 
 
-def with_files_read(inputs: EstimateInputs) -> EstimateInputs:
-    """The inputs with a file's bills in their table, and a meter file's load as their `shape`."""
-    problems, changes = Problems(), dict[str, Any]()
+def with_bills_read(inputs: EstimateInputs) -> EstimateInputs:
+    """The inputs with a file's bills in their table, and the remarks on how those were read."""
+    problems = Problems()
     is_typed = has_amounts(typed_bills(inputs.bills, None))
     if is_typed and inputs.bills_file:
         message, path = "Bills are given both in a file and as numbers.", ("estimate", "bills_file")
@@ -95,10 +93,19 @@ def with_files_read(inputs: EstimateInputs) -> EstimateInputs:
 
         with _reading(problems, "bills_file"):
             written = bills_of_file(_path(inputs.bills_file), inputs.decimal_mark)
-            changes |= as_inputs(written, inputs.remarks) | {"bills_file": ""}
+            inputs = inputs.changed(**as_inputs(written, inputs.remarks), bills_file="")
     elif not is_typed:
         remedy = "Type each month's kWh and, if known, its peak. Or name a file of bills."
         problems.add("bills", "There are no bills yet.", remedy, BILLS)
+    problems.raise_if_any()
+    return inputs
+
+
+def with_files_read(inputs: EstimateInputs) -> EstimateInputs:
+    """The inputs with a file's bills in their table, and a meter file's load as their `shape`."""
+    problems, changes = Problems(), dict[str, Any]()
+    with problems.gathering():
+        inputs = with_bills_read(inputs)
     if inputs.shape_file and inputs.shape_from_load:
         message, remedy = "The shape is given twice: as a file, and as the load.", "Clear one."
         problems.add("shape_file", message, remedy, ("estimate", "shape_file"))
@@ -157,6 +164,8 @@ def estimate_year(
             *_cautions(case, year, shape),
             *warnings_of(each.figures for each in sized.values()),
         ),
+        _has_fixed_size(case),
+        len(case.technologies) > 1 and not case.rules.technology,
     )
 
 
@@ -214,6 +223,10 @@ def _matched(year: BilledYear, sizings: list[Sizing]) -> Iterator[MatchedMonth]:
         )
 
 
+def _has_fixed_size(case: Case) -> bool:
+    return case.rules.energy_kwh is not None or case.rules.power_kw is not None
+
+
 def _cautions(case: Case, year: BilledYear, shape: Load | None) -> Iterator[str]:
     if case.site.annual_kwh is not None or case.site.load_scale != 1:
         yield "The bills give the load's size, so annual_kwh and load_scale are not used."
@@ -229,6 +242,7 @@ def _cautions(case: Case, year: BilledYear, shape: Load | None) -> Iterator[str]
     if case.tariff.export_price_per_kwh or case.tariff.is_net_metered:
         yield "The made loads never export. If the site has solar today, a battery may earn more."
     unmeasured = {
+        "fixed sizes": _has_fixed_size(case),
         "new solar": case.solar.is_offered,
         "backup": case.rules.backup_hours > 0,
         "a grid connection limit": case.tariff.grid_limit_kw is not None,
