@@ -13,6 +13,7 @@ from peakbook_sheets.declarations import Example
 from peakbook_sheets.runner import run_study
 from peakbook_sheets.sheets.status import run_record
 from peakbook_sheets.template import new_book
+from peakbook_sheets.words.estimate import summary
 from support.bills import KWH, PEAK_KW, hourly_case
 from support.excel_rules import excel_faults
 from support.small_cases import hourly_factory
@@ -87,3 +88,28 @@ def test_the_command_names_each_bad_flag(tmp_path, capsys):
     assert "has 3 entries" in command(capsys, "--kwh", "1,2,3", code=2)
     (bills := tmp_path / "bills.xlsx").write_text("")
     assert "would replace" in command(capsys, bills, "-o", bills, "--force", code=2)
+
+
+def test_the_remarks_on_a_file_last_as_long_as_its_bills(tmp_path):
+    book, file = new_book(Example(hourly_case())), tmp_path / "b.csv"
+    rows = (f"{m},{e},{p * 10}" for m, e, p in zip(MONTHS, KWH, PEAK_KW, strict=True))
+    file.write_text("\n".join(["Month,Usage,kW", *rows]))
+    with pytest.raises(InputError, match="Are they money"):
+        run_study(book, "estimate", {"kind": "shop", "bills_file": str(file)})
+    type_bills(book)
+    told = " ".join(run_study(book, "estimate").result.warnings)
+    assert all(each in told for each in ("Read from b.csv", "names no unit", "were changed"))
+    type_bills(book, [each + 1 for each in KWH])
+    assert "b.csv" not in " ".join(run_study(book, "estimate").result.warnings)
+
+
+def test_each_loads_technology_is_named():
+    case = hourly_case()
+    dear = case.technologies[0].changed(name="Dear", energy_cost_per_kwh=5000)
+    inputs = EstimateInputs(bills={"kwh": KWH, "peak_kw": PEAK_KW}, kind="shop")
+    book = new_book(
+        Example(case.changed(technologies=[dear, *case.technologies]), {"estimate": inputs})
+    )
+    found, name = run_study(book, "estimate").result, case.technologies[0].name
+    assert dict(summary(found)[1])["Technology"] == f"{name} on every made load."
+    assert [row[-1] for row in book.read_table("estimate_loads").rows[1:]] == [name] * 4

@@ -149,12 +149,14 @@ def estimate(
             result = study.estimate(case, inputs)
         else:
             from peakbook_sheets import template
+            from peakbook_sheets.sheets.studies.estimate import keep_remarks
 
             if is_blank:
                 template.new_workbook(output, example)
                 advice = f"Fill in the bills, then press Estimate or type: peakbook run {output}"
                 return terminal.report({"warnings": []}, (advice, ()), as_json, output)
-            result = template.write_solved(example, output, remarks=inputs.remarks).result
+            example = replace(example, fill=lambda book: keep_remarks(book, inputs))
+            result = template.write_solved(example, output).result
     return terminal.report(result.to_dict(), summary(result), as_json, output)
 
 

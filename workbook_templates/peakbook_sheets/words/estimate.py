@@ -5,21 +5,17 @@ from collections.abc import Callable
 
 from peakbook.sizing.result import pays_in_words
 from peakbook.studies.estimate.result import Estimate, Span
+from peakbook.text.words import listed
 
 _MARK = "It is not an offer, and a real controller earns less."
-
-# docs/estimate.md has the figures that this rests on.
-HOW_SURE = (
-    "At eight in ten or more of the real factories and buildings that were tried, the range held "
-    "the true ideal NPV. Other sorts of site may lie outside it, and one with short, tall peaks or "
-    "its own solar far above."
-)
 
 
 def headline(result: Estimate) -> str:
     pays, count = result.loads_where_a_battery_pays, len(result.loads)
     figures = [each.figures for each in result.loads]
     npv = f"{_between(result.npv)} {result.currency}"
+    if result.has_fixed_size:
+        return _of_a_fixed_size(result, npv)
     if not any(any(each.sizes) for each in figures):
         return (
             f"By an estimate from the bills, no battery {pays_in_words(figures)} on any of the "
@@ -33,6 +29,39 @@ def headline(result: Estimate) -> str:
     elif pays < count:
         found += " It may well be that no battery pays."
     return f"{found} {_MARK}"
+
+
+def _of_a_fixed_size(result: Estimate, npv: str) -> str:
+    """Nothing is known of other sizes, so nothing is said of them."""
+    pays = result.loads_where_a_battery_pays
+    sizes = f"{_size(result.energy_kwh)} kWh, {_size(result.power_kw)} kW"
+    subject = "new solar with " * bool(result.solar_kwp.high) + f"this battery ({sizes})"
+    found = f"From the bills, the ideal NPV of {subject} is estimated at {npv}."
+    if pays == 0:
+        found += " This battery does not pay on any load that was made to match them."
+    elif pays < len(result.loads):
+        found += " It may well be that this battery does not pay."
+    return f"{found} How often the range holds was not measured with fixed sizes. {_MARK}"
+
+
+def how_sure(result: Estimate) -> str:
+    """docs/estimate.md has the figures that this rests on."""
+    return (
+        "The range held the true ideal NPV at eight in ten or more of the 64 sites that it was "
+        "tuned on, each left out in turn. Two thirds of them are university buildings. For sites "
+        "of another source it held less often, in some trials for under half. "
+        + "No shop was measured. " * (result.kind == "shop")
+        + "A site with short, tall peaks or its own solar may lie far above it."
+    )
+
+
+def _winners(result: Estimate) -> str:
+    loads: dict[str, list[str]] = {}
+    for each in result.loads:
+        loads.setdefault(each.to_dict()["technology"] or "No battery", []).append(each.name)
+    if len(loads) == 1:
+        return f"{next(iter(loads))} on every made load."
+    return " ".join(f"{winner} on {listed(names)}." for winner, names in loads.items())
 
 
 def narrowing(result: Estimate) -> str:
@@ -56,11 +85,12 @@ def basis(result: Estimate) -> str:
 def summary(result: Estimate) -> tuple[str, list[tuple[str, str]]]:
     def in_words(span: Span, unit: str) -> str:
         middle = f", with {_rounded(span.middle, round)} in the middle"
-        return f"{_between(span)} {unit}{middle * (span.low < span.high)}"
+        return f"{_between(span)} {unit}{middle * (not _is_one_figure(span))}"
 
     money = result.currency
     lines = [
         ("Estimated ideal NPV", in_words(result.npv, money)),
+        *([("Technology", _winners(result))] if result.compares_technologies else []),
         ("Capacity", in_words(result.energy_kwh, "kWh")),
         ("Power", in_words(result.power_kw, "kW")),
         *([("New solar", in_words(result.solar_kwp, "kWp"))] if result.solar_kwp.high else []),
@@ -68,15 +98,23 @@ def summary(result: Estimate) -> tuple[str, list[tuple[str, str]]]:
         ("Ideal saving", in_words(result.saving, f"{money} a year")),
         ("Today's bill", in_words(result.span("bill_before"), f"{money} a year")),
         ("Based on", basis(result)),
-        ("How sure", HOW_SURE),
+        ("How sure", how_sure(result)),
         ("To narrow it", narrowing(result)),
     ]
     return headline(result), lines
 
 
+def _is_one_figure(span: Span) -> bool:
+    return math.isclose(span.low, span.high, rel_tol=1e-6)
+
+
+def _size(span: Span) -> str:
+    return f"{span.middle:,.6g}" if _is_one_figure(span) else _between(span)
+
+
 def _between(span: Span) -> str:
     """Rounded outwards, so that the range in words holds the one in figures."""
-    if math.isclose(span.low, span.high, rel_tol=1e-6):
+    if _is_one_figure(span):
         return f"about {_rounded(span.middle, round)}"
     return f"{_rounded(span.low, math.floor)} to {_rounded(span.high, math.ceil)}"
 

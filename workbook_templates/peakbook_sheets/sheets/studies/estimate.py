@@ -1,14 +1,16 @@
 """A first estimate from twelve monthly bills. It needs no load, and writes none."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from peakbook.case import Case
+from peakbook.errors import InputError
+from peakbook.studies.estimate import kept_remarks
 from peakbook.studies.estimate.inputs import EstimateInputs
-from peakbook.studies.estimate.result import Estimate, MatchedMonth
-from peakbook.studies.estimate.study import estimate, with_files_read
+from peakbook.studies.estimate.result import Estimate, MadeLoadSizing, MatchedMonth
+from peakbook.studies.estimate.study import estimate, with_bills_read, with_files_read
 from peakbook_sheets.book.input_cells import InputReader
-from peakbook_sheets.book.port import Book
+from peakbook_sheets.book.port import Book, value_of
 from peakbook_sheets.declarations import Study
 from peakbook_sheets.kit import style
 from peakbook_sheets.kit.inputs import Inputs, InputTable
@@ -17,13 +19,15 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.inputs import load as load_sheet
-from peakbook_sheets.words.estimate import HOW_SURE, basis, headline, narrowing, summary
+from peakbook_sheets.words.estimate import basis, headline, how_sure, narrowing, summary
 
 _WIDTHS = (32, *[15] * 7)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
 _HEADLINE = Lines("estimate_headline", look="headline", width=sum(_WIDTHS))
 _WARNINGS = Lines("estimate_warnings", 8, "warning", sum(_WIDTHS))
 _ADVICE = Lines("estimate_advice", 3, "note", sum(_WIDTHS))
+# Never shown: its row stays hidden.
+_REMARKS = Lines("estimate_kept_remarks")
 # By the key of each range: its label, number format and unit.
 _RANGES = {
     "npv": ("Ideal net present value", style.MONEY, _MONEY),
@@ -43,6 +47,7 @@ _LOADS = Table(
     Column("investment", "Investment", style.MONEY, _MONEY),
     Column("saving", "Ideal saving", style.MONEY, _A_YEAR),
     Column("npv", "Ideal NPV", style.MONEY, _MONEY),
+    Column("winner", "Technology", width=22, optional=True),
 )
 _TOLERANCE = 0.001
 _MONTHS = Table(
@@ -92,7 +97,7 @@ _RESULTS = OptionalRows("estimate_range_rows", _lay_out_ranges, _ADVICE, Page.sk
 
 
 def _layout(page: Page) -> None:
-    page.add(_HEADLINE, _WARNINGS, _RESULTS)
+    page.add(_HEADLINE, _WARNINGS, _REMARKS, _RESULTS)
     page.heading(
         "The site",
         "Choose its kind, or give a similar site's readings, or both. The tariff, technologies and "
@@ -119,9 +124,26 @@ def _with_the_loads_sheet(reader: InputReader, inputs: EstimateInputs) -> Estima
     return inputs.changed(meter=options) if options else inputs
 
 
-def _run(case: Case, inputs: EstimateInputs, remarks: Sequence[str] = ()) -> Estimate:
-    """`remarks` are those of bills that the command line has read into the sheet."""
-    return estimate(case, inputs.changed(remarks=(*remarks, *inputs.remarks)))
+def keep_remarks(book: Book, inputs: EstimateInputs) -> None:
+    """For later runs, which find the bills in the table and no longer see their file."""
+    if book.has(_REMARKS.name):
+        book.write(_REMARKS.name, [[kept_remarks.as_text(inputs) if inputs.remarks else None]])
+
+
+def _with_remarks(book: Book, inputs: EstimateInputs) -> EstimateInputs:
+    if inputs.bills_file:
+        # Kept now, since a run may copy the bills and then be refused. It reports any fault too.
+        with suppress(InputError):
+            keep_remarks(book, with_bills_read(inputs))
+        return inputs
+    kept = kept_remarks.remarks_in(str(value_of(book, _REMARKS.name)), inputs)
+    return inputs.changed(remarks=(*kept, *inputs.remarks)) if kept else inputs
+
+
+def _load_row(load: MadeLoadSizing, result: Estimate) -> dict[str, Any]:
+    row = load.to_dict()
+    winner = {"winner": row["technology"] or "No battery"}
+    return row | winner if result.compares_technologies else row
 
 
 def _month_row(month: MatchedMonth) -> dict[str, Any]:
@@ -139,8 +161,8 @@ def _write(book: Book, _: Case, __: EstimateInputs, result: Estimate) -> None:
         book.write(_range_name(key), [list(result.span(key))])
     _RESULTS.show(book, True)
     show_rows(book, [_range_name("solar_kwp")], result.solar_kwp.high > 0)
-    _ADVICE.write(book, [basis(result), HOW_SURE, narrowing(result)])
-    _LOADS.write_rows(book, (each.to_dict() for each in result.loads))
+    _ADVICE.write(book, [basis(result), how_sure(result), narrowing(result)])
+    _LOADS.write_rows(book, (_load_row(each, result) for each in result.loads))
     _MONTHS.write_rows(book, map(_month_row, result.months))
 
 
@@ -155,12 +177,14 @@ STUDY = Study(
             key="estimate",
         ),
     ),
-    run=_run,
+    run=estimate,
     write=_write,
     to_dict=Estimate.to_dict,
     summary=summary,
     inputs=EstimateInputs,
     propose=lambda _, inputs: with_files_read(inputs),
-    read_undeclared=_with_the_loads_sheet,
+    read_undeclared=lambda reader, inputs: _with_the_loads_sheet(
+        reader, _with_remarks(reader.book, inputs)
+    ),
     needs_load=False,
 )
