@@ -30,6 +30,14 @@ def test_the_command_works_once_its_choices_are_made(tmp_path, capsys):
     assert json.loads(run(capsys, shlex.split(chosen)[1:])[1].out)["peak_kw"] == 28
 
 
+def test_the_meter_and_the_prices_are_asked_about_together(tmp_path, capsys):
+    meter = written(tmp_path, plain(moments(), powers(192), "Time,Value"))
+    cells = [f"{p / 1e4},0.2" for p in powers(192)]
+    prices = written(tmp_path, plain(moments(), cells, "Time,North,South"), "prices.csv")
+    printed = run(capsys, ["bill", str(meter), "--prices", str(prices)])[1]
+    assert {"--unit", "--price-column"} <= set(printed.err.splitlines()[-1].split())
+
+
 def test_a_fault_that_no_flag_mends_has_no_command(tmp_path, capsys):
     assert "again" not in run(capsys, ["inspect", str(written(tmp_path, ""))])[1].err
 

@@ -21,7 +21,7 @@ def test_a_changed_copy_reads_a_frame_and_keeps_a_load_as_it_is():
 
 
 def test_a_case_refuses_what_the_reader_refuses():
-    unnamed = one_spike().to_frame().import_kw.rename(None)
+    unnamed = one_spike().to_frame().import_kw.rename(None).resample("30min").ffill()
     for make in (case_of, lambda load: case_of(one_spike()).changed(load=load)):
         with pytest.raises(InputError, match=r"MeterOptions\(unit=\.\.\.\)"):
             make(unnamed)

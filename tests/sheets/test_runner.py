@@ -163,12 +163,13 @@ def test_a_deleted_input_is_refused_but_one_that_came_later_takes_its_default(bo
 
 
 def test_format_versions(book, monkeypatch):
-    book.write(format_version.NAME, [[4.0]])
+    newer = format_version.CURRENT + 1
+    book.write(format_version.NAME, [[float(newer)]])
     assert "Install a newer Peakbook" in refusal(book)[0]
-    monkeypatch.setattr(format_version, "CURRENT", 5)
-    monkeypatch.setitem(format_version.MIGRATIONS, 4, lambda old: old.write("budget", [[7.0]]))
+    monkeypatch.setattr(format_version, "CURRENT", newer + 1)
+    monkeypatch.setitem(format_version.MIGRATIONS, newer, lambda old: old.write("budget", [[7.0]]))
     format_version.bring_up_to_date(book)
-    assert (value_of(book, format_version.NAME), value_of(book, "budget")) == (5, 7)
+    assert (value_of(book, format_version.NAME), value_of(book, "budget")) == (newer + 1, 7)
     book.write(format_version.NAME, [[None]])
     assert "not a Peakbook workbook" in refusal(book)[0]
 

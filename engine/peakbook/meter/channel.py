@@ -10,8 +10,11 @@ import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
 from peakbook.meter.options import setting
+from peakbook.text.times import SECONDS_A_DAY
 
 Marks = Literal["start", "end"]
+# A word such as "Total" does not say which days it spans. Its row is given longer than any period.
+UNSTATED_PERIOD_SECONDS = 1000 * SECONDS_A_DAY
 
 
 class Role(Enum):

@@ -29,6 +29,8 @@ _SHARE_OVERLAPPING = 0.02
 # Two tariff registers both count in the interval in which the tariff changes.
 _SHARE_AT_CHANGE = 0.15
 _SHARE_WITHOUT_IMPORT = 0.2
+# Solar runs for a third of the time or more.
+_SHARE_GENERATING = 0.2
 _ROUNDING = 0.002
 
 
@@ -67,6 +69,14 @@ def is_export_beside(load: Channel, other: Channel) -> bool:
     otherwise = draws[~np.isin(stamps, feeding)]
     stops = ~np.isin(feeding, stamps[draws])
     return bool(otherwise.sum() > 0.9 * len(otherwise) and stops.mean() > _SHARE_WITHOUT_IMPORT)
+
+
+def is_generation_beside(load: Channel, other: Channel) -> bool:
+    """Whether `other` runs for much of the time, and `load` never stops meanwhile."""
+    feeding = other.readings.stamps[_is_running(other)]
+    stops = ~np.isin(feeding, load.readings.stamps[_is_running(load)])
+    is_steady = len(feeding) > _SHARE_GENERATING * len(other.readings)
+    return bool(is_steady and stops.mean() < _SHARE_OVERLAPPING)
 
 
 def _only_load(channels: list[Channel]) -> Channel | None:

@@ -1,7 +1,7 @@
 """Which of a file's channels are the site's import, its export and its generation."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from peakbook.meter.channel import Channel, Remarks, Role
 from peakbook.meter.channel_names import (
@@ -13,7 +13,7 @@ from peakbook.meter.channel_names import (
     terms,
 )
 from peakbook.meter.channel_overlap import as_one, is_empty, is_export_beside
-from peakbook.meter.net_channel import nets_among, with_roles
+from peakbook.meter.net_channel import nets_among, towards_the_site, with_roles
 from peakbook.meter.options import MeterOptions, setting
 from peakbook.meter.vocabulary import TARIFF_PERIOD, says
 from peakbook.text.words import listed
@@ -32,7 +32,7 @@ class Choice:
 
 def choose(channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks) -> Choice:
     """The channels that the options name, or else those that headings and readings point to."""
-    nets = [] if options.generation_column else nets_among(channels)
+    nets = all_nets = [] if options.generation_column else nets_among(channels)
     if nets and options.column:
         asked_for = {
             each for name in terms(channels, options.column) for each in matches(channels, name)
@@ -40,6 +40,7 @@ def choose(channels: list[Channel], options: MeterOptions, source: str, remarks:
         nets = [each for each in nets if each.net not in asked_for or asked_for & {*each.drawn}]
     unused_nets = [each for each in nets if each.gives_way]
     choice = _chosen(with_roles(channels, unused_nets), options, source, remarks)
+    choice = replace(choice, load=towards_the_site(choice.load, all_nets, remarks))
     for each in nets:
         if each.net.meter in {channel.meter for channel in choice.load}:
             each.report_differences(remarks)
@@ -47,7 +48,8 @@ def choose(channels: list[Channel], options: MeterOptions, source: str, remarks:
                 each.report_unused(remarks)
     if choice.load[0].role is Role.NET and not options.column:
         parts = (Role.IMPORT, Role.CONSUMPTION, Role.EXPORT, Role.GENERATION)
-        if unused := [each.name for each in channels if each.role in parts]:
+        used = {each.name for each in choice.export}
+        if unused := [at.name for at in channels if at.role in parts and at.name not in used]:
             remarks.notes.append(
                 f'"{choice.load[0].name}" is taken as what flows at the grid connection. '
                 f"Not used: {listed(unused)}."
@@ -140,7 +142,7 @@ def _load_among(
     if is_gross:
         preferred = [Role.CONSUMPTION]
     elif Role.EXPORT in roles:
-        preferred = [Role.IMPORT, Role.CONSUMPTION] if Role.NET in roles else [Role.IMPORT]
+        preferred = [Role.IMPORT, Role.NET]
     else:
         is_one_meter = len(candidates) == 2 and Role.NET in roles
         preferred = [Role.NET, Role.IMPORT] if Role.GENERATION in roles or is_one_meter else []
@@ -163,7 +165,8 @@ def _export_for(
     load: list[Channel], rest: list[Channel], source: str, remarks: Remarks
 ) -> list[Channel]:
     exports = [each for each in rest if each.role is Role.EXPORT]
-    if not exports or load[0].role is Role.NET:
+    # A Net with a sign holds the export already.
+    if not exports or (load[0].role is Role.NET and (load[0].readings.values < 0).any()):
         return []
     meters = {each.meter for each in load}
     if any(each.meter in meters for each in exports) and any(

@@ -1,16 +1,23 @@
 """A Net beside the import and export that it is made of.
 
 A site may import and export within one interval, which the Net hides and the bill does not. So the
-two are used, and the Net only checks them.
+two are used, and the Net only checks them. Beside a gross load and its generation, the Net is used.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from peakbook.arrays import Bools
-from peakbook.meter.channel import Channel, MeterFinding, Remark, Remarks, Role
-from peakbook.meter.channel_overlap import as_one, is_export_beside, is_readable, is_running_total
+from peakbook.meter.channel import Channel, MeterFinding, Readings, Remark, Remarks, Role
+from peakbook.meter.channel_overlap import (
+    as_one,
+    is_export_beside,
+    is_generation_beside,
+    is_readable,
+    is_running_total,
+)
 from peakbook.meter.options import setting
 from peakbook.meter.vocabulary import BEHIND_THE_METER, NET, UNIT_SIZES, is_energy, says
 from peakbook.text.words import counted, moment
@@ -29,21 +36,29 @@ class NetBeside:
     fed: list[Channel]
     # For each reading, whether the Net is not import less export. None if that cannot be told.
     differs: Bools | None
+    # Some count the Net towards the grid.
+    is_reversed: bool = False
+
+    @property
+    def is_borne_out(self) -> bool:
+        return self.differs is not None and self.differs.mean() <= _SHARE_DIFFERING
 
     @property
     def gives_way(self) -> bool:
-        """Whether the other two are used. "Generation" is export only if the Net bears it out."""
-        if self.fed[0].role is Role.EXPORT:
+        """Whether the other two are used. "Consumption" and "Generation" may be gross."""
+        drawn, fed = self.drawn[0], self.fed[0]
+        if (drawn.role, fed.role) == (Role.IMPORT, Role.EXPORT):
             return True
         # A fault in either is to be raised, and not passed over for the Net.
         if not all(map(is_readable, (*self.drawn, *self.fed))):
             return True
-        is_gross = any(says(BEHIND_THE_METER, each.name) for each in (*self.drawn, *self.fed))
-        return (
-            self.differs is not None
-            and self.differs.mean() <= _SHARE_DIFFERING
-            and (not is_gross or is_export_beside(self.drawn[0], self.fed[0]))
-        )
+        if fed.role is Role.EXPORT:
+            return self.is_borne_out or self.differs is None
+        if not self.is_borne_out:
+            return False
+        is_named_gross = any(says(BEHIND_THE_METER, each.name) for each in (*self.drawn, *self.fed))
+        is_gross = is_named_gross or is_generation_beside(drawn, fed)
+        return not is_gross or is_export_beside(drawn, fed)
 
     def roles(self) -> dict[Channel, Role]:
         directions = dict.fromkeys(self.drawn, Role.IMPORT) | dict.fromkeys(self.fed, Role.EXPORT)
@@ -76,15 +91,39 @@ def nets_among(channels: list[Channel]) -> list[NetBeside]:
     for meter in dict.fromkeys(each.meter for each in channels if says(NET, each.name)):
         own = [each for each in channels if each.meter == meter and each.role is not Role.OTHER]
         nets = [each for each in own if says(NET, each.name)]
-        drawn, fed = (
-            [each for each in own if each.role is first and each not in nets]
-            or [each for each in own if each.role is second and each not in nets]
-            for first, second in ((Role.IMPORT, Role.CONSUMPTION), (Role.EXPORT, Role.GENERATION))
-        )
-        found += [
-            NetBeside(net, drawn, fed, _differs(net, drawn, fed)) for net in nets if drawn and fed
-        ]
+        parts = {role: [at for at in own if at.role is role and at not in nets] for role in Role}
+        for net in nets:
+            # "Net import" beside "Consumption" is the import, and so is "Afname van het net".
+            drawn = parts[Role.IMPORT] or parts[Role.CONSUMPTION] * (net.role is Role.NET)
+            ways = [
+                _compared(net, drawn, fed)
+                for fed in (parts[Role.EXPORT], parts[Role.GENERATION])
+                if drawn and fed and net.role in (Role.NET, Role.IMPORT)
+            ]
+            if parts[Role.IMPORT]:
+                found += ways[:1]
+            else:
+                found += [each for each in ways if each.is_borne_out][:1] or ways[-1:]
     return found
+
+
+def towards_the_site(
+    channels: list[Channel], nets: list[NetBeside], remarks: Remarks
+) -> list[Channel]:
+    """The channels, with the sign turned of a Net that counts towards the grid."""
+    turned = [each.net for each in nets if each.is_reversed and each.is_borne_out]
+    remarks.notes += [
+        f'"{each.name}" counts towards the grid, so its negative readings are the import.'
+        for each in channels
+        if each in turned
+    ]
+    return [
+        replace(each, read=partial(_negated, each)) if each in turned else each for each in channels
+    ]
+
+
+def _negated(channel: Channel) -> Readings:
+    return replace(channel.readings, values=-channel.readings.values)
 
 
 def with_roles(channels: list[Channel], nets: list[NetBeside]) -> list[Channel]:
@@ -96,9 +135,9 @@ def with_roles(channels: list[Channel], nets: list[NetBeside]) -> list[Channel]:
     ]
 
 
-def _differs(net: Channel, drawn: list[Channel], fed: list[Channel]) -> Bools | None:
+def _compared(net: Channel, drawn: list[Channel], fed: list[Channel]) -> NetBeside:
     if not all(map(is_readable, (net, *drawn, *fed))):
-        return None
+        return NetBeside(net, drawn, fed, None)
     three = [net, *as_one(drawn), *as_one(fed)]
     if (
         len(three) != 3
@@ -106,13 +145,17 @@ def _differs(net: Channel, drawn: list[Channel], fed: list[Channel]) -> Bools | 
         or any(map(is_running_total, three))
         or not all(np.array_equal(each.readings.stamps, net.readings.stamps) for each in three)
     ):
-        return None
+        return NetBeside(net, drawn, fed, None)
     usual = next((each.unit for each in three[::-1] if each.unit), "kW")
     given, imported, exported = (
         each.readings.values * UNIT_SIZES[each.unit or usual] for each in three
     )
     balance = np.abs(imported) - np.abs(np.nan_to_num(exported))
     tolerance = _ROUNDING * np.nan_to_num(np.abs(imported)).max()
-    # Some count the Net towards the grid.
-    ways: list[Bools] = [np.abs(sign * given - balance) > tolerance for sign in (1, -1)]
-    return min(ways, key=lambda each: int(each.sum()))
+    forwards, backwards = (np.abs(sign * given - balance) > tolerance for sign in (1, -1))
+    # A Net may also stop at zero.
+    if not (given < 0).any() and fed[0].role is Role.GENERATION and (given == 0).any():
+        forwards &= (given != 0) | (balance > 0)
+    if backwards.sum() < forwards.sum():
+        return NetBeside(net, drawn, fed, backwards, is_reversed=True)
+    return NetBeside(net, drawn, fed, forwards)

@@ -11,8 +11,8 @@ from peakbook.errors import InputError, Problem
 from peakbook.meter.options import MeterOptions, OpenChoice
 
 Result = TypeVar("Result")
-# Columns differ in what else they leave open, so several are tried.
-_MOST_COLUMNS_TRIED = 4
+# These answers differ in what else they leave open, so several are tried.
+_ANSWERS_TRIED = {"column": 4, "decimal": 2}
 # The figures that the questions of the unit and the column show depend on these.
 _BEARING_ON_FIGURES = {"step": "a step of", "decimal": "a decimal"}
 
@@ -49,7 +49,7 @@ def _following(
     name, answers = _option_of(earlier[-1]), earlier[-1].answers
     after = {
         answer: _asked_with(read, options.model_copy(update={name: answer}), earlier)
-        for answer in answers[: _MOST_COLUMNS_TRIED if name == "column" else 1]
+        for answer in answers[: _ANSWERS_TRIED.get(name, 1)]
     }
     found: dict[str, OpenChoice] = {}
     for answer, questions in after.items():

@@ -17,8 +17,6 @@ _LABELS = {Role.IMPORT: "Import", Role.EXPORT: "Export", Role.GENERATION: "Gener
 _HOURS_A_YEAR = 8760
 # Few sites draw more than this, so larger bare numbers are likelier to be W, Wh or J.
 _LARGEST_ASSUMED_KW = 20_000
-# Whole numbers above this are as likely a small site's Wh, and a peak below this a large one's MW.
-_WHOLE_NUMBERS_IN_DOUBT_KW, _SMALLEST_SURE_KW = 2000, 5
 _LEAST_JOULES = 100_000
 
 
@@ -60,17 +58,11 @@ def _assumed_or_asked(first: Channel, others: Sequence[Channel], placer: Placer)
     )
     if peak_kw > _LARGEST_ASSUMED_KW or not (is_plain and is_shared):
         raise _unit_question(first, {"kWh": as_kwh} if is_shared else ways, placer.source)
-    placer.remarks.notes.append(
+    placer.remarks.warnings.append(
         f'Nothing names the unit of "{first.name}". It is taken as kWh, which in hourly readings '
-        f"is the same as kW. If it is Wh or MWh, set {setting('unit')}."
+        f"is the same as kW. Compare the import with a bill: if it is Wh or MWh, set "
+        f"{setting('unit')}."
     )
-    is_whole = not (np.nan_to_num(as_kwh) % 1).any()
-    if peak_kw < _SMALLEST_SURE_KW or (is_whole and peak_kw > _WHOLE_NUMBERS_IN_DOUBT_KW):
-        likely = "MWh" if peak_kw < _SMALLEST_SURE_KW else "Wh"
-        placer.remarks.warnings.append(
-            f'"{first.name}" has no unit and is taken as kWh, but its numbers could well be '
-            f"{likely}. Compare the import with a bill, and set {setting('unit')}."
-        )
     return "kWh"
 
 

@@ -66,8 +66,8 @@ _SIMULATED_ROLES = (
 # These leave the unit open: "kW/h" is written for both kW and kWh, and 万 multiplies by 10,000.
 _NO_UNIT = re.compile(r"w ?/ ?h\b|万")
 _FOREIGN_UNIT = _any_of(
-    "[km]?va(?:r|rh|h)? kwp m3 therms? ccf hz volts? amps? eur usd gbp chf aud ct cents?",
-    r"[€$£¥%°元] \b(?:p|c|k?g)/~[km]?wh \bper\s[km]wh 千乏",
+    "[km]?va(?:r|rh|h)? kwp therms? ccf hz volts? amps? eur usd gbp chf aud ct cents?",
+    r"[€$£¥%°元] \b(?:p|c|k?g)/~[km]?wh \bper\s[km]wh /~m3 千乏",
 )
 # A heading with one of these words is no load, even if it says "kW". A word of _UNITLESS rules a
 # heading out only if it names no unit.
@@ -78,7 +78,7 @@ _OTHER = _any_of(
     "无功 电价 电费",
 )
 _UNITLESS = _any_of(
-    "rate pf cos nsm temp gas water state estado stato etat id ean mpan mprn nmi cups esiid pod "
+    "m3 rate pf cos nsm temp gas water state estado stato etat id ean mpan mprn nmi cups esiid pod "
     r"prm cpe malo serial duration dauer duree weekday wochentag nr no\. q[1-4+-]? r[1-4i+-] re",
     "power~factor leistungsfaktor inducti indukti capaciti kapaziti temperat volta spannung "
     "tension frequen number nummer numero multiplier wandler 功率因数 电压 电流 温度 "
@@ -96,7 +96,9 @@ _GENERATION = _any_of(
 )
 NET = _any_of("net netto saldo neto")
 # Beside a Net, these name what a site makes or uses behind its meter.
-BEHIND_THE_METER = _any_of("pv solar chp bhkw gross brutto load", "photovolt fotovolt 光伏")
+BEHIND_THE_METER = _any_of(
+    "pv solar chp bhkw gross brutto load", "photovolt fotovolt 光伏 facility"
+)
 _IMPORT = _any_of(
     "delivered offtake purchased grid~supply inflow forward fwd ai",
     "import bezug entnahme soutir prelev preliev afname levering 正向 下网 "

@@ -105,6 +105,49 @@ def test_a_real_peak_at_midnight_and_a_tariffs_day_are_no_totals(tmp_path):
     assert_holds(read(tmp_path, plain(HOURS, cells, "Time,kW,Rate")), HOURS, power_kw)
 
 
+@pytest.mark.parametrize("rows", [range(100, 101), range(100, 112), range(324, 336)])
+@pytest.mark.parametrize("word", ["Day", "Monthly"])
+def test_a_word_like_day_on_a_few_readings_leaves_them_readings(tmp_path, rows, word):
+    power_kw = np.where(np.arange(336) == rows[0], 9000, KWH)
+    cells = [f"{p},{word if at in rows else 'Normal'}" for at, p in enumerate(power_kw)]
+    assert_holds(read(tmp_path, plain(HOURS, cells, "Time,kW,Shift")), HOURS, power_kw)
+
+
+@pytest.mark.parametrize("hour", [-2, 6])
+@pytest.mark.parametrize("stands_at", [0, 24])
+def test_totals_of_days_that_do_not_open_at_midnight(tmp_path, hour, stands_at):
+    opens = range(24 + hour, 300, 24)
+    totals = plain(
+        [HOURS[at + stands_at] for at in opens], [KWH[at : at + 24].sum() for at in opens]
+    )
+    load = read(tmp_path, [*plain(HOURS, KWH), *totals[1:]])
+    assert_holds(load, HOURS, KWH)
+    assert "total of a longer period" in " ".join(load.notes) and not load.warnings
+
+
+@pytest.mark.parametrize("days", [1, 4])
+def test_days_without_an_end_among_hours_are_gaps(tmp_path, days):
+    rows = plain(HOURS, KWH, "Time,kWh")
+    sums = KWH.reshape(14, 24).sum(axis=1)
+    rows[49 : 49 + 24 * days] = plain(HOURS[48::24][:days], sums[2 : 2 + days])[1:]
+    load = read(tmp_path, rows)
+    assert np.flatnonzero(load.is_filled).tolist() == list(range(48, 48 + 24 * days))
+    assert load.peak_kw <= KWH.max() and "too coarse" in said(load)
+
+
+@pytest.mark.parametrize("hours", [2, 5])
+def test_a_few_hourly_rows_among_quarters_are_told_from_gaps_by_their_energy(tmp_path, hours):
+    power_kw, kept = 1000 + KW / 10, np.ones(192, dtype=bool)
+    kept[40 : 40 + 4 * hours] = np.arange(4 * hours) % 4 == 0
+    hourly = np.arange(40, 40 + 4 * hours, 4)
+    for factor, filled in ((4, 0), (1, 3 * hours)):
+        kwh = power_kw / 4
+        kwh[hourly] *= factor
+        load = read(tmp_path, plain(np.array(STARTS)[kept], kwh[kept], "Time,kWh"))
+        assert load.import_kw[kept] == pytest.approx(power_kw[kept])
+        assert load.is_filled.sum() == filled
+
+
 def test_a_day_in_one_row_is_a_gap(tmp_path):
     rows = list(map(period, HOURS, [60] * 336, KWH))
     rows[48:72] = [period(HOURS[48], 1440, KWH[48:72].sum())]
@@ -181,6 +224,12 @@ RECORDS = {
         *(f"B,{line},OK," for line in LINES),
         "Z,2024-05-15 00:00,163000,192,",
     ],
+    "H, D and T, in turn": [
+        "H,2024-05-12 23:45,2",
+        *(f"D,{line}" for line in LINES),
+        "T,2024-05-15 00:00,163000",
+    ],
+    "a count of the rows, in turn": [*(f"B,{line}" for line in LINES), "Z,2024-05-15 00:00,192"],
     "no types": ["2024-05-20 09:12,192,v2", *LINES, "2024-05-20 09:12,163000,192"],
     "a control total": [*LINES, f"2024-05-14 23:45,{KW.sum()}"],
 }

@@ -139,6 +139,39 @@ def test_the_net_can_be_chosen_and_is_used_beside_a_gross_load(tmp_path):
     assert 'Not used: "Load", "PV"' in " ".join(load.notes)
 
 
+SOLAR_KW = np.array([max(0, 900 - 150 * abs(start.hour - 12)) for start in STARTS])
+NET_KW = KW - SOLAR_KW
+SITE = {
+    "Consumption": KW, "Verbruik": KW, "Solar": SOLAR_KW, "Generation": SOLAR_KW,
+    "Net": NET_KW, "Net to sell": -NET_KW, "Net use": NET_KW.clip(0),
+    "Net import": NET_KW.clip(0), "Afname van het net": NET_KW.clip(0),
+    "Export": (-NET_KW).clip(0), "Teruglevering aan het net": (-NET_KW).clip(0),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Consumption,Generation,Net",
+        "Consumption,Solar,Net to sell",
+        "Consumption,Export,Net import",
+        "Consumption,Solar,Export,Net",
+        "Consumption,Solar,Export,Net to sell",
+        "Consumption,Solar,Export,Net use",
+        "Verbruik,Afname van het net,Teruglevering aan het net",
+    ],
+)
+def test_a_gross_load_is_not_taken_for_the_import(tmp_path, heading):
+    load = read(tmp_path, table(heading, *map(SITE.get, heading.split(","))), unit="kW")
+    assert_holds(load, STARTS, NET_KW.clip(0), (-NET_KW).clip(0))
+    assert not load.warnings
+
+
+def test_a_meter_may_be_called_m3(tmp_path):
+    lines = table("M1 kW,M3 kW,Gas m3,Gas kWh/m3", KW, 2 * KW, KW, KW)
+    assert 'one of: "M1 kW", "M3 kW".' in refusal(tmp_path, lines)
+
+
 def test_a_net_that_disagrees_is_warned_of(tmp_path):
     load = read(tmp_path, table("Import kW,Export kW,Net kW", KW, BOTH_AT_ONCE, KW))
     assert_holds(load, STARTS, KW, BOTH_AT_ONCE)

@@ -143,3 +143,12 @@ def test_a_second_download_under_another_status_is_the_same_meter(tmp_path):
     lines = flagged(f"{KW[AT]},OK")
     again = [line.replace("OK", "Final") for line in lines[1:97]]
     assert_holds(read(tmp_path, lines + again), STARTS, KW)
+
+
+@pytest.mark.parametrize("heading", ["Energy (kWh),Status,Demand (kW)", "kW,Status,kWh"])
+def test_a_flag_between_two_units_of_one_load_concerns_both(tmp_path, heading):
+    power_kw = np.where(np.arange(192) == AT, 9000, KW)
+    first, second = (0.25, 1) if "Energy" in heading else (1, 0.25)
+    cells = [f"{p * first},{'Invalid' if p == 9000 else 'OK'},{p * second}" for p in power_kw]
+    load = read(tmp_path, plain(STARTS, cells, f"Start,{heading}"))
+    assert np.flatnonzero(load.is_filled).tolist() == [AT] and load.peak_kw <= KW.max()

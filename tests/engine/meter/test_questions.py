@@ -64,15 +64,15 @@ def test_a_series_is_asked_about_at_once_too(tmp_path):
 def test_hourly_readings_need_no_unit(tmp_path):
     load = read(tmp_path, plain(HOURS, KW[:48], "Time,Value"))
     assert_holds(load, HOURS, KW[:48])
-    assert "same as kW" in " ".join(load.notes) and not load.warnings
+    assert "same as kW" in load.warnings[0] and "Wh or MWh" in load.warnings[0]
+    assert not read(tmp_path, plain(HOURS, KW[:48], "Time,Value"), unit="kW").warnings
     totals = read(tmp_path, plain(HOURS, 5e6 + KW[:48].cumsum(), "Time,Value"))
     assert_holds(totals, HOURS[:-1], KW[1:48])
 
 
-@pytest.mark.parametrize(("factor", "unit"), [(4, "Wh"), (0.001, "MWh")])
-def test_hourly_numbers_that_could_be_another_unit_are_warned_of(tmp_path, factor, unit):
-    load = read(tmp_path, plain(HOURS, (factor * KW[:48]).round(4), "Time,Value"))
-    assert f"could well be {unit}." in load.warnings[0]
+def test_a_question_that_only_one_decimal_mark_raises_is_asked_too(tmp_path):
+    lines = ["Time;Value", *(f"{t:%Y-%m-%d %H:%M};45.{100 + t.hour}" for t in HOURS)]
+    assert asked(tmp_path, lines)["unit"].startswith('If you choose "comma"')
 
 
 @pytest.mark.parametrize(

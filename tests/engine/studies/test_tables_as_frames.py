@@ -107,7 +107,7 @@ def test_a_portfolio_of_frames_is_that_of_their_files(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     (folder := tmp_path / "sites").mkdir()
     loads = {f"{seed}.csv": hourly_factory(seed).to_frame() for seed in (1, 2)}
-    loads["no unit.csv"] = loads["1.csv"].import_kw.rename("load")
+    loads["no unit.csv"] = loads["1.csv"].import_kw.rename("load") * 1000
     for name, frame in loads.items():
         frame.to_csv(folder / name)
     of_files = peakbook.size_portfolio(factory_case(), PortfolioInputs(folder=str(folder)))

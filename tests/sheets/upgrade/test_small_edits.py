@@ -77,7 +77,7 @@ def test_validations_like_peakbooks_are_carried(upgraded):
 
 
 def test_a_reworded_remark_breaks_no_reference(upgraded):
-    assert upgraded[0]["Model"]["B2"].value == "=COUNTA(Start!A35:B41)"
+    assert upgraded[0]["Model"]["B2"].value == "=COUNTA(Start!A35:B42)"
 
 
 def test_a_worked_out_address_is_listed_only_if_cells_have_moved(upgraded, tmp_path):

@@ -41,7 +41,7 @@ def bill(
     as_json: Json = False,
 ) -> None:
     """The year's bill without a battery."""
-    case = flags.case(reading.read(meter), reading.settings)
+    case = flags.case(lambda: reading.read(meter), reading.settings)
     found = peakbook.bill(case, scheme)
     totals = {name: peakbook.bill(case, name).total for name in case.tariff.schemes}
     comparison = peakbook.compare_invoices(found, _by_month(invoices or []))

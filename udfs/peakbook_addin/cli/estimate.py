@@ -142,7 +142,7 @@ def estimate(
             blank = EstimateInputs.parse({"kind": given.kind}) if is_blank else None
             inputs = blank or given.inputs(bills, reading.options)
         with problems.gathering():
-            case = flags.case(Load.empty(), reading.settings, solving.settings)
+            case = flags.case(Load.empty, reading.settings, solving.settings)
         problems.raise_if_any()
         example = Example(case, {"estimate": inputs}, "estimate", meter=inputs.meter)
         if output is None:

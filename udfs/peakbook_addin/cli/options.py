@@ -179,14 +179,18 @@ class CaseFlags(SolarFlags, _DeclaredPriceFlags):
             return load_tariff(self.tariff or "flat", self.prices, options)
         return with_series(default, read_prices(self.prices, options)) if self.prices else default
 
-    def case(self, load: "Load", *more: dict[str, str], base: "Case | None" = None) -> "Case":
+    def case(
+        self, read_load: Callable[[], "Load"], *more: dict[str, str], base: "Case | None" = None
+    ) -> "Case":
         """The case for a load, or `base` changed. `more` are the settings of other groups."""
         from peakbook.case import Case
         from peakbook.solar.inputs import Solar
         from peakbook.storage.technology import Technology
 
-        parts: dict[str, Any] = {**dict(base or {}), "load": load}
+        parts: dict[str, Any] = dict(base or {})
         problems = Problems()
+        with problems.gathering():
+            parts["load"] = read_load()
         settings: dict[str, str] = {}
         with problems.gathering():
             settings = settings_of(self.assignments, *more)

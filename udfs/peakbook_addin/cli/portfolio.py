@@ -51,7 +51,7 @@ def portfolio(
     own = {name: settings.pop(name) for name in declarations(PortfolioInputs) if name in settings}
     inputs = PortfolioInputs.parse({**own, "folder": str(folder.resolve())})
     flags = replace(flags, assignments=[f"{name}={value}" for name, value in settings.items()])
-    case = flags.case(Load.empty(), reading.settings, solving.settings)
+    case = flags.case(Load.empty, reading.settings, solving.settings)
     example = Example(case, {"portfolio": inputs}, "portfolio", meter=reading.options)
     with terminal.showing_progress():
         outcome = write_solved(example, output, scheduler=scheduler)

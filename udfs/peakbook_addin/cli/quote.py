@@ -80,7 +80,7 @@ def quote(
     check_copy(customer_copy, force, output, offer.catalogue, meter)
     with terminal.showing_progress():
         inputs = parsed_flags(QuoteInputs, offer)
-        case = flags.case(reading.read(meter), reading.settings, solving.settings)
+        case = flags.case(lambda: reading.read(meter), reading.settings, solving.settings)
         if offer.catalogue:
             inputs = inputs.changed(catalogue=read_catalogue(offer.catalogue, case.currency))
         if output or customer_copy:

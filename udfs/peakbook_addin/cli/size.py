@@ -43,7 +43,7 @@ def size(
     if output:
         check_output(output, may_replace=force)
     with terminal.showing_progress():
-        case = flags.case(reading.read(meter), reading.settings, solving.settings)
+        case = flags.case(lambda: reading.read(meter), reading.settings, solving.settings)
         answer = write_solved(case, output) if output else size_answer(case, with_rounded=False)
     report(answer, as_json, output)
 

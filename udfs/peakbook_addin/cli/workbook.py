@@ -54,12 +54,16 @@ def new(
         raise InputError(Problem("", message, "Add --load METER."))
     with terminal.showing_progress():
         start = registry.example(example) if example else Example(blank_case())
-        load = reading.read(meter) if meter else start.case.load
-        case = flags.case(load, reading.settings, solving.settings, base=start.case)
+        case = flags.case(
+            lambda: reading.read(meter) if meter else start.case.load,
+            reading.settings,
+            solving.settings,
+            base=start.case,
+        )
         new_workbook(book, replace(start, case=case))
     button = registry.registration(start.study).label
     advice = f"Check the inputs, then press {button}, or type: peakbook run {book}"
-    warnings = list(screening_of(load, case.site).warnings)
+    warnings = list(screening_of(case.load, case.site).warnings)
     warnings += (row.text for row in case.tariff.tariff_warnings)
     warnings += case.solar.solar_data.warnings if case.solar.solar_data else ()
     terminal.report({"warnings": warnings}, (advice, ()), as_json, book)

@@ -174,11 +174,16 @@ class Alignment:
         return is_the_same and self._match(position, now)
 
     def _is_touched_up(self, position: Position) -> bool:
-        """Whether a long text, which is no label of a figure, has changed by only a few words."""
+        """Whether a long text, which is no label of a figure, has changed by only a few words.
+
+        One that lists the inputs beneath it grows with them, and is known by its opening.
+        """
         now, text = self.at_same_place(position), self._old[position]
         if not now or text[0] != "'" or len(text) < _LEAST_LONG_TEXT:
             return False
-        return SequenceMatcher(None, text, self._new.get(now, "")).ratio() > _ALIKE
+        successor = self._new.get(now, "")
+        opens_alike = successor.startswith(text[:_LEAST_LONG_TEXT])
+        return opens_alike or SequenceMatcher(None, text, successor).ratio() > _ALIKE
 
 
 def _lines(contents: Contents, axis: int) -> Lines:

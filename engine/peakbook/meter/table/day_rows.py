@@ -16,7 +16,7 @@ from peakbook.meter.table.row_times import Timing, step_of_day_count
 from peakbook.meter.table.structure import FEWEST_DAY_COLUMNS, Kind, NoReadings, ReadingsTable
 from peakbook.meter.timing.clock_changes import HOUR, stamps_of_counted
 from peakbook.meter.timing.stamps import commonest
-from peakbook.meter.timing.totals import days_that_are_sums
+from peakbook.meter.timing.sums import days_that_are_sums
 from peakbook.meter.vocabulary import TOTAL, role_of, says, unit_in
 from peakbook.text.times import SECONDS_A_DAY
 from peakbook.text.words import counted

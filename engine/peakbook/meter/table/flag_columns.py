@@ -9,9 +9,10 @@ from peakbook.arrays import Ints
 from peakbook.meter.channel import Role
 from peakbook.meter.table.grid import is_filled
 from peakbook.meter.table.structure import Kind, ReadingsTable
-from peakbook.meter.vocabulary import METER, QUALITY, UNUSABLE, role_of, says, words
+from peakbook.meter.vocabulary import METER, QUALITY, UNUSABLE, role_of, says, unit_in, words
 
 _WORD = re.compile(r"[\w.]+(?:[+-](?!\w))?")
+_ROUNDING = 0.02
 _GENERAL_WORDS = {"of", "de", "the", "code", "data", "value", "reading", "read", "meter", "wert"}
 _DIRECTIONS = {
     Role.IMPORT: Role.IMPORT,
@@ -37,6 +38,10 @@ def flag_columns(table: ReadingsTable, columns: Sequence[int], zero_rows: Ints) 
     }
     own = [
         flag for flag in headed if columns[0] in owners[flag] and is_filled(table.cells(flag)).any()
+    ] or [
+        flag
+        for flag in headed
+        if any(_is_same_in_another_unit(table, columns[0], at) for at in owners[flag])
     ]
     # The status of an export that is not in the file is nobody's.
     direction = _DIRECTIONS.get(role_of(names[columns[0]]))
@@ -57,6 +62,16 @@ def direction_in(text: str) -> Role | None:
     """Import or export, if a flag or its heading names one, as "Status A-" does."""
     rest = (word for word in words(text).split() if not QUALITY.search(word))
     return _DIRECTIONS.get(role_of(" ".join(rest)))
+
+
+def _is_same_in_another_unit(table: ReadingsTable, column: int, other: int) -> bool:
+    """Whether two columns are one load, as its kWh and its kW are."""
+    units = {unit_in(table.heading.names[at]) for at in (column, other)}
+    one, two = (np.abs(np.nan_to_num(table.numbers(at).values)) for at in (column, other))
+    if len(units) == 1 or not one.any() or not two.any():
+        return False
+    ratio = np.median(one[two > 0] / two[two > 0])
+    return bool(ratio and np.isclose(one, ratio * two, _ROUNDING).mean() > 0.9)
 
 
 def _named_in(heading: str, table: ReadingsTable, measured: list[int]) -> list[int]:

@@ -16,6 +16,7 @@ from peakbook.text.words import counted
 _ROWS_COMPARED = 24
 _MOST_RECORDS = 200
 _MOST_AT_AN_END = 3
+_DETAIL, _FRAMING = re.compile(r"(?i)d|dt|det|dtl|data|detail"), re.compile(r"(?i)h|hd|t|tr|f")
 _CODE = re.compile(r"[A-Za-z0-9]{1,8}")
 # What a cell is, and what the rest of its column is.
 _REMARK = (Kind.TEXT, Kind.BLANK)
@@ -42,8 +43,12 @@ def without_typed_records(table: ReadingsTable) -> tuple[ReadingsTable, tuple[st
     rows = [
         row
         for row in (table.first + others).tolist()
-        if _is_record(table.grid.row(row), forms, counts)
-        and Kind.NUMBER in map(kind_of, table.grid.row(row))
+        if Kind.NUMBER in map(kind_of, cells := table.grid.row(row))
+        and (
+            _is_record(cells, forms, counts)
+            or (_DETAIL.fullmatch(usual) and _FRAMING.fullmatch(cells[0]))
+            or (counts[cells[0]] == 1 and _counts_the_rows(table, row, len(others)))
+        )
     ]
     if not rows:
         return table, ()
@@ -77,6 +82,15 @@ def without_odd_ends(table: ReadingsTable, timing: Timing) -> Timing:
         known=timing.known & ~is_odd,
         notes=(*timing.notes, _note(len(odd))),
         passed_over=is_odd if timing.passed_over is None else is_odd | timing.passed_over,
+    )
+
+
+def _counts_the_rows(table: ReadingsTable, row: int, other_rows: int) -> bool:
+    """Whether the first or last row gives the number of readings, and no other row does."""
+    counts = {str(len(table) - each) for each in (0, other_rows)}
+    return row - table.first in (0, len(table) - 1) and any(
+        cell in counts and not np.isin(table.cells(at)[1:-1], list(counts)).any()
+        for at, cell in enumerate(table.grid.row(row))
     )
 
 

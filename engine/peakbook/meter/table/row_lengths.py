@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from peakbook.arrays import Bools, Floats, Ints
+from peakbook.meter.channel import UNSTATED_PERIOD_SECONDS
 from peakbook.meter.table.dates import ABSENT, Moments
 from peakbook.meter.table.structure import Kind, ReadingsTable, sample
 from peakbook.meter.timing.clock_changes import HOUR, may_change
@@ -30,8 +31,6 @@ _SUM = r"(?:(?:sub|grand )?totaa?l[e]?|sum|summe|somme|suma|gesamt|合计|小计
 _MOST_KINDS_OF_ROW = 40
 # One row in 24 totals a day of hours. A tariff's "Day" is on many more.
 _SHARE_OF_TOTALS = 0.07
-# A word such as "Total" does not say which days it spans. Its row is given longer than any period.
-_ANY_PERIOD = 1000 * _DAY
 
 
 def lengths_until(moments: Moments, until: Moments | None, known: Bools) -> Ints | None:
@@ -104,7 +103,7 @@ def _fitted(stated: Floats, step: int, kind: Kind) -> Ints | None:
     if kind is Kind.TEXT and not usual:
         is_total = stated >= _DAY
         is_rare = 0 < is_total.mean() <= _SHARE_OF_TOTALS
-        return is_total * _ANY_PERIOD if is_rare else None
+        return is_total * UNSTATED_PERIOD_SECONDS if is_rare else None
     # A bare number may be seconds, minutes or hours.
     for size in (1, 60, HOUR) if kind is Kind.NUMBER else (1,):
         if round(usual * size) == step <= HOUR:

@@ -167,6 +167,7 @@ class Placer:
         lag = step * (convention.marks == "end")
         readings = without_repeats(readings, convention.clock, lag, self.source, self.remarks)
         starts, values = readings.stamps, readings.values
+        energies = values if is_energy(unit or "") else None
         if convention.is_register and len(readings) > 1:
             lengths = lengths_of(starts, step, None)[:-1]
             values = np.where(np.diff(starts) > lengths, np.nan, _differences(values))
@@ -174,10 +175,11 @@ class Placer:
             starts = starts[:-1] + lengths * (readings.lengths is not None and not lag)
         elif convention.marks == "end":
             stated = None if readings.lengths is None else readings.lengths[::-1]
-            lengths = lengths_of(-starts[::-1], step, stated)[::-1]
+            energies = None if energies is None else energies[::-1]
+            lengths = lengths_of(-starts[::-1], step, stated, energies)[::-1]
             starts = starts - lengths
         else:
-            lengths = lengths_of(starts, step, readings.lengths)
+            lengths = lengths_of(starts, step, readings.lengths, energies)
         if unit:
             values = values * UNIT_SIZES[unit] * (HOUR / lengths if is_energy(unit) else 1)
         return _Periods(starts, lengths, values)
