@@ -42,7 +42,7 @@ def choose(channels: list[Channel], options: MeterOptions, source: str, remarks:
     choice = _chosen(with_roles(channels, unused_nets), options, source, remarks)
     choice = replace(choice, load=towards_the_site(choice.load, all_nets, remarks))
     for each in nets:
-        if each.net.meter in {channel.meter for channel in choice.load}:
+        if {each.net.meter, each.drawn[0].meter} & {channel.meter for channel in choice.load}:
             each.report_differences(remarks)
             if each in unused_nets:
                 each.report_unused(remarks)
@@ -139,18 +139,17 @@ def _load_among(
         raise column_question(source, message, "column", channels)
     offered, candidates = candidates, _telling(candidates)
     roles = {each.role for each in channels}
+    has_one_meter = len({each.meter for each in channels}) == 1
     if is_gross:
         preferred = [Role.CONSUMPTION]
     elif Role.EXPORT in roles:
-        preferred = [Role.IMPORT, Role.NET]
+        preferred = [Role.IMPORT, Role.NET] if has_one_meter else [Role.IMPORT]
     else:
-        is_one_meter = len(candidates) == 2 and Role.NET in roles
-        preferred = [Role.NET, Role.IMPORT] if Role.GENERATION in roles or is_one_meter else []
+        is_a_pair = len(candidates) == 2 and Role.NET in roles
+        preferred = [Role.NET, Role.IMPORT] if Role.GENERATION in roles or is_a_pair else []
     best = next((role for role in preferred if role in roles), None)
     # One meter's import and export are the grid connection, whatever else it records.
-    is_connection = (
-        best is Role.IMPORT and Role.EXPORT in roles and len({each.meter for each in channels}) == 1
-    )
+    is_connection = best is Role.IMPORT and Role.EXPORT in roles and has_one_meter
     if best and (is_connection or Role.UNNAMED not in {each.role for each in candidates}):
         candidates = [each for each in candidates if each.role is best]
     if not (single := as_one(candidates)):

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from peakbook.arrays import Bools
+from peakbook.arrays import Bools, Floats, Ints
 from peakbook.meter.channel import Channel, MeterFinding, Readings, Remark, Remarks, Role
 from peakbook.meter.channel_overlap import (
     as_one,
@@ -87,24 +87,31 @@ class NetBeside:
 
 
 def nets_among(channels: list[Channel]) -> list[NetBeside]:
+    active = [each for each in channels if each.role is not Role.OTHER]
+    nets = [
+        each for each in active if says(NET, each.name) and each.role in (Role.NET, Role.IMPORT)
+    ]
+    parts = [each for each in active if not says(NET, each.name)]
     found = []
-    for meter in dict.fromkeys(each.meter for each in channels if says(NET, each.name)):
-        own = [each for each in channels if each.meter == meter and each.role is not Role.OTHER]
-        nets = [each for each in own if says(NET, each.name)]
-        parts = {role: [at for at in own if at.role is role and at not in nets] for role in Role}
-        for net in nets:
-            # "Net import" beside "Consumption" is the import, and so is "Afname van het net".
-            drawn = parts[Role.IMPORT] or parts[Role.CONSUMPTION] * (net.role is Role.NET)
-            ways = [
-                _compared(net, drawn, fed)
-                for fed in (parts[Role.EXPORT], parts[Role.GENERATION])
-                if drawn and fed and net.role in (Role.NET, Role.IMPORT)
-            ]
-            if parts[Role.IMPORT]:
-                found += ways[:1]
-            else:
-                found += [each for each in ways if each.is_borne_out][:1] or ways[-1:]
+    for net in nets:
+        if own := _beside(net, [each for each in parts if each.meter == net.meter]):
+            found.append(own)
+        # The title of one block can pass for the name of a meter.
+        elif len(nets) == 1 and (other := _beside(net, parts)) and other.is_borne_out:
+            found.append(other)
     return found
+
+
+def _beside(net: Channel, channels: list[Channel]) -> NetBeside | None:
+    parts = {role: [each for each in channels if each.role is role] for role in Role}
+    # "Net import" beside "Consumption" is the import, and so is "Afname van het net".
+    drawn = parts[Role.IMPORT] or (parts[Role.CONSUMPTION] if net.role is Role.NET else [])
+    outflows = (parts[Role.EXPORT], parts[Role.GENERATION])
+    if not (ways := [_compared(net, drawn, fed) for fed in outflows if drawn and fed]):
+        return None
+    if parts[Role.IMPORT]:
+        return ways[0]
+    return next((each for each in ways if each.is_borne_out), ways[-1])
 
 
 def towards_the_site(
@@ -135,6 +142,17 @@ def with_roles(channels: list[Channel], nets: list[NetBeside]) -> list[Channel]:
     ]
 
 
+def _values_at(stamps: Ints, readings: Readings) -> Floats:
+    """The readings at these stamps, with NaN where there is none."""
+    if np.array_equal(stamps, readings.stamps):
+        return readings.values
+    distinct, rows = np.unique(readings.stamps, return_index=True)
+    at = np.minimum(np.searchsorted(distinct, stamps), len(distinct) - 1)
+    asked, counts = np.unique(stamps, return_counts=True)
+    is_single = np.isin(stamps, asked[counts == 1])
+    return np.where((distinct[at] == stamps) & is_single, readings.values[rows[at]], np.nan)
+
+
 def _compared(net: Channel, drawn: list[Channel], fed: list[Channel]) -> NetBeside:
     if not all(map(is_readable, (net, *drawn, *fed))):
         return NetBeside(net, drawn, fed, None)
@@ -143,13 +161,16 @@ def _compared(net: Channel, drawn: list[Channel], fed: list[Channel]) -> NetBesi
         len(three) != 3
         or len({is_energy(each.unit) for each in three if each.unit}) > 1
         or any(map(is_running_total, three))
-        or not all(np.array_equal(each.readings.stamps, net.readings.stamps) for each in three)
+        or not np.isclose(len(three[1].readings), len(net.readings), 0.1)
     ):
         return NetBeside(net, drawn, fed, None)
     usual = next((each.unit for each in three[::-1] if each.unit), "kW")
     given, imported, exported = (
-        each.readings.values * UNIT_SIZES[each.unit or usual] for each in three
+        _values_at(net.readings.stamps, each.readings) * UNIT_SIZES[each.unit or usual]
+        for each in three
     )
+    if np.isnan(imported + given).mean() > 0.5:
+        return NetBeside(net, drawn, fed, None)
     balance = np.abs(imported) - np.abs(np.nan_to_num(exported))
     tolerance = _ROUNDING * np.nan_to_num(np.abs(imported)).max()
     forwards, backwards = (np.abs(sign * given - balance) > tolerance for sign in (1, -1))
