@@ -247,3 +247,10 @@ def test_a_first_or_last_reading_with_a_code_of_its_own_is_kept(tmp_path):
     assert_holds(read(tmp_path, ["Code,Time,kW,Text", *lines]), STARTS, KW)
     lines[0] = "E,2024-05-13 00:00,broken,"
     assert "line 2" in refusal(tmp_path, ["Code,Time,kW,Text", *lines])
+
+
+@pytest.mark.parametrize("between", [" ", ","])
+def test_a_first_reading_with_a_spoilt_time_is_no_title(tmp_path, between):
+    lines = [f"Date{between}Time,kW", *(line.replace(" ", between) for line in LINES)]
+    lines[1] = lines[1].replace("00:00", "<b>00:00</b>")
+    assert "line 2" in refusal(tmp_path, lines)

@@ -24,6 +24,7 @@ _LOOK_AHEAD = 20
 _MOST_HEADING_ROWS = 6
 FEWEST_DAY_COLUMNS = 23
 # The first cell of a header or trailer record.
+_WITHIN_A_STAMP = re.compile(r"\d:\d\d")
 RECORD_TYPE = re.compile(r"(?i)hdr|head|header|trl|tlr|trail|trailer|ftr|footer|eof|zhv|zpt")
 
 
@@ -249,5 +250,16 @@ def _first_reading(grid: Grid, kinds: list[Kind]) -> int | None:
                 heading is None
                 or sum(is_reading(cells) and has_number(cells) for cells in ahead[:heading]) > 1
             ):
-                return row
+                # A first reading with a spoilt stamp is to be refused, and not taken for a title.
+                is_spoilt = row > 1 and is_heading(grid.row(row - 2))
+                return row - (is_spoilt and _only_stamps_differ(grid.row(row - 1), ahead[0], when))
     return None
+
+
+def _only_stamps_differ(cells: list[str], reading: list[str], when: list[int]) -> bool:
+    """Whether a row is like a reading, but for stray text beside its time."""
+    differing = [at for at, cell in enumerate(cells) if kind_of(cell) is not kind_of(reading[at])]
+    return bool(differing) and all(
+        at in when and kind_of(cells[at]) is Kind.TEXT and _WITHIN_A_STAMP.search(cells[at])
+        for at in differing
+    )
