@@ -3,7 +3,8 @@
 Begin with `reader.py`, which runs these steps. `formats/` opens the source, and `table/` finds the
 readings in rows and columns. Both give the channels of `channel.py`, one for each measured
 quantity. `channel_roles.py` picks the import, export and generation among them, with the evidence
-of `channel_overlap.py` and `net_channel.py`, or by the user's words in `channel_names.py`.
+of `channel_overlap.py`, `net_channel.py` and `net_balance.py`, or by the user's words in
+`channel_names.py`.
 `units.py` settles their unit. `timing/` puts their readings on even intervals and fills the gaps.
 `open_questions.py` gathers all that must be asked into one refusal.
 `doubts.py` warns of implausible loads, and `profile.py` works out the figures of the data check.

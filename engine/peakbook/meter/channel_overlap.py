@@ -29,8 +29,6 @@ _SHARE_OVERLAPPING = 0.02
 # Two tariff registers both count in the interval in which the tariff changes.
 _SHARE_AT_CHANGE = 0.15
 _SHARE_WITHOUT_IMPORT = 0.2
-# Solar runs for a third of the time or more.
-_SHARE_GENERATING = 0.2
 _ROUNDING = 0.002
 
 
@@ -71,12 +69,16 @@ def is_export_beside(load: Channel, other: Channel) -> bool:
     return bool(otherwise.sum() > 0.9 * len(otherwise) and stops.mean() > _SHARE_WITHOUT_IMPORT)
 
 
-def is_generation_beside(load: Channel, other: Channel) -> bool:
-    """Whether `other` runs for much of the time, and `load` never stops meanwhile."""
-    feeding = other.readings.stamps[_is_running(other)]
-    stops = ~np.isin(feeding, load.readings.stamps[_is_running(load)])
-    is_steady = len(feeding) > _SHARE_GENERATING * len(other.readings)
-    return bool(is_steady and stops.mean() < _SHARE_OVERLAPPING)
+def stops_for(load: Channel, other: Channel) -> bool:
+    """Whether `load` is zero more often while `other` runs, as an import is beside its export."""
+    if not (is_readable(load) and is_readable(other)):
+        return False
+    is_known = ~np.isnan(load.readings.values)
+    stops = ~_is_running(load)[is_known]
+    meanwhile = np.isin(load.readings.stamps[is_known], other.readings.stamps[_is_running(other)])
+    if meanwhile.all() or not meanwhile.any():
+        return False
+    return bool(stops[meanwhile].mean() > stops[~meanwhile].mean() + _SHARE_WITHOUT_IMPORT)
 
 
 def _only_load(channels: list[Channel]) -> Channel | None:

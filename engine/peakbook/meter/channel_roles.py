@@ -12,7 +12,7 @@ from peakbook.meter.channel_names import (
     names_of,
     terms,
 )
-from peakbook.meter.channel_overlap import as_one, is_empty, is_export_beside
+from peakbook.meter.channel_overlap import as_one, is_empty, is_export_beside, stops_for
 from peakbook.meter.net_channel import nets_among, towards_the_site, with_roles
 from peakbook.meter.options import MeterOptions, setting
 from peakbook.meter.vocabulary import TARIFF_PERIOD, says
@@ -32,7 +32,7 @@ class Choice:
 
 def choose(channels: list[Channel], options: MeterOptions, source: str, remarks: Remarks) -> Choice:
     """The channels that the options name, or else those that headings and readings point to."""
-    nets = all_nets = [] if options.generation_column else nets_among(channels)
+    nets = [] if options.generation_column else nets_among(channels)
     if nets and options.column:
         asked_for = {
             each for name in terms(channels, options.column) for each in matches(channels, name)
@@ -40,10 +40,11 @@ def choose(channels: list[Channel], options: MeterOptions, source: str, remarks:
         nets = [each for each in nets if each.net not in asked_for or asked_for & {*each.drawn}]
     unused_nets = [each for each in nets if each.gives_way]
     choice = _chosen(with_roles(channels, unused_nets), options, source, remarks)
-    choice = replace(choice, load=towards_the_site(choice.load, all_nets, remarks))
+    load = [towards_the_site(each, channels, remarks) for each in choice.load]
+    choice = replace(choice, load=load)
     for each in nets:
         if {each.net.meter, each.drawn[0].meter} & {channel.meter for channel in choice.load}:
-            each.report_differences(remarks)
+            each.report_differences(load[0], remarks)
             if each in unused_nets:
                 each.report_unused(remarks)
     if choice.load[0].role is Role.NET and not options.column:
@@ -160,13 +161,25 @@ def _load_among(
     return single
 
 
+def _unused_export(exports: list[Channel]) -> str:
+    remedy = f"To use it, name it in {setting('export_column')}."
+    return f"{listed(names_of(exports))} is not used. {remedy}"
+
+
 def _export_for(
     load: list[Channel], rest: list[Channel], source: str, remarks: Remarks
 ) -> list[Channel]:
     exports = [each for each in rest if each.role is Role.EXPORT]
-    # A Net with a sign holds the export already.
-    if not exports or (load[0].role is Role.NET and (load[0].readings.values < 0).any()):
+    if not exports:
         return []
+    # A Net with a sign holds the export already. One without must stop while the site exports.
+    if load[0].role is Role.NET:
+        is_signed = (load[0].readings.values < 0).any()
+        if is_signed or all(map(is_empty, exports)):
+            return []
+        if not stops_for(load[0], exports[0]):
+            remarks.warnings.append(_unused_export(exports))
+            return []
     meters = {each.meter for each in load}
     if any(each.meter in meters for each in exports) and any(
         each.role in LOAD_ROLES for each in rest
@@ -179,10 +192,7 @@ def _export_for(
     if is_another_meters:
         return []
     if rivals and load[0].role is not Role.IMPORT:
-        remarks.warnings.append(
-            f"{listed(names_of(exports))} is not used. "
-            f"To use it, name it in {setting('export_column')}."
-        )
+        remarks.warnings.append(_unused_export(exports))
         return []
     if not (single := as_one(exports)):
         message = "Several columns hold export. Join names with + to add them up."

@@ -24,7 +24,9 @@ def doubts_about(load: Load, factor: float = 1.0, *, is_confirmed: bool = False)
     suspects = suspects_in(year.averaged(FINEST_STEP_SECONDS))
     scaled = year.scaled(factor)
     doubts = (
-        _dwarfing(suspects, factor, is_confirmed) if suspects else _spike(scaled),
+        _dwarfing(suspects, factor, is_confirmed)
+        if suspects
+        else _spike(scaled) or _peak_beside_a_gap(scaled),
         _odd_size(year, factor, is_confirmed),
         None if (suspects.power_kw < 0).any() else _export_spike(scaled),
         _zeros(year),
@@ -69,6 +71,22 @@ def _spike(year: Load) -> str | None:
     if power_kw[at] > _WILDLY_ABOVE * usual_kw > 0:
         return f"{peak} is a spike: 99% of the readings are below {kilowatts(usual_kw)}. {advice}"
     return None
+
+
+def _peak_beside_a_gap(year: Load) -> str | None:
+    """One hourly row among quarter hours looks like this, and so does a meter that catches up."""
+    metered = np.flatnonzero(~year.is_filled)
+    at = int(year.import_kw[metered].argmax()) if len(metered) else 0
+    around = metered[at - 1 : at + 2]
+    if at == 0 or len(around) < 3 or around[2] - around[0] == 2:
+        return None
+    before_kw, peak_kw, after_kw = year.import_kw[around]
+    if peak_kw <= _ABOVE_THE_REST * max(before_kw, after_kw):
+        return None
+    return (
+        f"The peak, {kilowatts(peak_kw)} at {moment(year.starts[around[1]])}, stands beside a gap, "
+        "and may hold the gap's energy too. It is kept. Check it against a bill."
+    )
 
 
 def _export_spike(load: Load) -> str | None:

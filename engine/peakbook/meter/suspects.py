@@ -91,7 +91,10 @@ def _is_suspect(flow_kw: Floats, is_gap: Bools, step_seconds: int) -> Bools:
     is_brief[is_raised] = np.repeat(lengths, lengths) <= _BRIEF_INTERVALS
     if found.any() or (is_brief & (flow_kw > limit_kw)).any():
         found |= is_brief & (flow_kw > _DWARFING * usual_kw)
-    found |= is_brief & _is_a_days_total(flow_kw, is_raised, SECONDS_A_DAY // step_seconds)
+    is_total = is_brief & _is_a_days_total(flow_kw, is_raised, SECONDS_A_DAY // step_seconds)
+    # Of a kiln's many spikes, a few are the day's sum by chance.
+    as_high = is_brief & (2 * flow_kw > flow_kw[is_total].min(initial=np.inf))
+    found |= is_total & (2 * is_total.sum() >= as_high.sum())
     found |= _caught_up(np.where(found, np.nan, flow_kw), is_gap, usual_kw)
     # Brief readings of much the same height as a suspect are likely to be the same fault.
     while (

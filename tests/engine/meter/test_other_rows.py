@@ -146,6 +146,26 @@ def test_a_few_hourly_rows_among_quarters_are_told_from_gaps_by_their_energy(tmp
         load = read(tmp_path, plain(np.array(STARTS)[kept], kwh[kept], "Time,kWh"))
         assert load.import_kw[kept] == pytest.approx(power_kw[kept])
         assert load.is_filled.sum() == filled
+        assert any("4 times as high" in each for each in load.warnings) == (not filled)
+
+
+def test_two_peaks_that_each_lack_the_next_row_stay_peaks(tmp_path):
+    power_kw = np.where(np.isin(np.arange(192), (40, 42)), 5000, KW)
+    kept = ~np.isin(np.arange(192), (41, 43))
+    load = read(tmp_path, plain(np.array(STARTS)[kept], power_kw[kept] / 4, "Time,kWh"))
+    assert load.peak_kw == 5000
+
+
+def test_one_hourly_row_that_sets_the_peak_is_warned_of(tmp_path):
+    kwh, kept = KW / 4, ~np.isin(np.arange(192), (41, 42, 43))
+    kwh[39:45] = [110, 440, 0, 0, 0, 110]
+    load = read(tmp_path, plain(np.array(STARTS)[kept], kwh[kept], "Time,kWh"))
+    assert any("1,760.0 kW at 2024-05-13 10:00, stands beside a gap" in w for w in load.warnings)
+
+
+def test_a_type_of_day_is_no_header(tmp_path):
+    lines = [f"{'DH'[at // 24 == 3]},{line}" for at, line in enumerate(plain(HOURS, KWH)[1:])]
+    assert_holds(read(tmp_path, ["Day type,Time,kW", *lines]), HOURS, KWH)
 
 
 def test_a_day_in_one_row_is_a_gap(tmp_path):

@@ -117,7 +117,7 @@ BOTH_AT_ONCE = np.where(IS_SUNNY, 300, 0)
 @pytest.mark.parametrize(
     "heading",
     [
-        "Consumption kW,Generation kW,Net kW",
+        "Consumption kW,Export kW,Net kW",
         "Delivered kW,Received kW,Net kW",
         "Import kW,Export kW,Net import kW",
         "Bezug kW,Einspeisung kW,Saldo",
@@ -128,6 +128,19 @@ def test_import_and_export_are_preferred_to_their_net(tmp_path, heading, sign):
     load = read(tmp_path, table(heading, KW, BOTH_AT_ONCE, sign * (KW - BOTH_AT_ONCE)))
     assert_holds(load, STARTS, KW, BOTH_AT_ONCE)
     assert any("is not used, since" in note for note in load.notes) and not load.warnings
+
+
+def test_consumption_that_stops_for_generation_is_the_import(tmp_path):
+    drawn_kw = KW * [start.hour != 12 for start in STARTS]
+    lines = table("Consumption,Generation,Net", drawn_kw, BOTH_AT_ONCE, drawn_kw - BOTH_AT_ONCE)
+    assert_holds(read(tmp_path, lines, unit="kW"), STARTS, drawn_kw, BOTH_AT_ONCE)
+
+
+@pytest.mark.parametrize("net", [0.2 * (DRAWN - FED), (DRAWN - FED) * (np.arange(192) > 95), FED])
+def test_a_net_that_nothing_explains_is_not_used(tmp_path, net):
+    load = read(tmp_path, table("Consumption kW,Export kW,Net kW", DRAWN, FED, net))
+    assert_holds(load, STARTS, DRAWN, FED)
+    assert '"Consumption kW" is used' in load.warnings[0]
 
 
 def test_the_net_can_be_chosen_and_is_used_beside_a_gross_load(tmp_path):
@@ -144,7 +157,7 @@ NET_KW = KW - SOLAR_KW
 SITE = {
     "Consumption": KW, "Verbruik": KW, "Solar": SOLAR_KW, "Generation": SOLAR_KW,
     "Net": NET_KW, "Net to sell": -NET_KW, "Net use": NET_KW.clip(0),
-    "Net import": NET_KW.clip(0), "Afname van het net": NET_KW.clip(0),
+    "Net import": NET_KW.clip(0), "Import": NET_KW.clip(0), "Afname van het net": NET_KW.clip(0),
     "Export": (-NET_KW).clip(0), "Teruglevering aan het net": (-NET_KW).clip(0),
 }  # fmt: skip
 
@@ -155,6 +168,10 @@ SITE = {
         "Consumption,Generation,Net",
         "Consumption,Solar,Net to sell",
         "Consumption,Export,Net import",
+        "Consumption,Export,Net",
+        "Import,Generation,Net",
+        "Import,Net to sell",
+        "Export,Net to sell",
         "Consumption,Solar,Export,Net",
         "Consumption,Solar,Export,Net to sell",
         "Consumption,Solar,Export,Net use",

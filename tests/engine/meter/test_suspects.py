@@ -257,3 +257,11 @@ def test_warnings_leave_out_what_lies_before_the_billed_year():
     power_kw = with_readings(shop_kw(years=2), slice(100, 200), 0)
     assert read_back(hourly(power_kw)).warnings == ()
     assert "exactly zero" in read_back(hourly(power_kw[::-1])).warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_pumps_runs_are_no_totals_though_some_equal_the_days_sum(seed):
+    random = np.random.default_rng(seed)
+    power_kw = random.uniform(2, 5, 8760)
+    power_kw[random.choice(8760, 52, replace=False)] += random.uniform(40, 90, 52)
+    assert not len(suspects_in(Load.from_net_kw(power_kw, "2025-01-01", 3600)))

@@ -153,6 +153,13 @@ def billed(kwh, peak_kw):
     return BilledYear(np.datetime64("2025-01"), kwh, peak_kw, tuple("JFMAMJJASOND"), kwh)
 
 
+def test_a_running_total_is_refused_until_it_is_kept():
+    year = billed(np.cumsum(KWH), [np.nan] * 12)
+    with pytest.raises(InputError, match="running total"):
+        screened(year, None, "drop")
+    assert screened(year, None, "keep")[0] is year
+
+
 def test_peaks_that_are_all_too_high_are_asked_about():
     year = billed(KWH, 10 * np.array(PEAK_KW))
     with pytest.raises(InputError, match=r"usually 2\d times.*Are they money"):

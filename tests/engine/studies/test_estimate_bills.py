@@ -71,6 +71,13 @@ FILES = {
     "periods and their total": lines(
         "Month,Day kWh,Night kWh,Total kWh,kW", lambda m, e, p: f"{m},{e - 900},900,{e},{p}"
     ),
+    "other powers": lines(
+        "Month,kWh,Demand,Coincident peak kW,Excess kW", lambda m, e, p: f"{m},{e},{p},200,150"
+    ),
+    "a place, and a total beside money": lines(
+        "Thousand Oaks,,,\nMonth,Total kWh,Peak kW,Total bill",
+        lambda m, e, p: f"{m},{e},{p},{e / 5}",
+    ),
     "money": lines("Month,kWh,kW,kW charge", lambda m, e, p: f"{m},{e},{p},{p * 18}"),
     "a row counter": lines(
         "Period,Month,kWh,kW", lambda m, e, p: f"{int(m[5:]) % 12 + 1},{m},{e},{p}"
@@ -177,6 +184,8 @@ def test_one_message_lists_every_fault(tmp_path):
         (FILES["no headings"].replace("Jan", "Jab"), "no bill for January"),
         (FILES["from and to"].replace("31.03", "30.04"), "runs for 61 days"),
         ("Start,kW\n" + "2025-01-01 00:00,5\n" * 500, "no estimate is needed"),
+        (lines("Gas consumption,,\nMonth,kWh,kW", plain), "may not be electricity"),
+        (lines("In thousands,,\nMonth,kWh,kW", plain), "not be in plain kWh"),
         ("", "No monthly bills"),
         (lines("All in MWh\nMonth,Usage,kW", plain), 'the table says "All in MWh"'),
         (FILES["day and night"].replace("84100", ""), 'line 4: .* nothing under "HT kWh"'),
@@ -202,6 +211,14 @@ def test_what_is_in_doubt_is_refused(text, words, tmp_path):
         ("Summer kWh,Winter kWh", (1, 1), "Several columns"),
         ("Actual,Budget kWh", (1, 2), "Several columns"),
         ("2024 kWh,2025 kWh", (1, 1), 'Several columns.*"2024 kWh"'),
+        ("HT kWh,NT kWh,HT+NT kWh", (0.6, 0.4, 1), "Several columns"),
+        ("Day kWh,Night kWh,Day kWh,Night kWh", (0.6, 0.4, 0.5, 0.3), "Several columns"),
+        ("On-peak kWh,Shoulder kWh,Off-peak (avg rate) kWh", (0.2, 0.3, 0.5), "Several columns"),
+        ("Peak kWh,Off kWh", (1, 1), "Several columns"),
+        ("kWh YTD", (1,), "No column says"),
+        ("HT kWh,HT+NT kWh", (0.6, 1), "Several columns"),
+        ("Day kWh,Night kWh,Tariff kWh", (0.6, 0.4, 1), "Several columns"),
+        ("kWh,Demand,Chiller kW", (1, 0.004, 0.002), "Several columns could hold the kW:"),
         ("Gas kWh", (1,), "may not be electricity"),
         ("kWh,Energy,Demand", (1, 0.15, 0.01), "may be money"),
         ("kWh,Off-peak kW", (1, 0.003), "only some hours"),

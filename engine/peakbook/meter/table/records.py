@@ -46,7 +46,7 @@ def without_typed_records(table: ReadingsTable) -> tuple[ReadingsTable, tuple[st
         if Kind.NUMBER in map(kind_of, cells := table.grid.row(row))
         and (
             _is_record(cells, forms, counts)
-            or (_DETAIL.fullmatch(usual) and _FRAMING.fullmatch(cells[0]))
+            or (_DETAIL.fullmatch(usual) and _frames_details(table, row))
             or (counts[cells[0]] == 1 and _counts_the_rows(table, row, len(others)))
         )
     ]
@@ -83,6 +83,13 @@ def without_odd_ends(table: ReadingsTable, timing: Timing) -> Timing:
         notes=(*timing.notes, _note(len(odd))),
         passed_over=is_odd if timing.passed_over is None else is_odd | timing.passed_over,
     )
+
+
+def _frames_details(table: ReadingsTable, row: int) -> bool:
+    """Whether a row is an H or a T among details. A run of them is a type of day or the like."""
+    at, codes = row - table.first, table.cells(0)
+    around = codes[max(at - _MOST_AT_AN_END, 0) : at + _MOST_AT_AN_END + 1]
+    return bool(_FRAMING.fullmatch(codes[at]) and (around == codes[at]).sum() <= _MOST_AT_AN_END)
 
 
 def _counts_the_rows(table: ReadingsTable, row: int, other_rows: int) -> bool:

@@ -24,7 +24,7 @@ from peakbook.meter.timing.gaps import LONGEST_SHORT_GAP_SECONDS
 from peakbook.meter.timing.lengths import lengths_of
 from peakbook.meter.vocabulary import REGISTER, UNIT_SIZES, is_energy, says
 from peakbook.text.times import SECONDS_A_DAY
-from peakbook.text.words import counted, duration
+from peakbook.text.words import counted, duration, moment
 
 _SHARE_WORTH_A_WARNING = 0.01
 
@@ -167,22 +167,34 @@ class Placer:
         lag = step * (convention.marks == "end")
         readings = without_repeats(readings, convention.clock, lag, self.source, self.remarks)
         starts, values = readings.stamps, readings.values
-        energies = values if is_energy(unit or "") else None
         if convention.is_register and len(readings) > 1:
             lengths = lengths_of(starts, step, None)[:-1]
             values = np.where(np.diff(starts) > lengths, np.nan, _differences(values))
             # Where a row gives a period, its total is the one at the period's end.
             starts = starts[:-1] + lengths * (readings.lengths is not None and not lag)
-        elif convention.marks == "end":
-            stated = None if readings.lengths is None else readings.lengths[::-1]
-            energies = None if energies is None else energies[::-1]
-            lengths = lengths_of(-starts[::-1], step, stated, energies)[::-1]
-            starts = starts - lengths
         else:
-            lengths = lengths_of(starts, step, readings.lengths, energies)
+            lengths = self._lengths(readings, unit, step, convention)
+            starts = starts - lengths * bool(lag)
         if unit:
             values = values * UNIT_SIZES[unit] * (HOUR / lengths if is_energy(unit) else 1)
         return _Periods(starts, lengths, values)
+
+    def _lengths(
+        self, readings: Readings, unit: str | None, step: int, convention: Convention
+    ) -> Ints:
+        # End stamps are start stamps when time runs backwards.
+        way = -1 if convention.marks == "end" else 1
+        times, values = way * readings.stamps[::way], readings.values[::way]
+        stated = None if readings.lengths is None else readings.lengths[::way]
+        by_stamps = lengths_of(times, step, stated)[::way]
+        if not is_energy(unit or "") or (np.diff(times) == step).all():
+            return by_stamps
+        lengths = lengths_of(times, step, stated, values)[::way]
+        if (is_spread := lengths != by_stamps).any():
+            starts = convention.clock.shows(readings.stamps[is_spread])
+            worded = partial(_spread_by_energy, starts, (lengths / by_stamps)[is_spread])
+            self.remarks.findings.append(MeterFinding(starts, worded))
+        return lengths
 
     def _on(self, interval_grid: IntervalGrid, periods: _Periods, unit: str | None) -> Floats:
         slots, astray = np.divmod(periods.starts - interval_grid.first, interval_grid.step)
@@ -248,6 +260,17 @@ def _uneven_step(periods: _Periods, odd: Bools, step: int, among: Bools) -> Rema
     if share > _SHARE_WORTH_A_WARNING and periods.lengths[among].max() > 60:
         return Remark(f"{text} The true peak may be hidden.", is_warning=True)
     return Remark(text)
+
+
+def _spread_by_energy(starts: Ints, factors: Floats, among: Bools) -> Remark | None:
+    if not among.any():
+        return None
+    text = (
+        f"From {moment(starts[among].min())}, {counted(int(among.sum()), 'reading')} lie further "
+        "apart and are that much larger, so they are taken to cover the time between. If rows are "
+        f"missing instead, the load there was {factors[among].max():.2g} times as high."
+    )
+    return Remark(text, is_warning=True)
 
 
 def _resampled(interval_grid: IntervalGrid, periods: _Periods, *, of_energy: bool) -> Floats:

@@ -8,6 +8,8 @@ from peakbook.meter.timing.gaps import LONGEST_SHORT_GAP_SECONDS
 
 # This many equal distances in a row mean that the step has changed, and not that there are gaps.
 _SHORTEST_RUN = 6
+# Fewer rows than this go missing by chance, even beside high readings.
+_FEWEST_SKIPPED = 4
 
 
 def lengths_of(
@@ -47,7 +49,8 @@ def _holds_more_energy(energies: Floats, opens: Ints, runs: Ints, steps: Floats)
     """
     beside = np.maximum(energies[np.maximum(opens - 1, 0)] * (opens > 0), energies[opens + runs])
     least = np.minimum.reduceat(energies[:-1], opens)
-    holds: Bools = (runs > 1) & (steps >= 1.5) & (least > np.sqrt(steps) * beside)
+    holds: Bools = (runs > 1) & (runs * (steps - 1) >= _FEWEST_SKIPPED)
+    holds &= least > np.sqrt(steps) * beside
     return holds
 
 

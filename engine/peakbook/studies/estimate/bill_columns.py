@@ -21,7 +21,12 @@ from peakbook.meter.vocabulary import (
     words,
 )
 from peakbook.studies.estimate import amounts
-from peakbook.studies.estimate.bill_headings import BillColumn, doubts_about, headings_of
+from peakbook.studies.estimate.bill_headings import (
+    BillColumn,
+    doubts_about,
+    headings_of,
+    periods_in,
+)
 from peakbook.studies.estimate.bills import WrittenBills, WrittenCell
 
 _OF_PEAKS = re.compile(
@@ -31,12 +36,17 @@ _OF_ENERGY = re.compile(r"energ|consum|consomm|usage|verbrauch|verbruik|arbeit|b
 _NOT_MEASURED = re.compile(
     r"contra|vertrag|vereinbart|souscrit|impegnat|agreed|limit|capacity|reading|daily|cumul"
     r"|(per |pro |par |/ ?)(day|tag|jour)|(last|previous|prior) year|vorjahr|\bmin(imum)?\.?( |$)kw"
+    r"|(?<!non)(?<!non[ -])coincident|\b\d*cp\b|\bytd\b|to date"
+    r"|excess|exceed|uberschreit|depassement|(\bper |/ ?)kw\b"
 )
 _BILLED = re.compile(r"\bbill(ed|ing)|ratchet|verrechn|factur")
 _WHOLE = re.compile(r"\btota|gesamt|\bs[ou]mm?[ae]?\b|合计|总")
 _OF_MONEY = re.compile(r"\bcharges?\b|\bfees?\b|entgelt|gebuhr|betrag|^amount( due)?$")
 # A heading of only such words leaves no doubt that it is all of the site's electricity.
-_PLAIN = re.compile(rf"\w*({_OF_ENERGY.pattern}|ele[ck]tri|strom)\w*|\b([km]?wh|in|en|used?)\b")
+_PLAIN = re.compile(
+    rf"\w*({_OF_ENERGY.pattern}|ele[ck]tri|strom)\w*|\b([km]?wh|in|en|used?|total)\b"
+)
+_PLAIN_PEAK = re.compile(rf"\w*({_OF_PEAKS.pattern})\w*|\b([km]?w|in|en|actual|measured|metered)\b")
 # A column with less than this share of the energy's figures is something else, such as days.
 _LEAST_RIVAL = 0.05
 _ROUNDING = 0.005
@@ -61,6 +71,7 @@ def choose_columns(
         energy_unit, kwh = _as_one(energies, "kWh", math.fsum, marks, written)
     with problems.gathering():
         _refuse_itemised_money(peaks, unnamed, written)
+        _refuse_rival_peaks(peaks, unnamed, written)
         power_unit, peak_kw = _as_one(peaks, "kW", max, marks, written)
     problems.raise_if_any()
     for doubt in (*doubts_about(energies, "kWh", notes), *doubts_about(peaks, "kW", notes)):
@@ -119,18 +130,39 @@ def _whole_energy(
 
     rivals = []
     # "Budget kWh" may have its unit only because "Actual" beside it goes without saying.
-    if any(re.search(r"[^\W\d]", _PLAIN.sub("", words(each.heading))) for each in energies):
+    if any(_says_more_than(_PLAIN, each) for each in energies):
         rivals = [each for each in unnamed if size(each) > _LEAST_RIVAL * max(map(size, energies))]
     for total in energies:
         parts = [each for each in (*energies, *rivals) if each is not total]
-        if _adds_up(parts, total, marks):
+        own = periods_in(total.heading)
+        adds_up = _adds_up(parts, total, marks)
+        if adds_up and not own:
             return [total]
+        # A sum of periods, such as "HT+NT", must not be added to them.
+        if adds_up or any(set() < periods_in(e.heading) < own for e in parts):
+            raise _several(energies, "kWh", written)
     totals = [each for each in energies if says(_WHOLE, each.heading)]
     if any(role_of(each.heading) != Role.IMPORT for each in totals):
         rivals += [each for each in columns if role_of(each.heading) == Role.GENERATION]
-    if rivals or 0 < len(totals) < len(energies):
+    # No period may be added twice, or be left out for a word in its heading.
+    periods = [frozenset(periods_in(each.heading)) for each in energies]
+    if all(periods):
+        rivals += [
+            each
+            for each in columns
+            if is_energy(each.unit or "")
+            and role_of(each.heading) not in (Role.EXPORT, Role.GENERATION)
+            and not says(_NOT_MEASURED, each.heading)
+            and frozenset(periods_in(each.heading)) not in (frozenset(), *periods)
+        ]
+    is_repeated = len({each.heading for each in energies}) < len(energies)
+    if rivals or is_repeated or 0 < len(totals) < len(energies):
         raise _several([*energies, *rivals], "kWh", written)
     return energies
+
+
+def _says_more_than(plain: re.Pattern[str], column: BillColumn) -> bool:
+    return bool(re.search(r"[^\W\d]", plain.sub("", words(column.heading))))
 
 
 def _adds_up(parts: list[BillColumn], total: BillColumn, marks: str) -> bool:
@@ -138,9 +170,7 @@ def _adds_up(parts: list[BillColumn], total: BillColumn, marks: str) -> bool:
         unit = column.unit or total.unit or "kWh"
         return np.nan_to_num([amounts.read_amount(e.value, mark, unit) for e in column.cells])
 
-    if not parts or not all(says(TARIFF_PERIOD, each.heading) for each in parts):
-        return False
-    if says(TARIFF_PERIOD, total.heading):
+    if len(parts) < 2 or not all(says(TARIFF_PERIOD, each.heading) for each in parts):
         return False
     for mark in marks:
         # Either mark will do here, since a doubt about it is refused later, cell by cell.
@@ -160,6 +190,15 @@ def _refuse_itemised_money(
         message = f"{headings_of(bare)} names no unit, and like {headings_of(alike)} may be money."
         remedy = 'If it is the peak, head it "Peak kW". If not, delete it.'
         raise InputError(Problem(written.where, message, remedy, written.path))
+
+
+def _refuse_rival_peaks(
+    peaks: list[BillColumn], unnamed: list[BillColumn], written: WrittenBills
+) -> None:
+    """A bare "Demand" may be the peak, where the column in kW is some other power."""
+    rivals = [each for each in unnamed if says(_OF_PEAKS, each.heading)]
+    if rivals and any(_says_more_than(_PLAIN_PEAK, each) for each in peaks):
+        raise _several([*peaks, *rivals], "kW", written)
 
 
 def _several(columns: list[BillColumn], unit: str, written: WrittenBills) -> InputError:

@@ -1,4 +1,4 @@
-"""The guard on suspect readings, for the bills' peaks and for the load that gives the shape."""
+"""The guard on suspect readings, for the bills and for the load that gives the shape."""
 
 from dataclasses import replace
 
@@ -30,6 +30,9 @@ def screened(
     with problems.gathering():
         year = _screened_level(_screened_bills(year, answer), answer)
         _refuse_lost_energy(year, answer)
+    if answer != "keep" and (np.diff(year.billed_kwh) > 0).all():
+        message = "The kWh rise in every month, as a meter's running total does."
+        problems.add("bills", message, f"Give what each month used. {_IF_REAL}", ANSWER_PATH)
     if shape is not None and shape.import_kwh > 0:
         # Scaled to the bills, so that its warnings are in this site's kW.
         screening = Screening(shape, answer, annual_kwh=float(year.kwh.sum()))
