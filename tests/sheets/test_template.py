@@ -19,11 +19,16 @@ ROOT = Path(__file__).resolve().parents[2]
 REMEDY = "run `python workbook_templates/regenerate.py`"
 
 
+def rounded(value):
+    """Processors differ in the last digit of the IRR's scanned rates, which numpy's sinh gives."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
 def contents(path):
     """What a workbook holds, apart from how a version of XlsxWriter spells it."""
     document = Document(Package(path))
     cells = {
-        (title, number, column): cell.formula or document.decode(cell)
+        (title, number, column): cell.formula or rounded(document.decode(cell))
         for title in document.parts
         for number, row in document.sheet(title).rows.items()
         for column, cell in row.cells.items()
