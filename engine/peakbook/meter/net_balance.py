@@ -38,8 +38,7 @@ class Balance:
         return bool(self.differs.mean() <= _SHARE_DIFFERING)
 
     @property
-    def adds_up_to_zero(self) -> bool:
-        """Whether it adds up, except that the Net stops at zero."""
+    def adds_up_but_stops_at_zero(self) -> bool:
         return self._are_equal(self.net, np.maximum(self.drawn - np.nan_to_num(self.fed), 0))
 
     @property

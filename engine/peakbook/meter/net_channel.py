@@ -39,7 +39,7 @@ class NetBeside:
         if balance is None or balance.adds_up:
             return False
         if fed.role is Role.GENERATION:
-            return balance.adds_up_to_zero or balance.shows_the_import
+            return balance.adds_up_but_stops_at_zero or balance.shows_the_import
         is_gross = drawn.role is Role.CONSUMPTION and not stops_for(drawn, fed)
         return is_gross and balance.is_of_a_gross_load
 
@@ -101,11 +101,12 @@ def _beside(net: Channel, channels: list[Channel]) -> NetBeside | None:
     parts = {role: [each for each in channels if each.role is role] for role in Role}
     # "Net import" beside "Consumption" is the import, and so is "Afname van het net".
     drawn = parts[Role.IMPORT] or (parts[Role.CONSUMPTION] if net.role is Role.NET else [])
-    outflows = (parts[Role.EXPORT], parts[Role.GENERATION])
-    if not (ways := [_compared(net, drawn, fed) for fed in outflows if drawn and fed]):
+    outflows = [fed for fed in (parts[Role.EXPORT], parts[Role.GENERATION]) if fed]
+    if not (drawn and outflows):
         return None
     if parts[Role.IMPORT]:
-        return ways[0]
+        return _compared(net, drawn, outflows[0])
+    ways = [_compared(net, drawn, fed) for fed in outflows]
     return next((each for each in ways if each.adds_up), ways[-1])
 
 

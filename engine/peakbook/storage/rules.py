@@ -120,5 +120,9 @@ class Rules(Parameters):
     )
 
     @property
+    def fixes_capacity_or_power(self) -> bool:
+        return self.energy_kwh is not None or self.power_kw is not None
+
+    @property
     def leaves_out_battery(self) -> bool:
         return 0 in (self.energy_kwh, self.power_kw) and not (self.energy_kwh or self.power_kw)

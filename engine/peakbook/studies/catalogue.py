@@ -416,7 +416,7 @@ def _realistic_warnings(
 
 def ignored_sizes(case: Case) -> list[str]:
     """A warning, if the case fixes a size, since a product comes in its own."""
-    is_fixed = case.rules.energy_kwh is not None or case.rules.power_kw is not None
+    is_fixed = case.rules.fixes_capacity_or_power
     return ["The fixed capacity or power is not used: products come in their own sizes."] * is_fixed
 
 

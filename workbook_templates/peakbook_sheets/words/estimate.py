@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from peakbook.sizing.result import pays_in_words
-from peakbook.studies.estimate.result import Estimate, Span
+from peakbook.studies.estimate.result import Estimate, MadeLoadSizing, Span
 from peakbook.text.words import listed
 
 _MARK = "It is not an offer, and a real controller earns less."
@@ -55,10 +55,14 @@ def how_sure(result: Estimate) -> str:
     )
 
 
+def winner_on(load: MadeLoadSizing) -> str:
+    return load.to_dict()["technology"] or "No battery"
+
+
 def _winners(result: Estimate) -> str:
     loads: dict[str, list[str]] = {}
     for each in result.loads:
-        loads.setdefault(each.to_dict()["technology"] or "No battery", []).append(each.name)
+        loads.setdefault(winner_on(each), []).append(each.name)
     if len(loads) == 1:
         return f"{next(iter(loads))} on every made load."
     return " ".join(f"{winner} on {listed(names)}." for winner, names in loads.items())

@@ -23,8 +23,8 @@ _LONGEST_TITLE = 500
 _LOOK_AHEAD = 20
 _MOST_HEADING_ROWS = 6
 FEWEST_DAY_COLUMNS = 23
-# The first cell of a header or trailer record.
 _WITHIN_A_STAMP = re.compile(r"\d:\d\d")
+# The first cell of a header or trailer record.
 RECORD_TYPE = re.compile(r"(?i)hdr|head|header|trl|tlr|trail|trailer|ftr|footer|eof|zhv|zpt")
 
 

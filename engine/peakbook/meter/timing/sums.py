@@ -33,9 +33,9 @@ def _without_sums_at_another_hour(readings: Readings) -> Readings:
         return readings
     rows, is_extra = _by_stamp_and_size(readings)
     stamps, values = readings.stamps[rows], readings.values[rows]
-    if (~is_extra).sum() < FEWEST_READINGS:
+    if (rest := ~is_extra).sum() < FEWEST_READINGS:
         return readings
-    rest, step = ~is_extra, commonest(np.diff(stamps[~is_extra]))
+    step = commonest(np.diff(stamps[rest]))
     is_huge = is_extra & (np.abs(values) > FAR_ABOVE * np.abs(values[rest]).max())
     huge = np.flatnonzero(is_huge & ~_near_midnight(stamps, step))
     openings = (stamps[huge] + _DAY // 2) % _DAY - _DAY // 2
@@ -50,8 +50,14 @@ def _without_sums_at_another_hour(readings: Readings) -> Readings:
     # One match is enough, since a period in which the clocks change is an hour off.
     if not is_sum.any():
         return readings
-    finding = MeterFinding(stamps[huge], partial(of_totals, stamps[huge], ~is_sum))
-    kept = np.delete(np.arange(len(readings)), rows[huge])
+    return _leaving_out(readings, rows[huge], ~is_sum)
+
+
+def _leaving_out(readings: Readings, totals: Ints, is_unmatched: Bools) -> Readings:
+    """The readings without the rows `totals`, and with a finding that tells of those."""
+    stamps = readings.stamps[totals]
+    finding = MeterFinding(stamps, partial(of_totals, stamps, is_unmatched))
+    kept = np.delete(np.arange(len(readings)), totals)
     return replace(readings.take(kept), findings=(*readings.findings, finding))
 
 
@@ -91,13 +97,10 @@ def _without_sums_at_midnight(readings: Readings) -> Readings:
     if not (is_total := is_sum | is_unmatched).any():
         return readings
     found = stamps[suspects[is_total]]
-    finding = MeterFinding(found, partial(of_totals, found, is_unmatched[is_total]))
-    kept = np.delete(np.arange(len(readings)), rows[suspects[is_total]])
-    left = readings.take(kept)
+    left = _leaving_out(readings, rows[suspects[is_total]], is_unmatched[is_total])
     # Totals at 24:00 make readings from 00:00 to 23:45 seem to have end stamps.
     is_misled = left.stamps.min() % _DAY == 0 and left.stamps.max() + step == found.max()
-    marks = None if is_misled and left.marks == "end" else left.marks
-    return replace(left, marks=marks, findings=(*readings.findings, finding))
+    return replace(left, marks=None) if is_misled and left.marks == "end" else left
 
 
 def days_that_are_sums(midnights: Ints, values: Floats) -> Bools:

@@ -144,21 +144,26 @@ def _whole_energy(
     totals = [each for each in energies if says(_WHOLE, each.heading)]
     if any(role_of(each.heading) != Role.IMPORT for each in totals):
         rivals += [each for each in columns if role_of(each.heading) == Role.GENERATION]
-    # No period may be added twice, or be left out for a word in its heading.
-    periods = [frozenset(periods_in(each.heading)) for each in energies]
-    if all(periods):
-        rivals += [
-            each
-            for each in columns
-            if is_energy(each.unit or "")
-            and role_of(each.heading) not in (Role.EXPORT, Role.GENERATION)
-            and not says(_NOT_MEASURED, each.heading)
-            and frozenset(periods_in(each.heading)) not in (frozenset(), *periods)
-        ]
+    rivals += _periods_left_out(energies, columns)
     is_repeated = len({each.heading for each in energies}) < len(energies)
     if rivals or is_repeated or 0 < len(totals) < len(energies):
         raise _several([*energies, *rivals], "kWh", written)
     return energies
+
+
+def _periods_left_out(energies: list[BillColumn], columns: list[BillColumn]) -> list[BillColumn]:
+    """The columns of further periods, which a word such as "rate" kept from the `energies`."""
+    periods = [periods_in(each.heading) for each in energies]
+    if not all(periods):
+        return []
+    return [
+        each
+        for each in columns
+        if is_energy(each.unit or "")
+        and role_of(each.heading) not in (Role.EXPORT, Role.GENERATION)
+        and not says(_NOT_MEASURED, each.heading)
+        and periods_in(each.heading) not in (set(), *periods)
+    ]
 
 
 def _says_more_than(plain: re.Pattern[str], column: BillColumn) -> bool:

@@ -41,3 +41,7 @@ class BilledYear:
 
 def days_in(months: Stamps) -> Ints:
     return ((months + 1).astype("datetime64[D]") - months.astype("datetime64[D]")).astype(np.int64)
+
+
+def looks_like_a_running_total(billed_kwh: Floats) -> bool:
+    return bool((np.diff(billed_kwh) > 0).all())

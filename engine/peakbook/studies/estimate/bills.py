@@ -10,7 +10,7 @@ import numpy as np
 from peakbook.arrays import Floats
 from peakbook.errors import InputPath, Problem, Problems
 from peakbook.studies.estimate.amounts import DecimalMark, is_blank, marks_for, read_amount
-from peakbook.studies.estimate.billed_year import BilledYear, days_in
+from peakbook.studies.estimate.billed_year import BilledYear, days_in, looks_like_a_running_total
 from peakbook.studies.estimate.periods import BillPeriod, month_name, read_periods
 
 BILLS: InputPath = ("estimate", "bills")
@@ -263,7 +263,7 @@ class _BillReader:
                 f"The last bill, {labels[-1]}, is far below all others. If it is for part of a "
                 "month, give the same month of the year before in its place."
             )
-        if (np.diff(kwh) > 0).all():
+        if looks_like_a_running_total(kwh):
             self._warnings.append(
                 "The kWh rise in every month. If they are the meter's running total, this estimate "
                 "is wrong: give what each month used."

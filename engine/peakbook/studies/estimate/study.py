@@ -164,7 +164,7 @@ def estimate_year(
             *_cautions(case, year, shape),
             *warnings_of(each.figures for each in sized.values()),
         ),
-        _has_fixed_size(case),
+        case.rules.fixes_capacity_or_power,
         len(case.technologies) > 1 and not case.rules.technology,
     )
 
@@ -223,10 +223,6 @@ def _matched(year: BilledYear, sizings: list[Sizing]) -> Iterator[MatchedMonth]:
         )
 
 
-def _has_fixed_size(case: Case) -> bool:
-    return case.rules.energy_kwh is not None or case.rules.power_kw is not None
-
-
 def _cautions(case: Case, year: BilledYear, shape: Load | None) -> Iterator[str]:
     if case.site.annual_kwh is not None or case.site.load_scale != 1:
         yield "The bills give the load's size, so annual_kwh and load_scale are not used."
@@ -242,7 +238,7 @@ def _cautions(case: Case, year: BilledYear, shape: Load | None) -> Iterator[str]
     if case.tariff.export_price_per_kwh or case.tariff.is_net_metered:
         yield "The made loads never export. If the site has solar today, a battery may earn more."
     unmeasured = {
-        "fixed sizes": _has_fixed_size(case),
+        "fixed sizes": case.rules.fixes_capacity_or_power,
         "new solar": case.solar.is_offered,
         "backup": case.rules.backup_hours > 0,
         "a grid connection limit": case.tariff.grid_limit_kw is not None,

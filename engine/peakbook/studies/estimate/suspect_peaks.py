@@ -8,7 +8,7 @@ from peakbook.arrays import Floats
 from peakbook.errors import InputError, Problem, Problems
 from peakbook.load.series import Load
 from peakbook.meter.screening import ANSWER_IN_WORDS, ANSWER_PATH, Answer, Screening
-from peakbook.studies.estimate.billed_year import BilledYear
+from peakbook.studies.estimate.billed_year import BilledYear, looks_like_a_running_total
 from peakbook.text.words import kilowatts
 
 # A lost decimal mark makes a peak ten times too high, and real months differ by a part of that.
@@ -30,7 +30,7 @@ def screened(
     with problems.gathering():
         year = _screened_level(_screened_bills(year, answer), answer)
         _refuse_lost_energy(year, answer)
-    if answer != "keep" and (np.diff(year.billed_kwh) > 0).all():
+    if answer != "keep" and looks_like_a_running_total(year.billed_kwh):
         message = "The kWh rise in every month, as a meter's running total does."
         problems.add("bills", message, f"Give what each month used. {_IF_REAL}", ANSWER_PATH)
     if shape is not None and shape.import_kwh > 0:

@@ -19,7 +19,7 @@ from peakbook_sheets.kit.page import Page, Sheet
 from peakbook_sheets.kit.results import Lines
 from peakbook_sheets.kit.tables import Column, Table
 from peakbook_sheets.sheets.inputs import load as load_sheet
-from peakbook_sheets.words.estimate import basis, headline, how_sure, narrowing, summary
+from peakbook_sheets.words.estimate import basis, headline, how_sure, narrowing, summary, winner_on
 
 _WIDTHS = (32, *[15] * 7)
 _MONEY, _A_YEAR = "{currency}", "{currency}/year"
@@ -142,8 +142,7 @@ def _with_remarks(book: Book, inputs: EstimateInputs) -> EstimateInputs:
 
 def _load_row(load: MadeLoadSizing, result: Estimate) -> dict[str, Any]:
     row = load.to_dict()
-    winner = {"winner": row["technology"] or "No battery"}
-    return row | winner if result.compares_technologies else row
+    return row | {"winner": winner_on(load)} if result.compares_technologies else row
 
 
 def _month_row(month: MatchedMonth) -> dict[str, Any]:
